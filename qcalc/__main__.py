@@ -1,0 +1,6 @@
+"""`python -m qcalc`."""
+
+from qcalc.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The command line: Typer commands built from the declarations in qcalc.commands."""

@@ -1,0 +1,147 @@
+"""--help, and the descriptions that the man pages share with it."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from qcalc import commands
+from qcalc.core.command import Command
+from qcalc.core.kinds import Flag
+from qcalc.core.options import Option
+from qcalc.options import questions
+from qcalc.report import terminal
+from qcalc.report.blocks import Paragraph, Section
+from qcalc.report.screen import Screen
+
+SUMMARY = "A queueing calculator and capacity planner"
+DESCRIPTION = (
+    "Every model can be gated (--require), run backwards (--solve), tabulated (--sweep, --batch), "
+    "drawn (--plot) and made to show its working (--explain)."
+)
+EXAMPLES = (
+    "size-trunks --load 12 --blocking 1%",
+    "erlang-c --arrival-rate 2000/s --service-time 40ms --solve servers "
+    "--require 'response_p99 < 200ms'",
+)
+PROGRAM_OPTIONS = (
+    ("--version", "Print the version."),
+    ("--completion bash|zsh|fish", "Print the completion script for a shell."),
+    ("--help, -h", "Print help. After a command, print that command's."),
+)
+QUANTITIES = (
+    "Times are written like 30ms, 3min or 4:30; rates like 100/h or 425/30min; fractions like 1% "
+    "or 0.01. With no units at all, the problem is unitless, as in a textbook."
+)
+EXIT_STATUSES = (
+    ("0", "Answered, and every requirement holds."),
+    ("1", "Answered, and a requirement fails."),
+    ("2", "Bad input, or input past a stated limit."),
+    ("3", "No answer: unstable, or no value meets the requirements."),
+)
+_NAMES_WIDTH = 28
+
+
+def usage(command: Command) -> str:
+    """What follows the command's name."""
+    return " ".join(
+        [*(option.flag for option in command.options if option.positional), "[OPTIONS]"]
+    )
+
+
+def signature(option: Option[Any]) -> str:
+    """How an option is written."""
+    if option.positional or isinstance(option.kind, Flag):
+        return option.flag
+    return f"{option.flag} {option.kind.metavar}"
+
+
+def explanation(option: Option[Any]) -> str:
+    """What an option does, with its other names and its default."""
+    also = (
+        f" Also {', '.join(option.flags[1:])}."
+        if option.flags[1:] and not option.positional
+        else ""
+    )
+    return option.help + also + (f" Default: {option.default}." if option.default else "")
+
+
+def option_groups(command: Command) -> list[tuple[str, Sequence[Option[Any]]]]:
+    """A command's options under their headings."""
+    groups = [
+        ("Arguments", [option for option in command.options if option.positional]),
+        ("Options", [option for option in command.options if not option.positional]),
+        ("Questions", list(questions.QUESTIONS) if command.is_model else []),
+        ("Output", list(questions.OUTPUT)),
+    ]
+    return [(title, options) for title, options in groups if options]
+
+
+def example_lines(arguments: str, width: int) -> list[str]:
+    """A command line, continued with backslashes between options so that it can be pasted."""
+    pieces = ["qcalc"]
+    for word in shlex.split(arguments, posix=False):
+        pieces += [word] if word.startswith("--") else [f"{pieces.pop()} {word}"]
+    lines = [pieces[0]]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + len(piece) + 3 <= width:
+            lines[-1] += f" {piece}"
+        else:
+            lines[-1:] = [f"{lines[-1]} \\", f"    {piece}"]
+    return lines
+
+
+def _examples(examples: Sequence[str], screen: Screen) -> Section:
+    lines = [line for example in examples for line in example_lines(example, screen.width - 2)]
+    return [
+        Paragraph("Examples", "heading"),
+        *(Paragraph(line, lead="  ", verbatim=True) for line in lines),
+    ]
+
+
+def _described(title: str, pairs: Sequence[tuple[str, str]], width: int = _NAMES_WIDTH) -> Section:
+    blocks = [Paragraph(title, "heading")]
+    for name, text in pairs:
+        if len(name) > width - 3:
+            blocks += [Paragraph("", lead=f"  {name}")]
+            name = ""
+        blocks += [Paragraph(text, lead=f"  {name}".ljust(width))]
+    return blocks
+
+
+def of_program() -> str:
+    """`qcalc --help`."""
+    screen = Screen.of(sys.stdout)
+    groups = [
+        _described(purpose.value, [(command.name, command.summary) for command in members], 17)
+        for purpose, members in groupby(commands.load_all(), lambda command: command.purpose)
+    ]
+    sections = [
+        [Paragraph("Usage: qcalc COMMAND [OPTIONS]", "title")],
+        [Paragraph(f"{SUMMARY}. {DESCRIPTION}")],
+        *groups,
+        _examples(EXAMPLES, screen),
+        _described("Options", PROGRAM_OPTIONS, 30),
+        _described("Exit status", EXIT_STATUSES, 5),
+    ]
+    return terminal.render(sections, screen)
+
+
+def of_command(command: Command) -> str:
+    """`qcalc COMMAND --help`."""
+    screen = Screen.of(sys.stdout)
+    sections = [
+        [Paragraph(f"Usage: qcalc {command.name} {usage(command)}", "title")],
+        *(
+            [Paragraph(text)]
+            for text in [f"{command.summary}.", *command.description.split("\n\n")]
+        ),
+        _examples([f"{command.name} {example}" for example in command.examples], screen),
+        *(
+            _described(title, [(signature(option), explanation(option)) for option in options])
+            for title, options in option_groups(command)
+        ),
+        [Paragraph(QUANTITIES)],
+    ]
+    return terminal.render(sections, screen)

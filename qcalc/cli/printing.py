@@ -1,0 +1,194 @@
+"""Printing a result or a series in the form that was asked for."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from qcalc.cli.streams import show, show_aside, tell
+from qcalc.core import paths
+from qcalc.core.errors import InputError, listing
+from qcalc.core.figures import Style
+from qcalc.core.options import Given
+from qcalc.core.outcomes import Series
+from qcalc.core.result import Result
+from qcalc.core.units import Units
+from qcalc.options import questions
+from qcalc.report import export
+
+if TYPE_CHECKING:
+    from qcalc.report.blocks import Section
+
+_MOST_WARNINGS = 20
+
+
+class Printer:
+    """The output options of one run. Each report is imported only if it is the one asked for."""
+
+    def __init__(self, asked: Given) -> None:
+        self.asked = asked
+        self.format = asked.get(questions.FORMAT) or (
+            "json" if questions.JSON in asked else "table"
+        )
+        if questions.JSON in asked and self.format != "json":
+            raise InputError(f"--json and --format {self.format} disagree. Give only one.")
+        self.names = [
+            name.strip() for text in asked.get(questions.GET) or () for name in text.split(",")
+        ]
+        self.for_people = self.format in ("table", "markdown") and not self.names
+        self.explain = questions.EXPLAIN in asked
+        if self.explain and not self.for_people and (self.names or self.format == "csv"):
+            raise InputError(
+                "--explain has no place in CSV or --get. Use the table, Markdown or JSON."
+            )
+        self.plotted = asked.get(questions.PLOT)
+        self.paths = [*self.names, *(self.plotted or "").split(",")]
+        self.exporter = export.Exporter(asked.get(questions.TIME_UNIT))
+
+    def _style(self, units: Units) -> Style:
+        if units.bare:
+            self.asked.refuse(questions.TIME_UNIT, because="the times and rates have no units")
+        return Style(
+            units, self.asked.get(questions.DIGITS) or 4, self.asked.get(questions.TIME_UNIT)
+        )
+
+    def _laid_out(self, sections: Iterable[Section]) -> str:
+        if self.format == "markdown":
+            from qcalc.report import markdown
+
+            return markdown.render(sections)
+        from qcalc.report import terminal
+        from qcalc.report.screen import Screen
+
+        return terminal.render(sections, Screen.of(sys.stdout or sys.stderr))
+
+    def print_result(self, result: Result) -> None:
+        """Print one result, then its warnings."""
+        style, exporter, ending = self._style(result.units), self.exporter, ""
+        if self.names:
+            text = self._picked([exporter.picked(result, self.names)], single=True)
+        elif self.format == "json":
+            text = export.as_json(exporter.document(result) | self._working(result, style))
+        elif self.format == "csv":
+            text = export.as_csv(exporter.records(result))
+        elif result.document is not None:
+            text = result.document
+        else:
+            from qcalc.report import table
+
+            text = self._laid_out([*table.sections(result, style), *self._explained(result, style)])
+            ending = "\n" + self._laid_out([table.footer(result)]) if result.footer else ""
+        self._finish(text, result, style, ending)
+        self._warn([result])
+        if not self.for_people or result.document is not None:
+            self._tell_failures(result, style)
+
+    def print_series(self, series: Series) -> None:
+        """Print the rows of a sweep or a batch, then their errors and warnings."""
+        results = [row.result for row in series.rows if row.result]
+        timed = (result.units for result in results if not result.units.unitless)
+        style, exporter = self._style(next(timed, series.units)), self.exporter
+        if self.format == "csv":
+            text = export.as_csv(exporter.series_records(series, self.names))
+        elif self.names:
+            empty = dict.fromkeys(self.names)
+            picks = [
+                exporter.picked(row.result, self.names) if row.result else empty
+                for row in series.rows
+            ]
+            text = self._picked(picks, single=False)
+        elif self.format == "json":
+            text = export.as_json(
+                [
+                    exporter.row_document(row, series.command) | self._working(row.result, style)
+                    for row in series.rows
+                ]
+            )
+        else:
+            from qcalc.report import series as series_table
+
+            working = self._explained(results[0], style, "the first answer") if results else []
+            text = self._laid_out([*series_table.sections(series, style), *working])
+        self._finish(text, series, style)
+        for row in series.rows:
+            if row.error and row.line is not None:
+                tell(str(row.error), f"Line {row.line}")
+        gaps = [row.error for row in series.rows if row.error and row.line is None]
+        if gaps and not self.for_people:
+            tell(
+                f"{len(gaps):,} of {len(series.rows):,} points have no answer. "
+                f"The first: {gaps[0]}",
+                "Warning",
+            )
+        self._warn(results, series.warnings)
+
+    def _picked(self, picks: Sequence[dict[str, object]], single: bool) -> str:
+        if self.format == "json":
+            return export.as_json(picks[0] if single else list(picks))
+        if self.format == "csv":
+            return export.as_csv([export.flatten(pick) for pick in picks])
+        return "".join(export.as_line(pick[name] for name in self.names) for pick in picks)
+
+    def _working(self, result: Result | None, style: Style) -> dict[str, object]:
+        if not (self.explain and result):
+            return {}
+        from qcalc.report import explanation
+
+        return {"working": explanation.as_data(result, style)}
+
+    def _explained(self, result: Result, style: Style, of: str = "") -> list[Section]:
+        if not self.explain:
+            return []
+        from qcalc.report import explanation
+        from qcalc.report.blocks import Paragraph
+
+        lead = [Paragraph(f"The working below is that of {of}.")] if of else []
+        return [lead, *explanation.sections(result, style)]
+
+    def _finish(self, text: str, subject: Result | Series, style: Style, ending: str = "") -> None:
+        """Show the report. Any plot is made first, so that a bad one leaves no half answer."""
+        drawing = ""
+        if self.asked.among(questions.PLOT, questions.PLOT_FILE):
+            from qcalc.cli.plotting import plot
+
+            beside = self.for_people and self.format == "table"
+            stream = sys.stdout if beside else sys.stderr
+            drawing = plot(
+                subject, self.plotted, self.asked.get(questions.PLOT_FILE), style, stream
+            )
+            if beside and drawing:
+                text, drawing = f"{text}\n{drawing}", ""
+        show(text + ending)
+        show_aside(drawing)
+
+    def _warn(self, results: Sequence[Result], more: Sequence[str] = ()) -> None:
+        warnings = list(
+            dict.fromkeys([*more, *(each for result in results for each in result.warnings)])
+        )
+        inexact = next((result for result in results if result.approximate), None)
+        if inexact and self.names:
+            found = {name: paths.search(inexact, name) for name in self.names}
+            names = [
+                name
+                for name, matches in found.items()
+                if any(inexact.is_approximate(match.path) for match in matches)
+            ]
+            warnings += [f"Not exact: {listing(names)} ({inexact.method})."] if names else []
+        for warning in warnings[:_MOST_WARNINGS]:
+            tell(warning, "Warning")
+        if len(warnings) > _MOST_WARNINGS:
+            tell(
+                f"There are {len(warnings) - _MOST_WARNINGS:,} more; --json lists them all.",
+                "Warning",
+            )
+
+    def _tell_failures(self, result: Result, style: Style) -> None:
+        """Say why the exit status is 1, where the output itself does not."""
+        for verdict in result.verdicts:
+            if not verdict.holds:
+                from qcalc.report.wording import actual
+
+                tell(
+                    f"{verdict.requirement} ({verdict.path} is {actual(verdict, style)}).", "Failed"
+                )

@@ -1,0 +1,64 @@
+"""One run of one command: read what was written, ask the question, print, and give a status."""
+
+import gc
+from collections.abc import Mapping
+from typing import Any
+
+from qcalc.cli.printing import Printer
+from qcalc.core.command import Command
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given, Option
+from qcalc.core.outcomes import Series
+from qcalc.core.units import Units
+from qcalc.options import questions
+from qcalc.questions.asking import Question
+from qcalc.questions.problem import Problem
+
+
+def respond(command: Command, written: Mapping[Option[Any], object]) -> int:
+    """Answer, and return the exit status."""
+    own = {option: raw for option, raw in written.items() if option in command.options}
+    units = Units()
+    asked = Given(
+        {option: option.read(raw, units) for option, raw in written.items() if option not in own},
+        units,
+    )
+    printer = Printer(asked)
+    question = Question.read(asked.get(questions.REQUIRE) or (), asked.get(questions.SOLVE))
+    problem = question.prepared(Problem.read(command, own), asked.get(questions.SET) or ())
+    problem = problem.naming(printer.paths)
+    if not asked.among(questions.SWEEP, questions.BATCH):
+        result = question.answer(problem)
+        printer.print_result(result)
+        return result.exit_status or int(not result.passed)
+    # Rows are only ever added, so the collector would scan them again and again for nothing.
+    gc.set_threshold(100_000, 50, 100)
+    series = _series(problem, question, asked)
+    printer.print_series(series)
+    return _status(series, question)
+
+
+def _series(problem: Problem, question: Question, asked: Given) -> Series:
+    from qcalc.report.progress import track
+
+    if questions.BATCH not in asked:
+        from qcalc.questions.sweep import sweep
+
+        return sweep(problem, question, asked[questions.SWEEP], track)
+    from qcalc.files.batches import read_batch
+    from qcalc.questions.batch import batch
+
+    asked.refuse(questions.SWEEP, because="a batch already has one row for each answer")
+    columns, lines = read_batch(asked[questions.BATCH])
+    return batch(problem, question, lines, columns, track)
+
+
+def _status(series: Series, question: Question) -> int:
+    errors = [row.error for row in series.rows if row.error]
+    if errors and (not series.axes or len(errors) == len(series.rows)):
+        bad_input = not series.axes and any(isinstance(error, InputError) for error in errors)
+        return 2 if bad_input else 3
+    # In a sweep of a solve the requirements are the question, and not a gate.
+    gated = bool(question.requirements) and question.solve is None
+    failed = any(row.result and not row.result.passed for row in series.rows)
+    return int(failed or (gated and bool(errors)))

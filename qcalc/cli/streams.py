@@ -1,0 +1,52 @@
+"""Writing to standard output and standard error, which may be closed, full or ASCII."""
+
+import os
+import sys
+from typing import TextIO
+
+from qcalc.core.errors import InputError
+from qcalc.report.safety import printable
+
+
+def _write(stream: TextIO, text: str) -> None:
+    try:
+        try:
+            stream.write(text)
+        except UnicodeEncodeError:
+            stream.write(text.encode(stream.encoding, "backslashreplace").decode(stream.encoding))
+        stream.flush()
+    except OSError as error:
+        # What is still buffered goes nowhere, so Python does not complain again on its way out.
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        # A reader such as `head` may leave early; the exit status is then still the answer's.
+        if not isinstance(error, BrokenPipeError) and stream is sys.stdout:
+            raise InputError(f"Cannot write the output: {error.strerror}.") from None
+
+
+def show(text: str) -> None:
+    """Write to standard output."""
+    if sys.stdout is not None:
+        _write(sys.stdout, text)
+
+
+def show_aside(text: str) -> None:
+    """Write to standard error."""
+    if sys.stderr is not None:
+        _write(sys.stderr, text)
+
+
+def tell(message: str, kind: str) -> None:
+    """Write an error or a warning. It is wrapped on a terminal, and one line in a log."""
+    from qcalc.report.screen import Screen
+
+    if sys.stderr is None:
+        return
+    screen = Screen.of(sys.stderr)
+    if not sys.stderr.isatty():
+        show_aside(screen.spell(printable(f"{kind}: {message}")) + "\n")
+        return
+    from qcalc.report import terminal
+    from qcalc.report.blocks import Paragraph
+
+    show_aside(terminal.render([[Paragraph(message, lead=f"{kind}: ")]], screen))

@@ -1,0 +1,62 @@
+"""`qcalc erlang-b`."""
+
+from qcalc.core import measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given
+from qcalc.core.result import Result
+from qcalc.models.erlang_b import NO_RETRY, erlang_b, fewest_trunks, most_load
+from qcalc.options import loss, station, workload
+
+_ANSWERS = {
+    measures.TRUNKS: "{load:erlang} of traffic needs {trunks:trunk}, at {blocking} blocking.",
+    measures.LOAD: "The most load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
+}
+
+
+def _run(given: Given) -> Result:
+    known, trunks = workload.known(given), given.get(station.TRUNKS)
+    target, retry = given.get(loss.BLOCKING), given.get(loss.RETRY) or NO_RETRY
+    if target is None:
+        work, unknown = known.complete(), None
+        if trunks is None:
+            raise InputError(
+                "Give --trunks to find the blocking, or --blocking to find the trunks."
+            )
+    elif trunks is None:
+        work, unknown = known.complete(), measures.TRUNKS
+        trunks = fewest_trunks(work.load, target, retry)
+    elif known.load is None:
+        work, unknown = known.at(most_load(trunks, target, retry)), measures.LOAD
+    else:
+        raise InputError(
+            "The load, --trunks and --blocking are all given. Leave out the one to find, or test "
+            "the blocking with --require 'blocking <= 1%'."
+        )
+    result = erlang_b(work.load, work.service_time, trunks, retry, station.extras(given))
+    if unknown:
+        result = result.replace(
+            values={unknown: None, **result.values},
+            headline=(_ANSWERS[unknown],),
+            key=(unknown, *result.key),
+        )
+    return work.stamp(result)
+
+
+COMMAND = Command(
+    name="erlang-b",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Blocking, trunks or load when blocked calls are lost",
+    description=(
+        "Give any two of the load, --trunks and --blocking, and get the third. With --retry, "
+        "some blocked calls try again (extended Erlang B): load is then that of first attempts, "
+        "and blocking is per attempt."
+    ),
+    examples=(
+        "--load 12 --trunks 20",
+        "--arrival-rate 4/min --holding-time 3min --blocking 1%",
+        "--sweep trunks=1..20 --sweep blocking=0.1%,1%,2%,5%",
+    ),
+    options=(*workload.OPTIONS, station.TRUNKS, loss.BLOCKING, loss.RETRY, *station.STATE_OPTIONS),
+    run=_run,
+)

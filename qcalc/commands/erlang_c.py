@@ -1,0 +1,39 @@
+"""`qcalc erlang-c`."""
+
+from qcalc.core.command import Command, Purpose
+from qcalc.core.options import Given
+from qcalc.core.result import Result
+from qcalc.models.erlang_c import erlang_c, performance
+from qcalc.options import staffing, station, workload
+
+
+def _run(given: Given) -> Result:
+    workload.require_exponential(given, "queue M/G/c, or simulate")
+    return staffing.answer(given, performance, erlang_c)
+
+
+COMMAND = Command(
+    name="erlang-c",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Waits, or the agents or workers needed, with one queue",
+    description=(
+        "With --servers, the waits and exact percentiles of an M/M/c queue. With targets in "
+        "their place, the fewest servers that meet them all. With --servers and targets but no "
+        "arrivals, the most load that those servers take.\n\n"
+        "Shrinkage is applied last: scheduled is servers / (1 - shrinkage), rounded up."
+    ),
+    examples=(
+        "--arrival-rate 100/30min --aht 3min --service-level 80% --within 20s",
+        "--agents 14 --aht 3min --service-level 80% --within 20s",
+        "--arrival-rate 2000/s --service-time 40ms --solve servers "
+        "--require 'response_p99 < 200ms'",
+    ),
+    options=(
+        *workload.OPTIONS,
+        station.SERVERS,
+        *staffing.TARGET_OPTIONS,
+        staffing.SHRINKAGE,
+        *station.EXTRA_OPTIONS,
+    ),
+    run=_run,
+)

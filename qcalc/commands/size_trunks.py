@@ -1,0 +1,122 @@
+"""`qcalc size-trunks`."""
+
+from fractions import Fraction
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError, quote
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.core.units import Units
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.options import loss, workload
+from qcalc.planning.trunks import MODULE, Grade, Loss, size_trunks
+
+_DEFAULT_BLOCKING = Fraction(1, 100)
+_CARRIERS = {"T1": 24, "E1": 30}
+
+
+def _read_module(text: str, units: Units, where: str) -> int:
+    if text[:1].isalpha() and text.upper() not in _CARRIERS:
+        raise InputError(f"{where} cannot be {quote(text)}. Give T1 (24), E1 (30) or a number.")
+    return _CARRIERS.get(text.upper()) or kinds.whole(1, limits.SERVERS).read(text, units, where)
+
+
+_DAILY_MINUTES = Option(
+    Measure("daily_minutes", "Call minutes a day", "M", Dimension.NUMBER),
+    kinds.NUMBER,
+    "Call minutes in a day, in place of a load; goes with --busy-hour-share.",
+)
+_BUSY_HOUR_SHARE = Option(
+    Measure("busy_hour_share", "Busy hour's share", "f", Dimension.FRACTION),
+    kinds.real(Dimension.FRACTION, high=1, excluded=(0,)),
+    "Share of the day's minutes in its busiest hour; 17% is a usual figure for an office.",
+)
+_P_WAIT = Option(
+    measures.P_WAIT,
+    kinds.OPEN_FRACTION,
+    "Target in place of --blocking: calls queue, and at most this share may wait.",
+    planner_wants="least",
+)
+_GROWTH = Option(
+    Measure("growth", "Growth", "g", Dimension.FRACTION),
+    kinds.real(Dimension.FRACTION),
+    "Size for this much more traffic, such as 20%.",
+)
+_MODULE = Option(
+    MODULE, kinds.Custom("N|T1|E1", _read_module), "Trunks come in modules: T1 is 24, E1 is 30."
+)
+_PRESENT_LOAD = Measure("present_load", "Load before growth", "A0", Dimension.LOAD)
+
+
+def _present(given: Given) -> workload.Workload:
+    known = workload.known(given)
+    if not given.among(_DAILY_MINUTES, _BUSY_HOUR_SHARE):
+        return known.complete()
+    given.refuse(*workload.ARRIVAL_OPTIONS, because="--daily-minutes already gives the load")
+    return known.at(given[_DAILY_MINUTES] * given[_BUSY_HOUR_SHARE] / 60)
+
+
+def _grade(given: Given) -> Grade:
+    if _P_WAIT in given:
+        from qcalc.planning.trunks_delay import Delay
+
+        given.refuse(loss.BLOCKING, loss.RETRY, because="with --p-wait no call is turned away")
+        workload.require_exponential(given, "queue M/G/c with --solve servers")
+        return Delay(given[_P_WAIT])
+    return Loss(given.get(loss.BLOCKING) or _DEFAULT_BLOCKING, given.get(loss.RETRY) or Fraction(0))
+
+
+def _run(given: Given) -> Result:
+    present = _present(given)
+    load = present.load * (1 + (given.get(_GROWTH) or 0))
+    limits.LOAD.check(load)
+    sized = size_trunks(load, present.service_time, _grade(given), given.get(_MODULE))
+    target = {} if _P_WAIT in given else {measures.BLOCKING: float(_DEFAULT_BLOCKING)}
+    return present.stamp(
+        sized.replace(inputs=target, working=lambda result: _working(result, sized, present.load))
+    )
+
+
+def _working(result: Result, sized: Result, present: Fraction) -> Working:
+    inner = sized.working(result) if sized.working else Working((), ())
+    grown = _GROWTH.measure in result.inputs
+    daily = _DAILY_MINUTES.measure in result.inputs
+    formula = (
+        "{daily_minutes} × {busy_hour_share} / 60" if daily else "{arrival_rate} × {service_time}"
+    )
+    load = steps(
+        scope_of(result, {_PRESENT_LOAD: float(present)}),
+        (_PRESENT_LOAD if grown else measures.LOAD, formula),
+        (measures.LOAD, "{present_load} × (1 + {growth})"),
+    )
+    rest = [step for step in inner.steps if step.measure != measures.LOAD]
+    return Working(inner.assumptions, [*load, *rest])
+
+
+COMMAND = Command(
+    name="size-trunks",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="How many trunks for a load, with headroom and modules",
+    description=(
+        "The fewest trunks that meet a blocking target (1% unless you give one) or a delay "
+        "target, the most load those trunks take, and what one trunk fewer or more would give."
+    ),
+    examples=(
+        "--load 12 --blocking 1%",
+        "--daily-minutes 10000 --busy-hour-share 17% --growth 20% --module T1",
+        "--arrival-rate 10/min --holding-time 3min --p-wait 1%",
+    ),
+    options=(
+        *workload.OPTIONS,
+        _DAILY_MINUTES,
+        _BUSY_HOUR_SHARE,
+        loss.BLOCKING,
+        _P_WAIT,
+        loss.RETRY,
+        _GROWTH,
+        _MODULE,
+    ),
+    run=_run,
+)

@@ -1,0 +1,1 @@
+"""The vocabulary every layer shares: errors, limits, quantities, measures, options, results."""

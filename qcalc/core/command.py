@@ -1,0 +1,38 @@
+"""What a command declares. Its help, man page, completions and questions all follow from this."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import Any, NamedTuple
+
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+
+
+class Purpose(Enum):
+    """The headings that commands are listed under."""
+
+    QUEUES = "Queues"
+    TRUNKS_AND_AGENTS = "Trunks and agents"
+    NETWORKS = "Networks and channels"
+    FOUNDATIONS = "Foundations"
+    EVIDENCE = "Evidence"
+
+
+class Command(NamedTuple):
+    """One command.
+
+    `summary` is one line of at most 60 characters and `description` a few paragraphs. Each of the
+    `examples` is the arguments after the command's name; they run as tests from the project's
+    root. `precision` is how closely, relatively, a solve pins down a real input: a costly or
+    noisy model asks for less. A command that is no model takes no questions.
+    """
+
+    name: str
+    purpose: Purpose
+    summary: str
+    description: str
+    examples: tuple[str, ...]
+    options: tuple[Option[Any], ...]
+    run: Callable[[Given], Result]
+    precision: float = 1e-15
+    is_model: bool = True

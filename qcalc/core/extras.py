@@ -1,0 +1,90 @@
+"""The optional measures that any single-station model can be asked for."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError
+from qcalc.core.measures import Dimension
+from qcalc.core.options import Option
+from qcalc.core.result import Values
+from qcalc.core.units import Units
+
+_MOST_BARS = 200
+_FINEST_PERCENT = Fraction(1, 10**10)
+
+
+def read_percentiles(text: str, units: Units, where: str) -> tuple[Fraction, ...]:
+    """Percentages from a list such as 50,95,99.9."""
+    words = [word.strip().removeprefix("p").removesuffix("%") for word in text.split(",")]
+    limits.PERCENTILES.check(len(words))
+    percents = [kinds.read_quantity(word, Dimension.NUMBER, where).value for word in words]
+    for word, percent in zip(words, percents, strict=True):
+        if not _FINEST_PERCENT <= percent <= 100 - _FINEST_PERCENT:
+            raise InputError(
+                f"{where}: a percentile lies between 0 and 100, to at most ten decimals, "
+                f"and {word} does not. Write it like 99.9, or p99_9 in a name."
+            )
+    return tuple(sorted(set(percents)))
+
+
+# Declared here because the questions add to it every percentile that a path names.
+PERCENTILES = Option(
+    measures.text("percentiles", "Percentiles"),
+    kinds.Listed("LIST", read_percentiles),
+    "Percentiles to report.",
+    default="50,95,99",
+    echoed=False,
+)
+
+
+class Extras(NamedTuple):
+    """What --within, --at-least, --states and --percentiles ask for."""
+
+    within: Fraction | None = None
+    at_least: int | None = None
+    states: int | None = None
+    percentiles: Sequence[Fraction] = ()
+
+    def percentile_values(self, of: str, exceeded_by: Callable[[float], float]) -> Values:
+        """Percentiles of the "wait" or "response", from the time that a given share exceeds.
+
+        The share is passed, not its complement, so that p99.9999 loses no digits.
+        """
+        return {
+            measures.percentile(of, percent): exceeded_by(float(1 - percent / 100))
+            for percent in self.percentiles
+        }
+
+    def state_values(
+        self,
+        probability: Callable[[int], float],
+        at_least: Callable[[int], float],
+    ) -> Values:
+        """`p_at_least` and `states`, from the distribution of the number present."""
+        values: Values = {}
+        if self.at_least is not None:
+            values[measures.P_AT_LEAST] = at_least(self.at_least)
+        if self.states is not None:
+            values[measures.STATES] = [
+                {measures.STATE: state, measures.PROBABILITY: probability(state)}
+                for state in range(self.states + 1)
+            ]
+        return values
+
+
+NO_EXTRAS = Extras()
+
+
+def states_chart(
+    probability: Callable[[int], float], mean: float, variance: float, most: int | None = None
+) -> Chart:
+    """The distribution of the number present, over the states that hold nearly all of it."""
+    spread = 4.5 * variance**0.5 + 2
+    first, last = max(0, int(mean - spread)), int(mean + spread)
+    last = last if most is None else min(last, most)
+    states = range(first, last + 1, (last - first) // _MOST_BARS + 1)
+    bars = Curve("", states, [probability(state) for state in states], "bars")
+    return Chart("Number present", measures.STATE, measures.PROBABILITY, [bars], log_y=False)

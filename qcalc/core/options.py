@@ -1,0 +1,108 @@
+"""The inputs of a command: how each is declared, and the values a user gave them."""
+
+from collections.abc import Mapping
+from typing import Any, Generic, Literal, Self, TypeVar, cast
+
+from qcalc.core.errors import InputError
+from qcalc.core.kinds import Kind
+from qcalc.core.measures import Measure
+from qcalc.core.result import Value
+from qcalc.core.units import Units
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Option(Generic[T_co]):
+    """One input, on the command line, in a plan, in a batch or inside a model.
+
+    `planner_wants` is the end that a solve gives when requirements hold on an interval: the most
+    of a load, the least of a resource. `default` is text, read as if the user had written it.
+    `echoed` is false for an option that shapes the report and is no input to the model.
+    """
+
+    def __init__(
+        self,
+        measure: Measure,
+        kind: Kind[T_co],
+        help: str = "",
+        *,
+        aliases: tuple[str, ...] = (),
+        default: str | None = None,
+        planner_wants: Literal["most", "least"] = "most",
+        positional: bool = False,
+        echoed: bool = True,
+    ) -> None:
+        self.measure = measure
+        self.kind = kind
+        self.help = help
+        self.names = (str(measure), *aliases)
+        self.default = default
+        self.planner_wants = planner_wants
+        self.positional = positional
+        self.echoed = echoed
+        self.flags = [
+            f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}" for name in self.names
+        ]
+        self.flag = measure.upper() if positional else self.flags[0]
+
+    def read(self, raw: object, units: Units) -> T_co:
+        """The value of what the user wrote for this option."""
+        return self.kind.read(raw, units, self.flag)
+
+
+class Adjustable:
+    """A value with inputs inside it, such as a distribution or a model file.
+
+    --set, --solve and --sweep reach those inputs by path: `service.cv`, `db.servers`.
+    """
+
+    def parameters(self) -> Mapping[str, Option[Any]]:
+        """The inputs inside, by path, whether or not they have a value yet."""
+        raise NotImplementedError
+
+    def parameter(self, path: str) -> Option[Any] | None:
+        """The input at a path. Override this to accept other spellings, or for speed."""
+        return self.parameters().get(path)
+
+    def current(self, path: str) -> object:
+        """The value at a path, or None. A solve starts from it when it is a number."""
+        raise NotImplementedError
+
+    def adjusted(self, path: str, value: object) -> Self:
+        """A copy with one value, already read by that parameter's kind, changed."""
+        raise NotImplementedError
+
+    def echo(self) -> Value:
+        """The value as the report's `inputs` shows it."""
+        raise NotImplementedError
+
+
+class Given:
+    """The values of a command's options, already read."""
+
+    def __init__(self, values: Mapping[Option[Any], object], units: Units) -> None:
+        self.values = values
+        self.units = units
+
+    def __contains__(self, option: Option[Any]) -> bool:
+        return option in self.values
+
+    def __getitem__(self, option: Option[T]) -> T:
+        """The value of an option that the command cannot do without."""
+        if option not in self.values:
+            raise InputError(f"{option.flag} is missing. {option.help}")
+        return cast(T, self.values[option])
+
+    def get(self, option: Option[T]) -> T | None:
+        """The value of an option, or None."""
+        return cast("T | None", self.values.get(option))
+
+    def among(self, *options: Option[Any]) -> list[Option[Any]]:
+        """Those of the options that have a value."""
+        return [option for option in options if option in self.values]
+
+    def refuse(self, *options: Option[Any], because: str) -> None:
+        """Refuse options that would otherwise be silently ignored."""
+        for option in self.among(*options):
+            raise InputError(f"{option.flag} cannot be used here: {because}.")

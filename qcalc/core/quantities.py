@@ -1,0 +1,221 @@
+"""Exact readers of numbers with units.
+
+Times come back in seconds, rates per second, sizes in bits and speeds in bits per second.
+"""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.limits import Limit
+
+LENGTH = Limit("characters in a quantity", 200)
+EXPONENT = Limit("as the exponent of a number, up or down", 300)
+
+_DECIMAL = r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?"
+_WITH_UNIT = re.compile(rf"{_NUMBER}\s*(\D*)")
+
+SECONDS = {
+    "ns": Fraction(1, 10**9),
+    "us": Fraction(1, 10**6),
+    "ms": Fraction(1, 1000),
+    "s": Fraction(1),
+    "min": Fraction(60),
+    "h": Fraction(3600),
+    "d": Fraction(86400),
+    "week": Fraction(7 * 86400),
+}
+_TIME_SPELLINGS = {
+    "ns": "ns nanosecond nanoseconds",
+    "us": "us µs μs usec microsecond microseconds",
+    "ms": "ms msec millisecond milliseconds",
+    "s": "s sec secs second seconds",
+    "min": "m min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "d": "d day days",
+    "week": "w wk week weeks",
+}
+TIME_UNITS = {word: unit for unit, words in _TIME_SPELLINGS.items() for word in words.split()}
+_RATE_WORDS = {"rpm": "min", "cpm": "min", "cph": "h", "bhca": "h"} | dict.fromkeys(
+    ["rps", "qps", "tps", "cps", "pps", "iops", "hz"], "s"
+)
+_MULTIPLES = {"": 1, "k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
+_DATA_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12} | {
+    "ki": 2**10,
+    "mi": 2**20,
+    "gi": 2**30,
+    "ti": 2**40,
+}
+
+
+class Quantity(NamedTuple):
+    """An exact value, and the unit it was written in (empty when it was bare)."""
+
+    value: Fraction
+    unit: str = ""
+
+
+def _decimal(text: str) -> Fraction:
+    # Checked first: Fraction would happily build the billion digits of 1e999999999.
+    EXPONENT.check(abs(int(text.lower().partition("e")[2] or 0)))
+    value = Fraction(text)
+    if value:
+        EXPONENT.check(abs(len(str(abs(value.numerator))) - len(str(value.denominator))))
+    return value
+
+
+def _unreadable(text: str, what: str, examples: str) -> InputError:
+    if re.search(r"\d,\d", text):
+        return InputError(
+            f"{quote(text)} is not {what}. Write it without commas, with a point for decimals."
+        )
+    return InputError(f"{quote(text)} is not {what}. Write it like {examples}.")
+
+
+def _split(text: str, what: str, examples: str) -> tuple[Fraction, str]:
+    LENGTH.check(len(text))
+    match = _WITH_UNIT.fullmatch(text.strip())
+    if match is None:
+        raise _unreadable(text, what, examples)
+    value = _decimal(match[1])
+    if match[2]:
+        divisor = _decimal(match[2])
+        if not divisor:
+            raise InputError(f"{quote(text)} divides by zero.")
+        value /= divisor
+    return value, match[3].strip()
+
+
+def read_number(text: str) -> Quantity:
+    """A plain number, such as 0.5, 1e-3, 5/6 or 2k."""
+    value, unit = _split(text, "a number", "12, 0.5 or 5/6")
+    if unit not in _MULTIPLES:
+        raise _unreadable(text, "a number", "12, 0.5 or 5/6")
+    return Quantity(value * _MULTIPLES[unit])
+
+
+def read_fraction(text: str) -> Quantity:
+    """A share, such as 1%, 0.01 or 5/6. Only a percentage may be above 1."""
+    value, unit = _split(text, "a fraction", "1% or 0.01")
+    if unit == "%":
+        return Quantity(value / 100, "%")
+    if unit:
+        raise _unreadable(text, "a fraction", "1% or 0.01")
+    if value > 1:
+        raise InputError(
+            f"{text.strip()} is above 1: write {text.strip()}% or {float(value) / 100:g}."
+        )
+    return Quantity(value)
+
+
+def read_load(text: str) -> Quantity:
+    """Erlangs, such as 12, 12E or 432ccs."""
+    value, unit = _split(text, "a load", "12, 12E or 432ccs")
+    if unit.lower() == "ccs":
+        return Quantity(value / 36, "ccs")
+    if unit.lower() in ("e", "erl", "erlang", "erlangs"):
+        return Quantity(value, "E")
+    if unit in _MULTIPLES:
+        return Quantity(value * _MULTIPLES[unit])
+    raise _unreadable(text, "a load", "12, 12E or 432ccs")
+
+
+def time_unit(word: str) -> str:
+    """The standard name of a unit of time, however it is spelled."""
+    if word.lower() not in TIME_UNITS:
+        raise InputError(f"{quote(word)} is not a unit of time. {suggestion(word, SECONDS)}")
+    return TIME_UNITS[word.lower()]
+
+
+def read_time(text: str) -> Quantity:
+    """A duration.
+
+    >>> [float(read_time(text).value) for text in ("30ms", "1m30s", "4:30", "1/2h")]
+    [0.03, 90.0, 270.0, 1800.0]
+    """
+    text = text.strip()
+    LENGTH.check(len(text))
+    if ":" in text:
+        return _read_clock(text)
+    if not _WITH_UNIT.fullmatch(text) and re.fullmatch(r"(?:[\d.]++\s*[^\W\d]++\s*){2,}", text):
+        parts = [read_time(part) for part in re.findall(r"[\d.]+\s*[^\W\d]+", text)]
+        return Quantity(sum((part.value for part in parts), Fraction()), parts[-1].unit)
+    value, word = _split(text, "a time", "30ms, 20s, 3min or 4:30")
+    if not word:
+        return Quantity(value)
+    if word.lower() not in TIME_UNITS:
+        raise _unreadable(text, "a time", "30ms, 20s, 3min or 4:30")
+    unit = time_unit(word)
+    return Quantity(value * SECONDS[unit], unit)
+
+
+def _read_clock(text: str) -> Quantity:
+    match = re.fullmatch(r"(?:(\d+):(?=[0-5]\d:))?(\d*):([0-5]\d(?:\.\d+)?)", text)
+    if match is None:
+        raise _unreadable(text, "a time", "4:30 (minutes and seconds) or 0:04:30")
+    return Quantity(int(match[1] or 0) * 3600 + int(match[2] or 0) * 60 + Fraction(match[3]), "s")
+
+
+def read_rate(text: str) -> Quantity:
+    """Events per unit of time. The unit that comes back is the one to show rates in.
+
+    >>> [read_rate(text).value * 3600 for text in ("425/30min", "1/2min", "4 per minute")]
+    [Fraction(850, 1), Fraction(30, 1), Fraction(240, 1)]
+    """
+    what, examples = "a rate", "100/h, 5/ms, 425/30min or 50rps"
+    LENGTH.check(len(text))
+    amount, slash, period = re.sub(r"(?i)\s(?:per|every)\s", "/", text).rpartition("/")
+    if not slash:
+        value, word = _split(text, what, examples)
+        for ending, unit in _RATE_WORDS.items():
+            multiple = word[: -len(ending)].strip()
+            if word.lower().endswith(ending) and multiple in _MULTIPLES:
+                return Quantity(value * _MULTIPLES[multiple] / SECONDS[unit], unit)
+        if word not in _MULTIPLES:
+            raise _unreadable(text, what, examples)
+        return Quantity(value * _MULTIPLES[word])
+    period = period.strip()
+    counted = r"(?i)\s*(?:call|contact|customer|job|req|request|packet|frame|msg|message)s?\s*$"
+    try:
+        count = read_number(re.sub(counted, "", amount)).value
+        span = read_time(f"1{period}" if period[:1].isalpha() else period)
+    except InputError as error:
+        raise (
+            error if type(error) is not InputError else _unreadable(text, what, examples)
+        ) from None
+    if span.value <= 0:
+        raise InputError(f"{quote(text)} is not a rate: its period must be above zero.")
+    shown_in = next((unit for unit in ("s", "min", "h") if span.value <= SECONDS[unit]), "d")
+    return Quantity(count / span.value, span.unit and shown_in)
+
+
+def _bits(word: str) -> int | None:
+    match = re.fullmatch(r"(?i:([kmgt]i?)?)\s*(B|(?i:bytes?|bits?))", word)
+    if match is None:
+        return None
+    return _DATA_PREFIXES[(match[1] or "").lower()] * (1 if "bit" in match[2].lower() else 8)
+
+
+def read_size(text: str) -> Quantity:
+    """An amount of data. A lone b is refused: people mean both bits and bytes by it."""
+    value, word = _split(text, "a size", "1500B, 12000bit or 4KiB")
+    if not word:
+        return Quantity(value)
+    bits = _bits(word)
+    if bits is None:
+        raise _unreadable(text, "a size", "1500B, 12000bit or 4KiB")
+    return Quantity(value * bits, word)
+
+
+def read_speed(text: str) -> Quantity:
+    """A data rate, such as 64kbps, 1Gbit/s or 10MB/s."""
+    value, word = _split(text, "a speed", "64kbps, 10Mbps or 1Gbit/s")
+    if not word:
+        return Quantity(value)
+    size, per_second = re.subn(r"(?i)(?:ps|/s|/sec)$", "", word)
+    bits = _bits(f"{size}it" if size.endswith("b") else size)
+    if bits is None or not per_second:
+        raise _unreadable(text, "a speed", "64kbps, 10Mbps or 1Gbit/s")
+    return Quantity(value * bits, word)

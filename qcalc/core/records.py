@@ -1,0 +1,127 @@
+"""Values made of several inputs: `--demand cpu=1s`, `--class voice=0.3@2ms`, `mean=1,cv=2`."""
+
+from collections.abc import Mapping
+from copy import copy
+from typing import Any, Self
+
+from qcalc.core.errors import InputError, quote
+from qcalc.core.kinds import Kind
+from qcalc.core.limits import Limit
+from qcalc.core.options import Adjustable, Given, Option
+from qcalc.core.result import Value
+from qcalc.core.units import Units
+
+NAMED_ROWS = Limit("named classes or devices on a command line", 10_000)
+
+
+def echo(value: Any) -> Value:
+    """An option's value as a result holds it."""
+    if isinstance(value, Adjustable):
+        return value.echo()
+    if isinstance(value, tuple | list):
+        return [echo(item) for item in value]
+    return value if isinstance(value, str | int) else float(value)
+
+
+class Record(Adjustable):
+    """A fixed set of fields, each declared as an option; read them through `given`."""
+
+    def __init__(self, fields: tuple[Option[Any], ...], given: Given) -> None:
+        self.fields = fields
+        self.given = given
+
+    def parameters(self) -> dict[str, Option[Any]]:
+        found: dict[str, Option[Any]] = {}
+        for field in self.fields:
+            value = self.given.get(field)
+            for name in field.names:
+                found[name] = field
+                if isinstance(value, Adjustable):
+                    found |= {f"{name}.{path}": inner for path, inner in value.parameters().items()}
+        return found
+
+    def _locate(self, path: str) -> tuple[Option[Any], str]:
+        name, _, rest = path.partition(".")
+        return next(field for field in self.fields if name in field.names), rest
+
+    def current(self, path: str) -> object:
+        field, rest = self._locate(path)
+        return self.given[field].current(rest) if rest else self.given.get(field)
+
+    def adjusted(self, path: str, value: object) -> Self:
+        field, rest = self._locate(path)
+        changed = self.given[field].adjusted(rest, value) if rest else value
+        twin = copy(self)
+        twin.given = Given({**self.given.values, field: changed}, self.given.units)
+        return twin
+
+    def echo(self) -> dict[str, Value]:
+        return {field.measure: echo(value) for field, value in self.given.values.items()}
+
+
+class Rows(Adjustable):
+    """Records by name, in the order given. A name alone is a path to its first field."""
+
+    def __init__(self, records: Mapping[str, Record]) -> None:
+        self.records = records
+
+    def items(self) -> list[tuple[str, Given]]:
+        """Each name with the values of its fields."""
+        return [(name, record.given) for name, record in self.records.items()]
+
+    def parameters(self) -> dict[str, Option[Any]]:
+        found: dict[str, Option[Any]] = {}
+        for name, record in self.records.items():
+            found[name] = record.fields[0]
+            found |= {f"{name}.{path}": field for path, field in record.parameters().items()}
+        return found
+
+    def _locate(self, path: str) -> tuple[str, str]:
+        if path in self.records:
+            return path, self.records[path].fields[0].measure
+        name = max((name for name in self.records if path.startswith(f"{name}.")), key=len)
+        return name, path[len(name) + 1 :]
+
+    def current(self, path: str) -> object:
+        name, rest = self._locate(path)
+        return self.records[name].current(rest)
+
+    def adjusted(self, path: str, value: object) -> Self:
+        name, rest = self._locate(path)
+        return type(self)({**self.records, name: self.records[name].adjusted(rest, value)})
+
+    def echo(self) -> Value:
+        return {name: record.echo() for name, record in self.records.items()}
+
+
+class NamedRows(Kind[Rows]):
+    """A repeatable option written NAME=FIELD or NAME=FIELD@FIELD; in a plan, also a table."""
+
+    repeatable = True
+
+    def __init__(self, metavar: str, *fields: Option[Any]) -> None:
+        self.metavar = metavar
+        self.fields = fields
+
+    def read(self, raw: object, units: Units, where: str) -> Rows:
+        if isinstance(raw, dict):
+            raw = [f"{name}={value}" for name, value in raw.items()]
+        items = raw if isinstance(raw, list | tuple) else [raw]
+        NAMED_ROWS.check(len(items))
+        if not items:
+            raise InputError(f"{where} is empty. Give at least one {self.metavar}.")
+        records: dict[str, Record] = {}
+        for item in items:
+            name, equals, rest = (part.strip() for part in str(item).partition("="))
+            parts = rest.split("@", len(self.fields) - 1)
+            parts += [field.default for field in self.fields[len(parts) :] if field.default]
+            if not (name and equals) or len(parts) < len(self.fields):
+                raise InputError(f"{where} takes {self.metavar}, not {quote(item)}.")
+            if name in records:
+                raise InputError(f"{where} names {quote(name)} twice. Give each its own name.")
+            values = {
+                field: field.kind.read(part, units, f"{where} {name}")
+                for field, part in zip(self.fields, parts, strict=True)
+            }
+            records[name] = Record(self.fields, Given(values, units))
+        return Rows(records)

@@ -1,0 +1,1 @@
+"""Distributions of times: moments, tails, transforms and samples."""

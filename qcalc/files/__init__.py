@@ -1,0 +1,1 @@
+"""Readers of users' files, and the one safe way to write ours."""

@@ -1,0 +1,58 @@
+"""Model and plan files: TOML, or JSON of the same shape, with every number kept exact."""
+
+import json
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+from qcalc.core.errors import InputError, quote
+from qcalc.core.limits import Limit
+from qcalc.files.text import display_name, read_text
+
+SIZE = Limit("bytes in a model or plan file", 20_000_000)
+NESTING = Limit("levels of nesting in a model or plan file", 20)
+
+
+def read_document(name: str) -> dict[str, Any]:
+    """The tables of a file. Fractions come as Decimal, whose text the kinds read exactly."""
+    return parse_document(read_text(name, SIZE), name)
+
+
+def parse_document(text: str, name: str) -> dict[str, Any]:
+    """The tables in TOML or JSON text."""
+    is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
+    shown = display_name(name)
+    try:
+        if is_json:
+            document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        else:
+            document = tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise NESTING.error(f"Flatten {shown}.") from None
+    except (ValueError, ArithmeticError) as error:
+        hint = ' A quantity with a unit needs quotes, as in "30ms".' * (
+            "after a statement" in str(error)
+        )
+        raise InputError(
+            f"{shown} is not valid {'JSON' if is_json else 'TOML'}: {error}.{hint}"
+        ) from None
+    if not isinstance(document, dict):
+        raise InputError(f"{shown} must hold one object, in braces.")
+    _check_nesting(document, 1, shown)
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {quote(key)} is given twice")
+        table[key] = value
+    return table
+
+
+def _check_nesting(node: dict[str, Any] | list[Any], depth: int, shown: str) -> None:
+    NESTING.check(depth, f"Flatten {shown}.")
+    for child in node.values() if isinstance(node, dict) else node:
+        if isinstance(child, dict | list):
+            _check_nesting(child, depth + 1, shown)

@@ -1,0 +1,1 @@
+"""Stations, chains and channels: plain functions from numbers to results."""

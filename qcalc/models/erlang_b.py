@@ -1,0 +1,195 @@
+"""Erlang B: trunks with no queue, where a call that finds them all busy is lost."""
+
+import math
+from fractions import Fraction
+
+from qcalc.core import limits, measures
+from qcalc.core.comparison import at_most
+from qcalc.core.errors import NoAnswerError, UnstableError
+from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
+from qcalc.core.figures import counted
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Step, Working, scope_of, steps
+from qcalc.numerics import poisson
+from qcalc.numerics.search import first_whole, last_at_most_zero, log_ratio, tidy
+
+RETRY = Measure("retry", "Blocked calls that retry", "r", Dimension.FRACTION)
+LOAD_WITH_RETRIES = Measure("load_with_retries", "Load with retries", "A'", Dimension.LOAD)
+_ONE_FEWER = Measure("blocking_one_fewer", "Blocking on c − 1 trunks", "B(c−1)", Dimension.FRACTION)
+
+NO_RETRY = Fraction(0)
+ASSUMPTIONS = (
+    "Calls arrive at random (Poisson), at a steady rate, from very many callers.",
+    "A call that finds every trunk busy is turned away; nobody waits.",
+    "Only the mean holding time matters, not its distribution.",
+)
+
+
+def lost_and_carried(load: float | Fraction, trunks: int) -> tuple[float, float]:
+    """B and 1 − B, each to full precision, where B = (A^c / c!) / Σ A^k / k! for k from 0 to c."""
+    if not load:
+        return 0.0, 1.0
+    if trunks <= load:
+        odds = poisson.odds_below(trunks, load)
+        return 1 / (1 + odds), odds / (1 + odds)
+    full = poisson.probability(trunks, load)
+    lost = full / (1 - full * poisson.odds_above(trunks, load)) if full > 1e-25 else full
+    return lost, 1 - lost
+
+
+def blocking(load: float | Fraction, trunks: int) -> float:
+    """The Erlang B formula.
+
+    >>> round(blocking(12, 20), 12)
+    0.00979563942
+    """
+    return lost_and_carried(load, trunks)[0]
+
+
+def load_with_retries(fresh: Fraction, trunks: int, retry: Fraction) -> Fraction:
+    """The load A that solves A = fresh + retry·A·B(A): first attempts and repeated ones."""
+    if not retry or not fresh:
+        return fresh
+    if retry == 1 and fresh >= trunks:
+        raise UnstableError(
+            f"Unstable: every blocked call retries, so {counted(fresh, 'erlang')} on "
+            f"{counted(trunks, 'trunk')} pile up without end. Give more trunks than erlangs.",
+            float(fresh / max(trunks, 1)),
+        )
+    first, repeat, leave = float(fresh), float(retry), float(1 - retry)
+
+    def surplus(load: float) -> float:
+        return load * (leave + repeat * lost_and_carried(load, trunks)[1]) - first
+
+    return max(fresh, Fraction(last_at_most_zero(surplus, first)))
+
+
+def fewest_trunks(load: Fraction, target: Fraction, retry: Fraction = NO_RETRY) -> int:
+    """The fewest trunks that block at most the target.
+
+    >>> fewest_trunks(Fraction(1), Fraction(1, 5))
+    2
+    """
+    # Exactly at the target the load with retries is known, so no fixed point is needed.
+    offered = load / (1 - retry * target)
+    return first_whole(
+        lambda trunks: at_most(blocking(offered, trunks), float(target)),
+        guess=float(offered * (1 - target)) + math.sqrt(offered),
+        stride=math.sqrt(offered) / 2,
+    )
+
+
+def most_load(trunks: int, target: Fraction, retry: Fraction = NO_RETRY) -> Fraction:
+    """The load of first attempts at which the trunks block exactly the target."""
+    if not trunks:
+        raise NoAnswerError("Zero trunks block every call, whatever the load. Give at least one.")
+
+    def excess(load: float) -> float:
+        lost, carried = lost_and_carried(load, trunks)
+        if target > 0.5:
+            return log_ratio(float(1 - target), carried)
+        return log_ratio(lost, float(target))
+
+    offered = last_at_most_zero(excess, trunks)
+    limits.LOAD.check(offered / 100, "Lower the blocking target.")
+    return Fraction(repr(tidy(offered))) * (1 - retry * target)
+
+
+class _Busy:
+    """The distribution of the number of busy trunks: Poisson, cut off at c."""
+
+    def __init__(self, load: Fraction, trunks: int) -> None:
+        self.load, self.trunks = load, trunks
+
+    def probability(self, busy: int) -> float:
+        load, trunks = self.load, self.trunks
+        if busy >= trunks:
+            return float(busy == trunks and (not trunks or blocking(load, trunks)))
+        if trunks > load:
+            return poisson.probability(busy, load) / poisson.split(trunks, load)[0]
+        # Measured from the full state, since in overload every Poisson term underflows.
+        shape = poisson.log_probability(busy, trunks) - poisson.log_probability(trunks, trunks)
+        tilt = (busy - trunks) * math.log1p(load / trunks - 1)
+        return blocking(load, trunks) * math.exp(shape + tilt)
+
+    def at_least(self, busy: int) -> float:
+        load, trunks = self.load, self.trunks
+        if not busy or busy > trunks:
+            return float(not busy)
+        if trunks > load:
+            within, beyond = poisson.split(trunks, load)
+            return (poisson.split(busy - 1, load)[1] - beyond) / within
+        if busy == trunks:
+            return blocking(load, trunks)
+        return 1 - self.probability(busy) * poisson.odds_below(busy, load)
+
+
+def erlang_b(
+    load: Fraction,
+    service_time: Fraction,
+    trunks: int,
+    retry: Fraction = NO_RETRY,
+    extras: Extras = NO_EXTRAS,
+) -> Result:
+    """M/G/c/c. With retries, `load` is that of first attempts and `blocking` is per attempt.
+
+    >>> round(erlang_b(Fraction(12), Fraction(180), 15).carried_load, 6)
+    10.971249
+    """
+    offered = load_with_retries(load, trunks, retry)
+    lost, admitted = lost_and_carried(offered, trunks)
+    carried, service = min(float(offered) * admitted, float(trunks)), float(service_time)
+    busy = _Busy(offered, trunks)
+    values: Values = {measures.BLOCKING: lost, measures.TRUNKS: trunks, measures.LOAD: float(load)}
+    if retry:
+        values[LOAD_WITH_RETRIES] = float(offered)
+    values |= {
+        measures.CARRIED_LOAD: carried,
+        measures.UTILIZATION: carried / trunks if trunks else None,
+        measures.THROUGHPUT: carried / service,
+        measures.MEAN_IN_SYSTEM: carried,
+        measures.MEAN_RESPONSE: service,
+        **extras.state_values(busy.probability, busy.at_least),
+    }
+    return Result(
+        "Erlang B (M/G/c/c)",
+        "Erlang B formula, with retries as a fixed point" if retry else "Erlang B formula",
+        values,
+        headline=("{blocking} of calls are blocked with {load:erlang} on {trunks:trunk}.",),
+        key=(measures.BLOCKING, measures.CARRIED_LOAD, measures.UTILIZATION),
+        working=lambda result: Working(assumptions(retry), blocking_steps(result)),
+        charts={"states": lambda: states_chart(busy.probability, carried, carried, trunks)},
+        hidden=(measures.MEAN_IN_SYSTEM, measures.MEAN_RESPONSE),
+    )
+
+
+def assumptions(retry: Fraction) -> list[str]:
+    """What Erlang B takes for granted."""
+    again = "A share r of blocked calls tries again later, and looks like a fresh call."
+    return [*ASSUMPTIONS, again] if retry else list(ASSUMPTIONS)
+
+
+def blocking_steps(result: Result) -> list[Step]:
+    """From the load to the blocking and what is carried."""
+    offered = LOAD_WITH_RETRIES if LOAD_WITH_RETRIES in result.values else measures.LOAD
+    load, trunks = f"{{{offered}}}", int(result.trunks)
+    terms: Values = {_ONE_FEWER: blocking(result[offered], trunks - 1)} if trunks else {}
+    return steps(
+        scope_of(result, terms),
+        (measures.LOAD, "{arrival_rate} × {service_time}"),
+        (LOAD_WITH_RETRIES, "{load} / (1 − {retry} × {blocking})", "solved together with B"),
+        (
+            measures.BLOCKING,
+            f"({load}^{{trunks}} / {{trunks}}!) / Σ({load}^k / k!, k = 0…{{trunks}})",
+            "the Erlang B formula",
+        ),
+        (
+            measures.BLOCKING,
+            f"{load} × {{blocking_one_fewer}} / ({{trunks}} + {load} × {{blocking_one_fewer}})",
+            "the same by hand: the last step of a recursion from B(0) = 1",
+        ),
+        (measures.CARRIED_LOAD, f"{load} × (1 − {{blocking}})"),
+        (measures.UTILIZATION, "{carried_load} / {trunks}"),
+        (measures.THROUGHPUT, "{carried_load} / {service_time}"),
+    )

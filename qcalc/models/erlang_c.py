@@ -1,0 +1,181 @@
+"""Erlang C: several servers sharing one queue in which everybody waits as long as it takes."""
+
+import math
+from fractions import Fraction
+
+from qcalc.core import measures
+from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Step, Working, scope_of, steps
+from qcalc.models.erlang_b import blocking
+from qcalc.models.stability import require_stable
+from qcalc.numerics import poisson
+from qcalc.numerics.geometric import log_of
+from qcalc.numerics.search import time_exceeded_by
+
+_ERLANG_B = measures.BLOCKING.renamed("erlang_b", "Blocking if nobody could wait")
+
+ASSUMPTIONS = (
+    "Arrivals are random and independent (Poisson), at a steady rate.",
+    "Identical servers share one queue, first come, first served; service times are exponential.",
+    "There is unlimited room to wait, and nobody gives up.",
+)
+
+
+def wait_probability(load: Fraction, servers: int) -> float:
+    """The Erlang C formula, C = c·B / (c − A + A·B), for a load below the number of servers.
+
+    >>> round(wait_probability(Fraction(143), 144), 12)
+    0.901283301371
+    """
+    if servers <= 1:
+        return float(load)
+    lost = blocking(load, servers)
+    return servers * lost / (float(servers - load) + float(load) * lost)
+
+
+def performance(
+    load: Fraction, service_time: Fraction, servers: int, within: Fraction | None = None
+) -> Values:
+    """The measures that staffing targets are set on."""
+    require_stable(load, servers)
+    delayed = wait_probability(load, servers)
+    if_delayed = float(service_time / (servers - load)) if servers else None
+    values: Values = {}
+    if within is not None:
+        # Written as a sum, so that a service level near zero keeps its digits.
+        reached = -math.expm1(-float(within) / if_delayed) if if_delayed else 1.0
+        values[measures.SERVICE_LEVEL] = min(1.0, 1 - delayed + delayed * reached)
+    return values | {
+        measures.P_WAIT: delayed,
+        measures.MEAN_WAIT: delayed * (if_delayed or 0.0),
+        measures.UTILIZATION: float(load / max(servers, 1)),
+        measures.MEAN_WAIT_IF_DELAYED: if_delayed,
+    }
+
+
+class _Present:
+    """The distribution of the number present: Poisson up to c, geometric from there on."""
+
+    def __init__(self, load: Fraction, servers: int, delayed: float) -> None:
+        self.load, self.servers, self.delayed = load, servers, delayed
+        self.utilization = load / servers
+        self.idle_share = float(1 - self.utilization)
+        fewer, self.full_or_more = poisson.split(servers - 1, load)
+        self.total = fewer + poisson.probability(servers, load) / self.idle_share
+
+    def probability(self, state: int) -> float:
+        if state >= self.servers:
+            return self.at_least(state) * self.idle_share
+        if self.servers == 1:
+            return self.idle_share
+        return poisson.probability(state, self.load) / self.total
+
+    def at_least(self, state: int) -> float:
+        if state > self.servers:
+            return self.delayed * math.exp((state - self.servers) * log_of(self.utilization))
+        if not state:
+            return 1.0
+        between = poisson.split(state - 1, self.load)[1] - self.full_or_more
+        return min(1.0, self.delayed + between / self.total)
+
+
+def _response_exceeded_by(share: float, delayed: float, spare: float) -> float:
+    """In service times. The response is a service, after an exponential wait with chance C."""
+
+    def tail(time: float) -> float:
+        gap = abs(spare - 1) * time
+        overlap = -math.expm1(-gap) / gap if gap else 1.0
+        return math.exp(-time) + delayed * time * math.exp(-min(1.0, spare) * time) * overlap
+
+    return time_exceeded_by(tail, share, 1 + delayed / spare)
+
+
+def erlang_c(
+    load: Fraction, service_time: Fraction, servers: int, extras: Extras = NO_EXTRAS
+) -> Result:
+    """M/M/c, with exact percentiles of the wait and the response.
+
+    >>> round(erlang_c(Fraction(3), Fraction(1), 4).mean_wait, 9)
+    0.509433962
+    """
+    values = performance(load, service_time, servers, extras.within)
+    servers = max(servers, 1)  # Zero passes only with no load, which leaves any station empty.
+    delayed = wait_probability(load, servers)
+    service, spare, offered = float(service_time), float(servers - load), float(load)
+    waiting = delayed * offered / spare
+    variance = waiting * (servers + offered - offered * delayed) / spare + offered * (1 + delayed)
+    present = _Present(load, servers, delayed)
+    values |= {
+        measures.MEAN_RESPONSE: service * (1 + delayed / spare),
+        **extras.percentile_values(
+            "wait", lambda share: service / spare * math.log(max(1.0, delayed / share))
+        ),
+        **extras.percentile_values(
+            "response", lambda share: service * _response_exceeded_by(share, delayed, spare)
+        ),
+        measures.MEAN_IN_SYSTEM: offered + waiting,
+        measures.MEAN_IN_QUEUE: waiting,
+        measures.VARIANCE_IN_SYSTEM: variance,
+        measures.P_EMPTY: present.probability(0),
+        measures.LOAD: offered,
+        measures.CARRIED_LOAD: offered,
+        measures.THROUGHPUT: float(load / service_time),
+        **extras.state_values(present.probability, present.at_least),
+    }
+    if servers == 1:
+        # The exact forms, so that 5 customers are not 5.000000000000001.
+        values[measures.MEAN_IN_SYSTEM] = float(load / (1 - load))
+        values[measures.MEAN_RESPONSE] = float(service_time / (1 - load))
+    return Result(
+        "Erlang C (M/M/c)",
+        "Erlang C formula",
+        values,
+        headline=(
+            "{service_level} start within {within}.",
+            "{p_wait} of arrivals wait, and the servers are busy {utilization} of the time.",
+        ),
+        key=(measures.SERVICE_LEVEL, measures.P_WAIT, measures.MEAN_WAIT, measures.UTILIZATION),
+        working=lambda result: Working(ASSUMPTIONS, waiting_steps(result, servers, extras)),
+        charts={"states": lambda: states_chart(present.probability, offered + waiting, variance)},
+        hidden=(measures.CARRIED_LOAD, measures.THROUGHPUT, measures.VARIANCE_IN_SYSTEM),
+    )
+
+
+def waiting_steps(result: Result, servers: int, extras: Extras = NO_EXTRAS) -> list[Step]:
+    """From the load to the chance of waiting, and the waits that follow from it."""
+    terms: Values = {measures.SERVERS: servers, _ERLANG_B: blocking(result.load, servers)}
+    tails: list[tuple[measures.Measure, str, str]] = []
+    for percent in extras.percentiles:
+        share = f"{float(1 - percent / 100):.12g}"
+        wait = f"max(0, {{mean_wait_if_delayed}} × ln({{p_wait}} / {share}))"
+        tails += [
+            (measures.percentile("wait", percent), wait if result.p_wait else "0", ""),
+            (
+                measures.percentile("response", percent),
+                "",
+                f"the t where e^(−t/S) + Pw·(e^(−t/S) − e^(−t/Wd)) / (c − A − 1) is {share}",
+            ),
+        ]
+    return steps(
+        scope_of(result, terms),
+        (measures.LOAD, "{arrival_rate} × {service_time}"),
+        (measures.UTILIZATION, "{load} / {servers}", "below 1, so it is stable"),
+        (
+            _ERLANG_B,
+            "({load}^{servers} / {servers}!) / Σ({load}^k / k!, k = 0…{servers})",
+            "the Erlang B formula",
+        ),
+        (
+            measures.P_WAIT,
+            "{erlang_b} / (1 − {utilization} × (1 − {erlang_b}))",
+            "the Erlang C formula",
+        ),
+        (measures.MEAN_IN_QUEUE, "{p_wait} × {load} / ({servers} − {load})"),
+        (measures.MEAN_IN_SYSTEM, "{mean_in_queue} + {load}"),
+        (measures.MEAN_WAIT_IF_DELAYED, "{service_time} / ({servers} − {load})"),
+        (measures.MEAN_WAIT, "{p_wait} × {mean_wait_if_delayed}"),
+        (measures.MEAN_RESPONSE, "{mean_wait} + {service_time}"),
+        (measures.SERVICE_LEVEL, "1 − {p_wait} × exp(−{within} / {mean_wait_if_delayed})"),
+        *tails,
+    )

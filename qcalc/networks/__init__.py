@@ -1,0 +1,1 @@
+"""Networks of stations: the type, its solvers and its bounds."""

@@ -1,0 +1,1 @@
+"""Searches, series and transforms that stay accurate at any size."""

@@ -1,0 +1,58 @@
+"""The shape of one station, and the extra measures it can be asked for."""
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.errors import InputError
+from qcalc.core.extras import PERCENTILES, Extras
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.options import Given, Option
+
+SERVERS = Option(
+    measures.SERVERS,
+    kinds.whole(0, limits.SERVERS),
+    "Number of servers.",
+    aliases=("c", "agents", "trunks"),
+    planner_wants="least",
+)
+TRUNKS = Option(
+    measures.TRUNKS,
+    SERVERS.kind,
+    "Number of trunks.",
+    aliases=("c", "servers", "agents"),
+    planner_wants="least",
+)
+CAPACITY = Option(
+    measures.CAPACITY,
+    kinds.whole(1, limits.CAPACITY),
+    "Most that can be present, waiting plus in service. Further arrivals are turned away.",
+    planner_wants="least",
+)
+
+WITHIN = Option(
+    measures.WITHIN,
+    kinds.TIME,
+    "The wait that counts as on time; gives service_level.",
+    planner_wants="least",
+)
+AT_LEAST = Option(
+    measures.AT_LEAST,
+    kinds.whole(0, limits.SERVERS),
+    "Give p_at_least, the fraction of time with N or more present.",
+    planner_wants="least",
+)
+STATES = Option(
+    Measure("states", "States listed", "n", Dimension.COUNT),
+    kinds.whole(0, limits.LISTED_STATES),
+    "List the probabilities of 0 to N present.",
+    echoed=False,
+)
+
+STATE_OPTIONS = (AT_LEAST, STATES)
+EXTRA_OPTIONS = (WITHIN, *STATE_OPTIONS, PERCENTILES)
+
+
+def extras(given: Given, timed: bool = True) -> Extras:
+    """The extra measures asked for. Those about time need a workload that has times."""
+    if WITHIN in given and not timed:
+        raise InputError("--within needs a service time as well. Add --service-time.")
+    percentiles = (given.get(PERCENTILES) or ()) if timed else ()
+    return Extras(given.get(WITHIN), given.get(AT_LEAST), given.get(STATES), percentiles)

@@ -1,0 +1,206 @@
+"""Any sufficient description of the arrivals and the service at one station."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.errors import InputError
+from qcalc.core.measures import TIME_POWERS, Dimension, Measure
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result, Values
+from qcalc.core.units import Units
+
+if TYPE_CHECKING:
+    from qcalc.distributions.notation import Specification
+
+
+def _read_distribution(text: str, units: Units, where: str) -> Specification:
+    # Imported late: most one-liners name no distribution.
+    from qcalc.distributions.notation import read_distribution
+
+    return read_distribution(text, units, where)
+
+
+DISTRIBUTION = kinds.Custom("DISTRIBUTION", _read_distribution)
+
+ARRIVAL_RATE = Option(
+    measures.ARRIVAL_RATE,
+    kinds.RATE,
+    "Arrivals per unit time, such as 100/h or 425/30min.",
+    aliases=("lambda",),
+)
+INTERARRIVAL_TIME = Option(
+    Measure("interarrival_time", "Time between arrivals", "Ta", Dimension.TIME),
+    kinds.POSITIVE_TIME,
+    "Mean time between arrivals.",
+    planner_wants="least",
+)
+LOAD = Option(
+    measures.LOAD,
+    kinds.real(Dimension.LOAD, limit=limits.LOAD),
+    "Offered erlangs (arrival rate times service time), such as 12 or 432ccs.",
+)
+SERVICE_TIME = Option(
+    measures.SERVICE_TIME,
+    kinds.POSITIVE_TIME,
+    "Mean time to serve one arrival, such as 30ms or 3min.",
+    aliases=("holding_time", "aht"),
+)
+SERVICE_RATE = Option(
+    measures.SERVICE_RATE,
+    kinds.POSITIVE_RATE,
+    "Completions per unit time of one busy server.",
+    aliases=("mu",),
+    planner_wants="least",
+)
+PACKET_SIZE = Option(
+    measures.PACKET_SIZE, kinds.SIZE, "Mean packet size, such as 1500B; goes with --link-rate."
+)
+LINK_RATE = Option(
+    measures.LINK_RATE, kinds.SPEED, "Speed of the link, such as 10Mbps.", planner_wants="least"
+)
+SERVICE = Option(
+    measures.group("service", "Service"),
+    DISTRIBUTION,
+    "Distribution of the service time, as family:key=value,...",
+)
+ARRIVALS = Option(
+    measures.group("arrivals", "Arrivals"),
+    DISTRIBUTION,
+    "Distribution of the time between arrivals.",
+)
+
+ARRIVAL_OPTIONS = (ARRIVAL_RATE, INTERARRIVAL_TIME, LOAD)
+SERVICE_OPTIONS = (SERVICE_TIME, SERVICE_RATE, PACKET_SIZE, LINK_RATE, SERVICE)
+OPTIONS = (*ARRIVAL_OPTIONS, *SERVICE_OPTIONS)
+
+_ONE = Fraction(1)
+_Ways = Mapping[Option[Any], Callable[[Given], Fraction]]
+_ARRIVAL_RATES: _Ways = {
+    ARRIVAL_RATE: lambda given: given[ARRIVAL_RATE],
+    INTERARRIVAL_TIME: lambda given: 1 / given[INTERARRIVAL_TIME],
+    ARRIVALS: lambda given: 1 / given[ARRIVALS].build().mean,
+}
+_SERVICE_TIMES: _Ways = {
+    SERVICE_TIME: lambda given: given[SERVICE_TIME],
+    SERVICE_RATE: lambda given: 1 / given[SERVICE_RATE],
+    PACKET_SIZE: lambda given: given[PACKET_SIZE] / given[LINK_RATE],
+    LINK_RATE: lambda given: given[PACKET_SIZE] / given[LINK_RATE],
+    SERVICE: lambda given: given[SERVICE].build().mean,
+}
+
+
+class Workload(NamedTuple):
+    """Arrivals and service in full.
+
+    When only a load is known, `timed` is false and the service time is 1, so that a model needs
+    no second form; `stamp` then takes out of its result whatever needs a time.
+    """
+
+    load: Fraction
+    arrival_rate: Fraction
+    service_time: Fraction
+    timed: bool
+
+    def stamp(self, result: Result) -> Result:
+        """A model's result, with the workload among its inputs."""
+        inputs: Values = {measures.LOAD: float(self.load)}
+        if not self.timed:
+            return result.replace(inputs=inputs | dict(result.inputs), **_untimed(result))
+        inputs[measures.ARRIVAL_RATE] = float(self.arrival_rate)
+        inputs[measures.SERVICE_TIME] = float(self.service_time)
+        return result.replace(inputs=inputs | dict(result.inputs))
+
+
+def _untimed(result: Result) -> dict[str, object]:
+    values = {
+        key: value
+        for key, value in result.values.items()
+        if getattr(key, "dimension", None) not in _TIMED
+    }
+    kept = [name for name in result.approximate if name in values or name not in result.values]
+    return {"values": values, "approximate": kept}
+
+
+_TIMED = tuple(TIME_POWERS)
+
+
+class Known(NamedTuple):
+    """As much of the workload as the options fix."""
+
+    load: Fraction | None
+    arrival_rate: Fraction | None
+    service_time: Fraction | None
+
+    def at(self, load: Fraction) -> Workload:
+        """The whole workload, once the load is known."""
+        if self.service_time is not None:
+            return Workload(load, load / self.service_time, self.service_time, True)
+        if self.arrival_rate and load:
+            return Workload(load, self.arrival_rate, load / self.arrival_rate, True)
+        return Workload(load, load, _ONE, False)
+
+    def complete(self) -> Workload:
+        """The whole workload, or an error that names what is missing."""
+        if self.load is not None:
+            return self.at(self.load)
+        arrivals = "--arrival-rate, --interarrival-time or --load"
+        service = "--service-time, --service-rate, or --packet-size with --link-rate"
+        if self.service_time is not None:
+            raise InputError(f"The arrivals are missing. Give {arrivals}.")
+        if self.arrival_rate is not None:
+            raise InputError(f"The service time is missing. Give {service}.")
+        raise InputError(
+            "The workload is missing. Give --arrival-rate and --service-time, or --load."
+        )
+
+
+def _agree(first: Fraction, second: Fraction) -> bool:
+    return first == second or abs(first - second) * 10**12 <= first
+
+
+def _one_value(given: Given, ways: _Ways, measure: Measure) -> Fraction | None:
+    found = [(option, way(given)) for option, way in ways.items() if option in given.values]
+    for option, value in found[1:]:
+        if not _agree(value, found[0][1]):
+            other = measure.renamed("other")
+            raise InputError(
+                f"{found[0][0].flag} and {option.flag} disagree: the {measure.label.lower()} is "
+                f"{{{measure}}} by one and {{{other}}} by the other. Give only one.",
+                {measure: float(found[0][1]), other: float(value)},
+            )
+    return found[0][1] if found else None
+
+
+def known(given: Given) -> Known:
+    """What the options fix of the workload; contradictions are refused."""
+    rate = _one_value(given, _ARRIVAL_RATES, measures.ARRIVAL_RATE)
+    time = _one_value(given, _SERVICE_TIMES, measures.SERVICE_TIME)
+    load = given.get(LOAD)
+    if rate is not None and time is not None:
+        if load is not None and not _agree(load, rate * time):
+            raise InputError(
+                f"--load {float(load):g} contradicts the arrival rate and service time, which "
+                f"make {float(rate * time):.6g} erlangs. Give only two of the three."
+            )
+        load = rate * time
+        limits.LOAD.check(load, "Check the units of the arrival rate and the service time.")
+    elif rate is not None and load is not None and bool(rate) != bool(load):
+        raise InputError("One of --load and --arrival-rate is zero and the other is not. Give one.")
+    return Known(load, rate, time)
+
+
+def read(given: Given) -> Workload:
+    """The whole workload."""
+    return known(given).complete()
+
+
+def require_exponential(given: Given, instead: str) -> None:
+    """Refuse a --service that a Markovian model would answer wrongly."""
+    if SERVICE in given and not given[SERVICE].build().is_exponential:
+        raise InputError(
+            f"This model holds for exponential service only, and --service is not. Use {instead}."
+        )

@@ -1,0 +1,1 @@
+"""Trunk sizing, staffing and fitting."""

@@ -1,0 +1,80 @@
+"""Staffing targets, and the fewest servers or the most load that meet them all."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from qcalc.core import measures
+from qcalc.core.comparison import ROUNDING
+from qcalc.core.errors import NoAnswerError, UnstableError
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Values
+from qcalc.numerics.search import first_whole, last_at_most_zero, tidy
+
+SHRINKAGE = Measure("shrinkage", "Shrinkage", "s", Dimension.FRACTION)
+SCHEDULED = Measure("scheduled", "Scheduled", "n", Dimension.COUNT)
+SCHEDULED_FRACTIONAL = Measure(
+    "scheduled_fractional", "Scheduled, unrounded", "n*", Dimension.NUMBER
+)
+MAX_LOAD = Measure("max_load", "Most load", "Amax", Dimension.LOAD)
+
+Performance = Callable[[Fraction, int], Mapping[str, Any]]
+"""The measures that a load gives on so many servers. It may raise UnstableError."""
+
+
+class Targets(NamedTuple):
+    """Limits by measure: the least service level, and the most of anything else."""
+
+    limits: Mapping[Measure, Fraction]
+
+    def shortfalls(self, values: Mapping[str, Any]) -> dict[Measure, float]:
+        """How far each target is missed, relative to it; at most zero when it is met."""
+        return {
+            measure: (values[measure] / float(limit) - 1)
+            * (-1 if measure is measures.SERVICE_LEVEL else 1)
+            for measure, limit in self.limits.items()
+        }
+
+    def missed(self, values: Mapping[str, Any]) -> list[Measure]:
+        """The measures whose targets are not met."""
+        return [measure for measure, gap in self.shortfalls(values).items() if gap > ROUNDING]
+
+    def _worst(self, performance: Performance, load: Fraction, servers: int) -> float:
+        try:
+            return max(self.shortfalls(performance(load, servers)).values())
+        except UnstableError:
+            return 1.0
+
+    def fewest_servers(self, performance: Performance, load: Fraction) -> int:
+        """The fewest servers that meet every target. No load needs none."""
+        if not load:
+            return 0
+        return first_whole(
+            lambda servers: self._worst(performance, load, servers) <= ROUNDING,
+            guess=float(load) + math.sqrt(load),
+            lowest=1,
+            stride=math.sqrt(load) / 4,
+        )
+
+    def most_load(self, performance: Performance, servers: int) -> Fraction:
+        """The most load at which the servers meet every target."""
+        if not servers:
+            raise NoAnswerError("Zero servers take no load. Give at least one.")
+        load = last_at_most_zero(
+            lambda load: self._worst(performance, Fraction(repr(load)), servers), servers / 2
+        )
+        if not 0 < load < math.inf:
+            every = "every" if load else "no"
+            raise NoAnswerError(f"The targets are met at {every} load, so none is the most.")
+        return Fraction(repr(tidy(load) if tidy(load) < servers else load))
+
+
+def scheduled(servers: int, shrinkage: Fraction) -> Values:
+    """People to put on the roster so that `servers` are at work.
+
+    >>> scheduled(21, Fraction(3, 10))
+    {'scheduled': 30, 'scheduled_fractional': 30.0}
+    """
+    exact = servers / (1 - shrinkage)
+    return {SCHEDULED: math.ceil(exact), SCHEDULED_FRACTIONAL: float(exact)}

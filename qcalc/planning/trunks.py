@@ -1,0 +1,144 @@
+"""Sizing a trunk group: the fewest trunks, the headroom they leave, and their neighbours."""
+
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from qcalc.core import measures
+from qcalc.core.errors import NoAnswerError
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Value, Values
+from qcalc.core.working import Step, Working, scope_of, steps
+from qcalc.models import erlang_b
+from qcalc.planning.targets import MAX_LOAD
+
+HEADROOM = Measure("headroom", "Headroom", "h", Dimension.FRACTION)
+MODULE = Measure("module", "Trunks in a module", "m", Dimension.COUNT)
+MODULES = Measure("modules", "Modules", "M", Dimension.COUNT)
+INSTALLED_TRUNKS = Measure("installed_trunks", "Trunks installed", "c'", Dimension.COUNT)
+INSTALLED_MAX_LOAD = Measure("installed_max_load", "Most load installed", "Amax'", Dimension.LOAD)
+NEIGHBOURS = measures.group("neighbours", "One trunk either way")
+MEETS_TARGET = measures.text("meets_target", "Meets target")
+
+
+class Grade(Protocol):
+    """A grade of service: a model of the trunk group, and a target on one of its measures."""
+
+    @property
+    def measure(self) -> Measure:
+        """The measure that the target limits."""
+
+    def fewest(self, load: Fraction) -> int:
+        """The fewest trunks that meet the target."""
+
+    def most_load(self, trunks: int) -> Fraction:
+        """The most load at which the trunks meet the target; it may raise NoAnswerError."""
+
+    def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
+        """The model's own result; it may raise NoAnswerError."""
+
+
+class Loss(NamedTuple):
+    """Blocked calls are lost, or retry."""
+
+    target: Fraction
+    retry: Fraction
+    measure: Measure = measures.BLOCKING
+
+    def fewest(self, load: Fraction) -> int:
+        return erlang_b.fewest_trunks(load, self.target, self.retry)
+
+    def most_load(self, trunks: int) -> Fraction:
+        return erlang_b.most_load(trunks, self.target, self.retry)
+
+    def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
+        return erlang_b.erlang_b(load, service_time, trunks, self.retry)
+
+
+def _most_load(grade: Grade, trunks: int) -> float | None:
+    try:
+        return float(grade.most_load(trunks)) if trunks else 0.0
+    except NoAnswerError:
+        return None
+
+
+def _neighbour(grade: Grade, load: Fraction, trunks: int, fewest: int) -> Values:
+    try:
+        achieved: Value = grade.result(load, Fraction(1), trunks).values[grade.measure]
+    except NoAnswerError:
+        achieved = None
+    return {
+        measures.TRUNKS: trunks,
+        grade.measure: achieved,
+        MAX_LOAD: _most_load(grade, trunks),
+        MEETS_TARGET: trunks >= fewest,
+    }
+
+
+def size_trunks(
+    load: Fraction, service_time: Fraction, grade: Grade, module: int | None = None
+) -> Result:
+    """The fewest trunks that meet a grade of service, bought singly or in modules.
+
+    >>> size_trunks(Fraction(12), Fraction(1), Loss(Fraction(1, 100), Fraction(0))).trunks
+    20
+    """
+    trunks = grade.fewest(load)
+    there = grade.result(load, service_time, trunks)
+    neighbours = {
+        count: _neighbour(grade, load, count, trunks)
+        for count in range(max(0, trunks - 1), trunks + 2)
+    }
+    most = neighbours[trunks][MAX_LOAD]
+    values: Values = {
+        measures.TRUNKS: trunks,
+        grade.measure: there.values[grade.measure],
+        measures.LOAD: float(load),
+        MAX_LOAD: most,
+        HEADROOM: max(0.0, most / load - 1) if load and isinstance(most, float) else None,
+    }
+    if module:
+        modules = -(-trunks // module)
+        installed = modules * module
+        values |= {MODULES: modules, INSTALLED_TRUNKS: installed}
+        values[INSTALLED_MAX_LOAD] = _most_load(grade, installed)
+    values |= there.values
+    values[NEIGHBOURS] = list(neighbours.values())
+    outcome = "wait" if grade.measure is measures.P_WAIT else "are blocked"
+    shown = (measures.UTILIZATION, measures.MEAN_WAIT, erlang_b.LOAD_WITH_RETRIES)
+    return there.replace(
+        title=f"Trunk sizing by {there.title}",
+        values=values,
+        headline=(
+            f"{{load:erlang}} of traffic needs {{trunks:trunk}}; {{{grade.measure}}} of calls "
+            f"{outcome}.",
+            "That is {modules:module} of {module}.",
+            "Filled, they take up to {installed_max_load:erlang}."
+            if module
+            else "Traffic can grow {headroom} before another trunk is needed.",
+        ),
+        key=(measures.TRUNKS, MODULES, grade.measure, MAX_LOAD, HEADROOM),
+        hidden=[
+            name
+            for name in there.values
+            if name not in (measures.TRUNKS, measures.LOAD, grade.measure, *shown)
+        ],
+        working=lambda result: _working(result, there, grade, neighbours.get(trunks - 1)),
+    )
+
+
+def _working(result: Result, there: Result, grade: Grade, fewer: Values | None) -> Working:
+    inner = there.working(result) if there.working else Working((), ())
+    scope = scope_of(result)
+    found: list[Step] = steps(scope, (measures.TRUNKS, "", "the fewest that meet the target"))
+    found += inner.steps
+    found += steps(
+        scope,
+        (MAX_LOAD, "", "found by search: the target is met exactly there"),
+        (HEADROOM, "{max_load} / {load} − 1"),
+        (MODULES, "⌈{trunks} / {module}⌉"),
+    )
+    if fewer:
+        found += steps(
+            fewer, (grade.measure, "", "misses the target"), subject="With one trunk fewer"
+        )
+    return Working(inner.assumptions, found)

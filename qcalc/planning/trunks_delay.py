@@ -1,0 +1,30 @@
+"""The grade of service of trunks that calls queue for."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core import measures
+from qcalc.core.measures import Measure
+from qcalc.core.result import Result, Values
+from qcalc.models import erlang_c
+from qcalc.planning.targets import Targets
+
+
+def _performance(load: Fraction, trunks: int) -> Values:
+    return erlang_c.performance(load, Fraction(1), trunks)
+
+
+class Delay(NamedTuple):
+    """Calls that find every trunk busy wait, as in Erlang C."""
+
+    target: Fraction
+    measure: Measure = measures.P_WAIT
+
+    def fewest(self, load: Fraction) -> int:
+        return Targets({self.measure: self.target}).fewest_servers(_performance, load)
+
+    def most_load(self, trunks: int) -> Fraction:
+        return Targets({self.measure: self.target}).most_load(_performance, trunks)
+
+    def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
+        return erlang_c.erlang_c(load, service_time, trunks)

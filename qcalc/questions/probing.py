@@ -1,0 +1,245 @@
+"""Mapping where along one input the requirements hold, with as few runs of the model as will do.
+
+Each requirement's margin is assumed to have at most one peak along the input, which covers the
+monotone measures and humps such as ALOHA's throughput.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise, zip_longest
+from typing import Any, NamedTuple
+
+from qcalc.core.comparison import ROUNDING
+from qcalc.core.errors import QcalcError, UnstableError
+from qcalc.core.kinds import Numeric
+from qcalc.core.outcomes import Verdict
+from qcalc.core.result import Result
+from qcalc.numerics.search import narrow, tidy
+from qcalc.questions.problem import Problem, Variable
+from qcalc.questions.require import Requirement, room
+
+_SMALLEST, _LARGEST = 1e-24, 1e24
+_MOST_REFINEMENTS = 200
+_COSTLY_FROM = 1e-6
+
+
+class Probe(NamedTuple):
+    """The model at one value: the verdicts there, or the error that left it without any."""
+
+    value: float
+    verdicts: Sequence[Verdict] = ()
+    error: QcalcError | None = None
+    result: Result | None = None
+
+    def meets(self, which: Sequence[int]) -> bool:
+        """Whether the requirements with these positions all hold."""
+        return self.error is None and all(self.verdicts[index].holds for index in which)
+
+
+class Survey:
+    """The probes made so far along one input."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        variable: Variable,
+        kind: Numeric[Any],
+        requirements: Sequence[Requirement],
+    ) -> None:
+        self.problem, self.variable, self.kind = problem, variable, kind
+        self.requirements = requirements
+        self.every = range(len(requirements))
+        self.precision = problem.command.precision
+        self._probes: dict[float, Probe] = {}
+
+    def problem_at(self, value: float) -> Problem:
+        """The problem at the decimal that the value prints as, so an answer can be run again."""
+        exact = self.kind.accept(Fraction(repr(value)), self.variable.name)
+        return self.problem.with_value(self.variable, exact)
+
+    def probe(self, value: float) -> Probe:
+        """Run the model at a value, once."""
+        if value not in self._probes:
+            try:
+                result = self.problem_at(value).answer(only_named_percentiles=True)
+            except QcalcError as error:
+                self._probes[value] = Probe(value, error=error)
+            else:
+                verdicts = [requirement.judge(result) for requirement in self.requirements]
+                self._probes[value] = Probe(value, verdicts, result=result)
+        return self._probes[value]
+
+    def probes(self) -> list[Probe]:
+        """Every probe, from the lowest value up."""
+        return [self._probes[value] for value in sorted(self._probes)]
+
+    def first_error(self) -> QcalcError | None:
+        """Why the starting value had no answer."""
+        return next(iter(self._probes.values())).error
+
+    def change(self, before: Probe, after: Probe, index: int) -> int:
+        """Whether a requirement's margin grows (1), shrinks (−1) or stays, noise apart (0)."""
+        old, new = room(before.verdicts[index]), room(after.verdicts[index])
+        if math.isfinite(old) and math.isfinite(new):
+            size = abs(after.verdicts[index].actual or 0)
+            if abs(new - old) <= 1e-9 * abs(new) + max(1e-13, self.precision) * size:
+                return 0
+        return (new > old) - (new < old)
+
+    def explore(self) -> None:
+        """Probe until some value meets every requirement, or it is clear that none does."""
+        start = self._answerable_start()
+        if start.error is not None:
+            return
+        for upward in (True, False):
+            self._walk(start, upward)
+        for _ in range(_MOST_REFINEMENTS):
+            if any(probe.meets(self.every) for probe in self._probes.values()):
+                return
+            if not (middles := list(self._promising())):
+                return
+            for middle in middles:
+                self.probe(middle)
+
+    def _outward(self, value: float, upward: bool) -> Iterator[float]:
+        """Values ever further from one, to the end of the input's range."""
+        kind = self.kind
+        top = kind.limit.most if kind.limit else _LARGEST
+        for turn in range(2, 200):
+            factor = 2 ** min(turn // 2, 4 if kind.whole else 10)
+            if upward and kind.high is not None:
+                gap = (kind.high - value) / factor
+                moved = (
+                    min(kind.high - gap, max(value, 1e-6) * factor) if gap > 1e-13 else kind.high
+                )
+            elif upward:
+                moved = min(max(value * factor, 1 if kind.whole else _SMALLEST), top)
+            else:
+                moved = value / factor if value / factor > max(kind.low, _SMALLEST) else kind.low
+            moved = int(moved) if kind.whole else float(moved)
+            if moved == value or moved in kind.excluded:
+                return
+            yield (value := moved)
+
+    def _answerable_start(self) -> Probe:
+        kind, current = self.kind, self.problem.current(self.variable)
+        usual = max(kind.low, 1) if kind.high is None else kind.high / 2
+        value = current if isinstance(current, int | Fraction) and current > 0 else usual
+        first = self.probe(int(value) if kind.whole else float(value))
+        if first.error is None:
+            return first
+        guesses: list[float | None] = []
+        if isinstance(first.error, UnstableError) and 1 <= first.error.utilization < _LARGEST:
+            # The overload says how far off the stability limit is.
+            overload = first.error.utilization
+            if self.variable.parameter.planner_wants == "most":
+                guesses = [
+                    int(first.value / overload) if kind.whole else first.value / overload / 2
+                ]
+            else:
+                limit = first.value * overload
+                guesses = [math.floor(limit) + 1 if kind.whole else limit * 2]
+        for pair in zip_longest(
+            self._outward(first.value, True), self._outward(first.value, False)
+        ):
+            guesses += pair
+        probes = (self.probe(guess) for guess in guesses if guess is not None)
+        return next((probe for probe in probes if probe.error is None), first)
+
+    def _walk(self, start: Probe, upward: bool) -> None:
+        """Go one way until there is no answer, no hope, or nothing left to change."""
+        costly = self.precision >= _COSTLY_FROM
+        previous, improved = start, set[int]()
+        for value in self._outward(start.value, upward):
+            probe = self.probe(value)
+            if probe.error is not None:
+                return
+            changes = [self.change(previous, probe, index) for index in self.every]
+            levelled = [not changes[index] and index in improved for index in self.every]
+            improved |= {index for index in self.every if changes[index] > 0}
+            failing = [index for index in self.every if not probe.verdicts[index].holds]
+            if any(changes[index] < 0 or (costly and levelled[index]) for index in failing):
+                return
+            if not failing and (all(levelled) or (costly and min(changes) > 0)):
+                return
+            previous = probe
+
+    def _middle(self, one: float, other: float, precision: float) -> float | None:
+        """A value between two, or None when they are as close as matters."""
+        low, high = sorted((one, other))
+        if high - low <= (1 if self.kind.whole else max(precision * high, 2**-50 * high)):
+            return None
+        if self.kind.whole:
+            return math.isqrt(int(low * high)) if 0 < 4 * low < high else (low + high) // 2
+        if low == 0:
+            return high / 1024 if high > _SMALLEST else None
+        return math.sqrt(low * high) if 4 * low < high else (low + high) / 2
+
+    def _promising(self) -> Iterator[float]:
+        """The middles of the gaps in which every requirement might hold."""
+        probes = self.probes()
+        hopeful = [self._hopeful_gaps(probes, index) for index in self.every]
+        for gap, (left, right) in enumerate(pairwise(probes)):
+            edge = left.error is not None or right.error is not None
+            precision = max(self.precision, 1e-12 if edge else 1e-13)
+            middle = self._middle(left.value, right.value, precision)
+            if middle is not None and all(gap in gaps for gaps in hopeful):
+                yield middle
+
+    def _hopeful_gaps(self, probes: Sequence[Probe], index: int) -> set[int]:
+        """The gaps, numbered from the lowest, in which one requirement might hold."""
+        holding = [place for place, probe in enumerate(probes) if probe.meets([index])]
+        if holding:
+            return {gap for place in holding for gap in (place - 1, place)}
+        answered = [place for place, probe in enumerate(probes) if probe.error is None]
+        best = max(answered, key=lambda place: room(probes[place].verdicts[index]))
+        sides = [place for place in (best - 1, best + 1) if 0 <= place < len(probes)]
+        worse = [place for place in sides if probes[place].error is None]
+        if any(not self.change(probes[place], probes[best], index) for place in worse):
+            return set()
+        # A peak may hide on either side of the best probe, or lie against the edge of stability.
+        return {min(place, best) for place in sides if len(worse) == 2 or place not in worse}
+
+    def edge(self, which: Sequence[int], upward: bool) -> tuple[Probe, Probe | None]:
+        """The last probe one way that meets these requirements, and the first past it, if any."""
+        probes = self.probes()[:: 1 if upward else -1]
+        place = max(place for place, probe in enumerate(probes) if probe.meets(which))
+        if place == len(probes) - 1:
+            return probes[place], None
+        inside, outside = probes[place], probes[place + 1]
+        while True:
+            low, high = sorted((inside.value, outside.value))
+            if not self.kind.whole and outside.error is None and high <= 4 * low:
+                return self._narrowed(which, inside, outside)
+            middle = self._middle(low, high, max(self.precision, 1e-12))
+            if middle is None:
+                return inside, outside
+            probe = self.probe(middle)
+            inside, outside = (probe, outside) if probe.meets(which) else (inside, probe)
+
+    def _narrowed(self, which: Sequence[int], inside: Probe, outside: Probe) -> tuple[Probe, Probe]:
+        def by_margin(value: float) -> float:
+            probe = self.probe(value)
+            return 1.0 if probe.error else max(_excess(probe.verdicts[index]) for index in which)
+
+        def by_verdict(value: float) -> float:
+            return -1.0 if self.probe(value).meets(which) else 1.0
+
+        # A probe that sits on a limit to within rounding gives the margins nothing to bracket.
+        excess: Callable[[float], float] = by_margin
+        if by_margin(inside.value) > 0:
+            excess = by_verdict
+        last, first_past = narrow(excess, inside.value, outside.value, self.precision)
+        if excess is by_verdict and abs(last - inside.value) <= 1e-12 * last:
+            last = inside.value
+        short = self.probe(tidy(last))
+        return short if short.meets(which) else self.probe(last), self.probe(first_past)
+
+
+def _excess(verdict: Verdict) -> float:
+    """Positive when a requirement fails, and roughly in proportion to by how much."""
+    scale = abs(verdict.limit) or 1.0
+    strict = not verdict.operator.endswith("=")
+    excess = math.asinh(-room(verdict) / scale) + (2 * ROUNDING if strict and verdict.limit else 0)
+    return max(-1e3, min(1e3, excess if verdict.holds else max(excess, 5e-324)))

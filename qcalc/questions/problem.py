@@ -1,0 +1,169 @@
+"""A command with its inputs: the thing that every question is asked of."""
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qcalc.core.command import Command
+from qcalc.core.errors import InputError, LimitError, QcalcError, quote, suggestion
+from qcalc.core.extras import PERCENTILES, read_percentiles
+from qcalc.core.kinds import Kind, Repeated
+from qcalc.core.measures import Measure
+from qcalc.core.options import Adjustable, Given, Option
+from qcalc.core.records import echo
+from qcalc.core.result import Result, Value
+from qcalc.core.units import Units
+
+
+class Variable(NamedTuple):
+    """An input that a question changes: an option, or a `parameter` at a `path` inside one."""
+
+    name: str
+    option: Option[Any]
+    parameter: Option[Any]
+    path: str = ""
+
+    @property
+    def kind(self) -> Kind[Any]:
+        """The kind of one value."""
+        kind = self.parameter.kind
+        return kind.each if isinstance(kind, Repeated) and not self.path else kind
+
+    @property
+    def measure(self) -> Measure:
+        """Its key among a result's inputs."""
+        if not self.path:
+            return self.option.measure
+        plain = "." not in self.name
+        return self.parameter.measure.renamed(self.name, None if plain else self.name)
+
+
+def snake_case(name: str) -> str:
+    """An option's name as plans and results spell it."""
+    return re.sub(r"[-\s]+", "_", name.strip().lstrip("-")).lower()
+
+
+def find_option(options: Iterable[Option[Any]], name: str) -> Option[Any] | None:
+    """The option with a name or alias, however that is spelled."""
+    wanted = snake_case(name)
+    return next((option for option in options if wanted in option.names), None)
+
+
+class Problem(NamedTuple):
+    """`changed` holds inputs changed inside other inputs, which the report would not echo."""
+
+    command: Command
+    given: Given
+    changed: Mapping[str, Value] = {}
+    named_percentiles: tuple[Fraction, ...] = ()
+
+    @classmethod
+    def read(
+        cls, command: Command, written: Mapping[Option[Any], object], folder: Path = Path()
+    ) -> "Problem":
+        """Read what the user wrote for each option."""
+        units = Units(folder)
+        defaults = {option: option.default for option in command.options if option.default}
+        values = {
+            option: option.read(raw, units) for option, raw in (defaults | dict(written)).items()
+        }
+        return cls(command, Given(values, units))
+
+    def apart(self) -> "Problem":
+        """A copy whose units are its own, for one row of a batch."""
+        return self._replace(given=Given(self.given.values, self.given.units.copy()))
+
+    def naming(self, paths: Iterable[str]) -> "Problem":
+        """A copy that also computes every percentile that these paths name."""
+        named = set(self.named_percentiles)
+        for path in paths:
+            if match := re.search(r"(?:^|[._-])p(\d+(?:[._]\d+)?)(?:\.low|\.high)?$", path):
+                named.update(read_percentiles(match[1].replace("_", "."), self.given.units, path))
+        return self._replace(named_percentiles=tuple(sorted(named)))
+
+    def find_variable(self, name: str) -> Variable | None:
+        """The input that a name or path addresses, if any."""
+        if option := find_option(self.command.options, name):
+            return Variable(snake_case(name), option, option)
+        head, _, rest = name.partition(".")
+        owner = find_option(self.command.options, head)
+        places = [(owner, rest)] if owner else []
+        places += [(option, name) for option in self.given.values]
+        for option, path in places:
+            holder = self.given.get(option)
+            start, dot, last = path.rpartition(".")
+            for spelling in dict.fromkeys([path, start + dot + snake_case(last)]):
+                if isinstance(holder, Adjustable) and (parameter := holder.parameter(spelling)):
+                    return Variable(name.removesuffix(path) + spelling, option, parameter, spelling)
+        return None
+
+    def variable(self, name: str, where: str) -> Variable:
+        """The input that a name or path addresses."""
+        if found := self.find_variable(name.strip()):
+            return found
+        known = [name for option in self.command.options for name in option.names]
+        for option, value in self.given.values.items():
+            if isinstance(value, Adjustable):
+                prefix = "" if option.positional else f"{option.measure}."
+                known += [prefix + path for path in list(value.parameters())[:2000]]
+        hint = suggestion(snake_case(name), known)
+        raise InputError(f"{where}: {self.command.name} has no input {quote(name)}. {hint}")
+
+    def current(self, variable: Variable) -> object:
+        """The value that an input has now, or None."""
+        value = self.given.get(variable.option)
+        if variable.path:
+            return value.current(variable.path) if value else None
+        return value[0] if value and isinstance(variable.option.kind, Repeated) else value
+
+    def with_value(self, variable: Variable, value: object) -> "Problem":
+        """A copy with one input changed to a value that its kind has read."""
+        given, changed = self.given, self.changed
+        if variable.path:
+            changed = {**changed, variable.measure: echo(value)}
+            value = given[variable.option].adjusted(variable.path, value)
+        elif isinstance(variable.option.kind, Repeated):
+            if len(given.get(variable.option) or ()) > 1:
+                raise InputError(
+                    f"{variable.option.flag} is given several times. Vary a single one."
+                )
+            value = (value,)
+        updated = Given({**given.values, variable.option: value}, given.units)
+        return Problem(self.command, updated, changed, self.named_percentiles)
+
+    def with_setting(self, setting: str) -> "Problem":
+        """A copy changed by a --set of the form PATH=VALUE."""
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes PATH=VALUE, such as db.servers=4, not {quote(setting)}.")
+        variable = self.variable(name, "--set")
+        return self.with_value(variable, variable.kind.read(text, self.given.units, variable.name))
+
+    def answer(self, only_named_percentiles: bool = False) -> Result:
+        """Run the model. A search asks for no more percentiles than it needs."""
+        given = self.given
+        if PERCENTILES in given.values:
+            usual = () if only_named_percentiles else given[PERCENTILES]
+            wanted = tuple(sorted({*usual, *self.named_percentiles}))
+            given = Given({**given.values, PERCENTILES: wanted}, given.units)
+        try:
+            result = self.command.run(given)
+        except OverflowError:
+            raise LimitError("A figure is too large to compute. Check the inputs' units.") from None
+        except QcalcError as error:
+            if error.figures:
+                from qcalc.core.figures import Style
+
+                error.message = Style(given.units).fill(error.message, error.figures)
+            raise
+        inputs = {
+            option.measure: echo(value) for option, value in given.values.items() if option.echoed
+        }
+        return result.replace(
+            inputs={**inputs, **result.inputs, **inputs, **self.changed},
+            stated=[*inputs, *self.changed],
+            command=self.command.name,
+            units=given.units,
+        )

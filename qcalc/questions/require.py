@@ -1,0 +1,79 @@
+"""Requirements such as `response_p99 < 200ms`: reading them, and judging a result by them."""
+
+import math
+import re
+
+from qcalc.core import measures, paths
+from qcalc.core.comparison import ties
+from qcalc.core.errors import InputError, quote
+from qcalc.core.kinds import READERS, read_quantity
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension
+from qcalc.core.outcomes import Verdict
+from qcalc.core.quantities import Quantity
+from qcalc.core.result import Result
+
+LENGTH = Limit("characters in a requirement", 1000)
+_TRUTH = {"true": 1.0, "yes": 1.0, "1": 1.0, "false": 0.0, "no": 0.0, "0": 0.0}
+
+
+class Requirement:
+    """A path, a comparison and a quantity. The quantity is read once its dimension is known."""
+
+    def __init__(self, text: str) -> None:
+        LENGTH.check(len(text))
+        plain = text.replace("≤", "<=").replace("≥", ">=")
+        match = re.fullmatch(r"\s*(\S.*?)\s*(<=|>=|<|>)\s*([^<>=\s][^<>=]*?)\s*", plain)
+        if match is None or match[1].endswith(("<", "=")):
+            raise InputError(
+                f"--require cannot read {quote(text)}. Write a measure, one of < <= > >=, and a "
+                "quantity, all in quotes: --require 'response_p99 < 200ms'."
+            )
+        self.path, self.operator, self.limit_text = match.groups()
+        self.text = f"{self.path} {self.operator} {self.limit_text}"
+        self._quantities: dict[Dimension, Quantity] = {}
+
+    def judge(self, result: Result) -> Verdict:
+        """The verdict; where the path has a `*`, that of the row that fares worst."""
+        verdicts = [self._judge_one(result, found) for found in paths.find(result, self.path)]
+        return min(verdicts, key=lambda verdict: (verdict.holds, room(verdict)))
+
+    def _judge_one(self, result: Result, found: paths.Found) -> Verdict:
+        limit = self._limit(result, found)
+        upper = self.operator.startswith("<")
+        actual = found.value
+        if measures.CONFIDENCE in result.values:
+            # An estimate meets a requirement only if its whole interval does.
+            end = f"{measures.CONFIDENCE}.{found.path}.{'high' if upper else 'low'}"
+            found = next(iter(paths.search(result, end)), found)
+            actual = found.value
+        margin, holds = None, False
+        if actual is not None and not math.isnan(actual):
+            margin = limit - actual if upper else actual - limit
+            holds = self.operator.endswith("=") if ties(actual, limit) else margin > 0
+        return Verdict(
+            self.text, found.path, found.measure, self.operator, limit, actual, margin, holds
+        )
+
+    def _limit(self, result: Result, found: paths.Found) -> float:
+        dimension, where = found.measure.dimension, f"--require {self.path} {self.operator}"
+        if isinstance(found.value, bool) and self.limit_text.lower() in _TRUTH:
+            return _TRUTH[self.limit_text.lower()]
+        if paths.is_branch(found.value):
+            first = next(paths.leaves(found.value, found.measure, found.path), found)
+            raise InputError(f"{quote(self.path)} holds many values. Name one, like {first.path}.")
+        if dimension not in READERS or isinstance(found.value, str):
+            raise InputError(f"{quote(self.path)} is not a number, so --require cannot compare it.")
+        if dimension not in self._quantities:
+            self._quantities[dimension] = read_quantity(self.limit_text, dimension, where)
+        quantity = self._quantities[dimension]
+        result.units.see(quantity, dimension, where, self.limit_text)
+        try:
+            return float(quantity.value)
+        except OverflowError:
+            raise InputError(f"{where}: {quote(self.limit_text)} is too large.") from None
+
+
+def room(verdict: Verdict) -> float:
+    """The margin of a verdict, as a number that can always be compared."""
+    return -math.inf if verdict.margin is None else verdict.margin

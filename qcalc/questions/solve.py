@@ -1,0 +1,186 @@
+"""Running a model backwards: the value of one input at the edge of where all requirements hold."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from qcalc.core.comparison import ROUNDING
+from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, listing
+from qcalc.core.figures import Style
+from qcalc.core.kinds import Numeric
+from qcalc.core.measures import Measure
+from qcalc.core.outcomes import Neighbour, Solution, Verdict
+from qcalc.questions.probing import Probe, Survey
+from qcalc.questions.problem import Problem
+from qcalc.questions.require import Requirement, room
+
+
+class _End(NamedTuple):
+    """One end of the values that hold.
+
+    An "edge" has a failing value beside it; a "bound" is where the input's own range stops; an
+    "open" end goes on without limit, or up to a point that is itself unstable.
+    """
+
+    inside: Probe
+    outside: Probe | None
+    highest: bool
+    nature: Literal["edge", "bound", "open"]
+
+
+def solve(
+    problem: Problem, name: str, requirements: Sequence[Requirement]
+) -> tuple[Problem, Solution]:
+    """The problem at the solution, and the solution."""
+    variable = problem.variable(name, "--solve")
+    if not isinstance(variable.kind, Numeric):
+        raise InputError(
+            f"--solve needs a numeric input, and {variable.name} is not one. For a number inside "
+            "it give the path, such as service.mean or db.servers."
+        )
+    survey = Survey(problem, variable, variable.kind, requirements)
+    survey.explore()
+    if not any(probe.meets(survey.every) for probe in survey.probes()):
+        raise _why_none(survey)
+    wants_most = variable.parameter.planner_wants == "most"
+    chosen, other = _choose(survey, _end(survey, wants_most), _end(survey, not wants_most))
+    _refuse_an_asymptote(survey, chosen)
+    neighbour = None
+    if outside := chosen.outside:
+        neighbour = Neighbour(outside.value, outside.verdicts, str(outside.error or ""))
+    limited = other.nature == "edge" and other.outside is not None and other.outside.error is None
+    return survey.problem_at(chosen.inside.value), Solution(
+        variable.measure.renamed(variable.name),
+        chosen.inside.value,
+        chosen.highest,
+        neighbour,
+        other.inside.value if limited else None,
+    )
+
+
+def _end(survey: Survey, highest: bool) -> _End:
+    inside, outside = survey.edge(survey.every, highest)
+    if outside is None:
+        at_bound = inside.value == (survey.kind.high if highest else survey.kind.low)
+        return _End(inside, None, highest, "bound" if at_bound else "open")
+    if outside.error is None:
+        return _End(inside, outside, highest, "edge")
+    if isinstance(outside.error, LimitError) or not survey.kind.whole:
+        return _End(inside, outside, highest, "open")
+    return _End(
+        inside, outside, highest, "bound" if isinstance(outside.error, InputError) else "edge"
+    )
+
+
+def _choose(survey: Survey, wanted: _End, other: _End) -> tuple[_End, _End]:
+    """The end a planner wants, unless only the other says anything about the requirements."""
+    if wanted.nature == "bound" and other.nature == "edge":
+        gains = (survey.change(wanted.inside, other.inside, index) > 0 for index in survey.every)
+        return (wanted, other) if any(gains) else (other, wanted)
+    if wanted.nature != "open":
+        return wanted, other
+    if other.nature == "edge":
+        return other, wanted
+    stop = wanted.outside.error if wanted.outside else None
+    reach = f"every {_label(survey)}"
+    if stop:
+        reach += f" {'below' if wanted.highest else 'above'} {_shown(survey, wanted.inside.value)}"
+        reach += ", where the model stops having an answer"
+    raise NoAnswerError(
+        f"The requirements hold at {reach}, so none is the "
+        f"{'highest' if wanted.highest else 'lowest'}. Add a requirement that limits it."
+    )
+
+
+def _refuse_an_asymptote(survey: Survey, end: _End) -> None:
+    """Refuse an answer owed to rounding, such as the trunks at which blocking underflows to 0."""
+    if end.outside is None or end.outside.error is not None:
+        return
+    beyond = end.outside
+    answered = [probe for probe in survey.probes() if probe.error is None]
+    for index in survey.every:
+        noise = abs(beyond.verdicts[index].limit) * ROUNDING
+        if end.outside.verdicts[index].holds or any(
+            room(probe.verdicts[index]) > noise for probe in answered
+        ):
+            continue
+        if not survey.kind.whole:
+            beyond = survey.probe(end.outside.value * (1.05 if end.highest else 0.95))
+        if beyond.error is None and -room(beyond.verdicts[index]) <= max(1e4 * noise, 1e-200):
+            verdict = beyond.verdicts[index]
+            raise NoAnswerError(
+                f"No {_label(survey)} gives {verdict.requirement}: {verdict.path} only comes ever "
+                f"closer to {_figure(survey, verdict, verdict.limit)}. Allow a little more."
+            )
+
+
+def _why_none(survey: Survey) -> QcalcError:
+    answered = [probe for probe in survey.probes() if probe.error is None]
+    if not answered:
+        first = survey.first_error()
+        if isinstance(first, InputError):
+            return first
+        return NoAnswerError(f"No {_label(survey)} gives the model an answer. {first}")
+    for index in survey.every:
+        if not any(probe.meets([index]) for probe in answered):
+            return _out_of_reach(survey, answered, index)
+    spans = [_span(survey, index) for index in survey.every]
+    return NoAnswerError(
+        f"No {_label(survey)} meets every requirement: {listing(filter(None, spans))}. Relax one, "
+        "or change another input."
+    )
+
+
+def _out_of_reach(survey: Survey, answered: Sequence[Probe], index: int) -> NoAnswerError:
+    best = max(answered, key=lambda probe: room(probe.verdicts[index]))
+    verdict, label = best.verdicts[index], _label(survey)
+    start = f"No {label} gives {verdict.requirement}: {verdict.path}"
+    if verdict.actual is None or math.isinf(verdict.actual):
+        return NoAnswerError(f"{start} is {_figure(survey, verdict, verdict.actual)} throughout.")
+    figure = _figure(survey, verdict, verdict.actual)
+    if len(answered) > 2 and not any(survey.change(probe, best, index) for probe in answered):
+        return NoAnswerError(f"{start} is {figure} whatever the {label}. Solve for another input.")
+    for key, value in (best.result.inputs if best.result else {}).items():
+        alike = isinstance(key, Measure) and key.dimension is verdict.measure.dimension
+        same = isinstance(value, float) and math.isclose(value, verdict.actual, rel_tol=1e-9)
+        if alike and same and key != survey.variable.measure:
+            figure = f"the {figure} {key.replace('_', ' ')}"
+            break
+    side = "under" if verdict.operator.startswith("<") else "over"
+    stop = next(
+        (probe.error for probe in survey.probes() if isinstance(probe.error, LimitError)), None
+    )
+    if stop and best is answered[-1] and survey.change(answered[-2:][0], best, index):
+        return NoAnswerError(
+            f"{start} only reaches {figure}, at {_shown(survey, best.value)}. {stop}"
+        )
+    return NoAnswerError(
+        f"{start} can never be {side} {figure}. Relax the requirement, or change another input."
+    )
+
+
+def _span(survey: Survey, index: int) -> str:
+    """Where one requirement holds, in words."""
+    needs = []
+    for highest, words in ((False, "at least"), (True, "at most")):
+        inside, outside = survey.edge([index], highest)
+        if outside is not None and outside.error is None:
+            needs.append(f"{words} {_shown(survey, inside.value)}")
+    return f"{survey.requirements[index].text} needs {listing(needs)}" if needs else ""
+
+
+def _label(survey: Survey) -> str:
+    name = survey.variable.name
+    if survey.variable.path:
+        return f"value of {name}"
+    return ("number of " if survey.kind.whole and name.endswith("s") else "") + name.replace(
+        "_", " "
+    )
+
+
+def _shown(survey: Survey, value: float) -> str:
+    return Style(survey.problem.given.units).show(value, survey.kind.dimension)
+
+
+def _figure(survey: Survey, verdict: Verdict, value: float | None) -> str:
+    return Style(survey.problem.given.units).show(value, verdict.measure.dimension)

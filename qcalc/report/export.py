@@ -1,0 +1,208 @@
+"""Results for programs, at full precision: JSON, CSV and --get."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from qcalc.core import paths
+from qcalc.core.measures import TIME_POWERS, Measure
+from qcalc.core.outcomes import Row, Series, Verdict
+from qcalc.core.quantities import SECONDS
+from qcalc.core.result import Result
+from qcalc.report.safety import inert, printable
+
+_Record = dict[str, Any]
+_PLAIN = (int, str, bool, type(None))
+
+
+class Exporter:
+    """Writes values in one unit of time, with null for whatever is infinite or undefined."""
+
+    def __init__(self, time_unit: str | None = None) -> None:
+        self.time_unit = time_unit or "s"
+
+    def plain(self, value: Any, key: object = None) -> Any:
+        """A value, or a tree of them, as JSON can hold it."""
+        if type(value) in _PLAIN:
+            return value
+        if isinstance(value, float):
+            if self.time_unit != "s" and isinstance(key, Measure) and math.isfinite(value):
+                scale = SECONDS[self.time_unit] ** TIME_POWERS.get(key.dimension, 0)
+                value = value * scale.denominator / scale.numerator
+            return float(value) + 0.0 if math.isfinite(value) else None
+        if isinstance(value, dict):
+            return {
+                name: self.plain(item, name if isinstance(name, Measure) else key)
+                for name, item in value.items()
+            }
+        return value if isinstance(value, str) else [self.plain(item, key) for item in value]
+
+    def _verdict(self, verdict: Verdict) -> _Record:
+        figures = {"actual": verdict.actual, "limit": verdict.limit, "margin": verdict.margin}
+        return {
+            "requirement": verdict.requirement,
+            "path": verdict.path,
+            **self.plain(figures, verdict.measure),
+            "holds": verdict.holds,
+        }
+
+    def _solution(self, result: Result) -> _Record:
+        if (solution := result.solution) is None:
+            return {}
+        record = {"solved": self.plain({solution.measure: solution.value})}
+        if solution.other_end is not None:
+            record["other_end"] = self.plain({solution.measure: solution.other_end})
+        return record
+
+    def document(self, result: Result) -> _Record:
+        """The JSON object of a result."""
+        record = {"command": result.command, **self._solution(result), **self.plain(result.values)}
+        if result.verdicts:
+            record["requirements"] = [self._verdict(verdict) for verdict in result.verdicts]
+        if result.notes:
+            record["notes"] = list(result.notes)
+        return record | {
+            "inputs": self.plain(result.inputs),
+            "time_unit": None if result.units.unitless else self.time_unit,
+            "method": result.method,
+            "approximate": list(result.approximate),
+            "warnings": list(result.warnings),
+        }
+
+    def row_document(self, row: Row, command: str) -> _Record:
+        """The JSON object of a row; the user's own columns are carried at its top level."""
+        labels = self.plain(row.labels)
+        record: _Record
+        if row.result is None:
+            inputs = {key: value for key, value in labels.items() if isinstance(key, Measure)}
+            record = {"command": command, "inputs": inputs, "error": str(row.error)}
+        else:
+            record = self.document(row.result)
+        if row.line is not None:
+            record["line"] = row.line
+        carried = {key: value for key, value in labels.items() if not isinstance(key, Measure)}
+        return {
+            f"inputs.{key}" if key in record else key: value for key, value in carried.items()
+        } | record
+
+    def picked(self, result: Result, names: Sequence[str]) -> _Record:
+        """Just the named values."""
+        found = {name: paths.find_one(result, name) for name in names}
+        return {name: self.plain(match.value, match.measure) for name, match in found.items()}
+
+    def flat(self, values: Mapping[str, Any]) -> _Record:
+        """A tree as one level, keyed by path."""
+        record: _Record = {}
+        seconds = self.time_unit == "s"
+        for key, value in values.items():
+            # The first test is the common case, and decides the speed of a long sweep.
+            if (type(value) is float and seconds and value - value == 0) or type(value) is int:
+                record[key] = value
+            else:
+                _flatten(self.plain(value, key), key, record)
+        return record
+
+    def records(self, result: Result) -> list[_Record]:
+        """The CSV rows of a result: its records if it has any, else one row for all of it."""
+        if result.records is None:
+            return [self.record(result)]
+        rows: Any = result.values[result.records]
+        if isinstance(rows, dict):
+            return [self.flat({"name": name, **row}) for name, row in rows.items()]
+        return [self.flat(row if isinstance(row, dict) else {result.records: row}) for row in rows]
+
+    def record(self, result: Result) -> _Record:
+        """A result as one CSV row."""
+        values = result.values
+        if result.records is not None:
+            values = {key: value for key, value in values.items() if key != result.records}
+        record = self.flat(values)
+        if result.solution:
+            record = flatten(self._solution(result)) | record
+        if result.verdicts:
+            record["requirements_hold"] = "true" if result.passed else "false"
+        if result.approximate:
+            record["approximate"] = " ".join(result.approximate)
+        return record
+
+    def series_records(self, series: Series, names: Sequence[str] = ()) -> list[_Record]:
+        """The CSV rows of a sweep or a batch: what sets each apart, then its result or error."""
+        labels = [self.flat(row.labels) for row in series.rows]
+        bodies = [
+            {"error": inert(str(row.error))}
+            if row.result is None
+            else flatten(self.picked(row.result, names))
+            if names
+            else self.record(row.result)
+            for row in series.rows
+        ]
+        # An input such as a blocking target may share its name with a measure that differs.
+        clashes = {
+            key
+            for label, body in zip(labels, bodies, strict=True)
+            for key, value in label.items()
+            if body.get(key, value) != value and (value is not None or not isinstance(key, Measure))
+        }
+        if clashes:
+            labels = [
+                {f"inputs.{key}" if key in clashes else key: value for key, value in label.items()}
+                for label in labels
+            ]
+        return [label | body for label, body in zip(labels, bodies, strict=True)]
+
+
+def _flatten(value: Any, path: str, record: _Record) -> None:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _flatten(item, f"{path}.{key}", record)
+    elif isinstance(value, bool):
+        record[path] = "true" if value else "false"
+    else:
+        record[path] = inert(value) if isinstance(value, str) else value
+
+
+def flatten(exported: Mapping[str, Any]) -> _Record:
+    """Exported values as one CSV row."""
+    record: _Record = {}
+    for key, value in exported.items():
+        _flatten(value, key, record)
+    return record
+
+
+def as_json(document: object) -> str:
+    """JSON text. An array has one item a line: indenting is slow, and a line is easy to grep."""
+    import json
+
+    if isinstance(document, list):
+        return "[\n" + ",\n".join(json.dumps(item, allow_nan=False) for item in document) + "\n]\n"
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    """CSV text with a header; `error`, if any row has one, is the last column."""
+    import csv
+    import io
+
+    names: dict[str, Any] = {}
+    for record in records:
+        names.update(record)
+    header = sorted(names, key=lambda name: name == "error")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(inert, header))
+    writer.writerows(map(record.get, header) for record in records)
+    return text.getvalue()
+
+
+def as_line(values: Iterable[Any]) -> str:
+    """Exported values on one line, separated by tabs."""
+
+    def words(value: Any) -> list[str]:
+        if isinstance(value, dict | list):
+            items = value.values() if isinstance(value, dict) else value
+            return [word for item in items for word in words(item)]
+        if value is None or isinstance(value, bool):
+            return [{None: "null", True: "true", False: "false"}[value]]
+        return [printable(str(value))]
+
+    return "\t".join(words(list(values))) + "\n"

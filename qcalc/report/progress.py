@@ -1,0 +1,57 @@
+"""A progress bar on a terminal's standard error, for work that turns out to take a while."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_PATIENCE = 0.5  # Seconds before a bar appears, so quick work neither flickers nor imports Rich.
+_REFRESH = 0.1
+_busy = False
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the share done. Only the outermost of nested bars shows."""
+    global _busy
+    if _busy or not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    due = time.monotonic() + _PATIENCE
+    draw: Callable[[float], None] | None = None
+
+    def report(share: float) -> None:
+        nonlocal due, draw
+        if time.monotonic() >= due:
+            draw = draw or _start(label, stack)
+            draw(share)
+            due = time.monotonic() + _REFRESH
+
+    _busy = True
+    try:
+        with ExitStack() as stack:
+            yield report
+    finally:
+        _busy = False
+
+
+def _start(label: str, stack: ExitStack) -> Callable[[float], None]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = stack.enter_context(
+        Progress(console=Console(stderr=True), transient=True, auto_refresh=False)
+    )
+    task = bar.add_task(label, total=1)
+    return lambda share: bar.update(task, completed=share, refresh=True)
+
+
+def track(items: Iterable[T], total: int) -> Iterator[T]:
+    """Pass items on, showing progress through them."""
+    with progress("Working") as report:
+        for done, item in enumerate(items):
+            yield item
+            report((done + 1) / total)

@@ -1,0 +1,30 @@
+"""Keeping users' text from acting on the terminal or the spreadsheet that shows it."""
+
+import re
+
+_CONTROLS = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?%?")
+
+
+def printable(text: str) -> str:
+    r"""Text with every control character spelled out.
+
+    >>> print(printable("a\x1b[31m\nb"))
+    a\x1b[31m\nb
+    """
+    if text.isascii() and text.isprintable():
+        return text
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def inert(text: str) -> str:
+    """A CSV cell that a spreadsheet will not run as a formula.
+
+    >>> inert("=SUM(A1)"), inert("-5")
+    ("'=SUM(A1)", '-5')
+    """
+    text = "\n".join(map(printable, text.split("\n")))
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
+    return f"'{text}" if risky else text

@@ -1,0 +1,136 @@
+"""A sweep or a batch for people: a table of rows, or a matrix for a grid of two inputs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qcalc.core import paths
+from qcalc.core.figures import Style
+from qcalc.core.measures import Measure
+from qcalc.core.outcomes import Row, Series
+from qcalc.core.result import Result
+from qcalc.report import rows, table, wording
+from qcalc.report.blocks import Cell, Grid, Paragraph, Section
+
+_MOST_COLUMNS = 5
+
+
+def value_at(row: Row, path: str) -> Any:
+    """One value of a row; rows.ABSENT if it has no answer or no such value."""
+    found = paths.search(row.result, path) if row.result else []
+    return found[0].value if found else rows.ABSENT
+
+
+def answered(series: Series) -> list[Result]:
+    """The results of the rows that have one."""
+    return [row.result for row in series.rows if row.result]
+
+
+def shown(series: Series) -> dict[str, Measure]:
+    """The paths worth a column: what was solved for, what was required, and the key measures."""
+    found: dict[str, Measure] = {}
+    # The rows of a batch may ask different questions; a sweep's first answer speaks for all.
+    for result in answered(series)[: 1 if series.axes else 50]:
+        wanted = [f"solved.{result.solution.measure}"] if result.solution else []
+        wanted += [verdict.path for verdict in result.verdicts]
+        for path in [*wanted, *(result.key or result.values)]:
+            for match in paths.search(result, path)[:1]:
+                room = len(found) < _MOST_COLUMNS or path in wanted
+                if room and not paths.is_branch(match.value):
+                    titled = match.path if "." in path and not path.startswith("solved.") else None
+                    found.setdefault(match.path, match.measure.renamed(match.path, titled))
+    for path in [path for path in found if path.startswith("solved.")]:
+        found.pop(path.removeprefix("solved."), None)
+    return {
+        path: measure
+        for path, measure in found.items()
+        if not all(row.labels.get(path) == value_at(row, path) for row in series.rows if row.result)
+    }
+
+
+def sections(series: Series, style: Style) -> list[Section]:
+    """The whole report."""
+    results, columns = answered(series), shown(series)
+    title = [Paragraph(results[0].title if results else series.command, "title")]
+    keys = rows.keys_of([row.labels for row in series.rows])
+    if len(series.axes) == 2 and columns:
+        body = _matrix(series, *next(iter(columns.items())), style)
+    else:
+        body = [_listing(series, keys, columns, style)]
+    if not results:
+        return [title, body]
+    first = results[0]
+    varying = [
+        key
+        for key, value in first.inputs.items()
+        if key in keys or any(result.inputs.get(key) != value for result in results)
+    ]
+    marked = next((result for result in results if result.approximate), first)
+    methods = "; ".join(list(dict.fromkeys(result.method for result in results))[:3])
+    summary = first.replace(approximate=marked.approximate, method=methods)
+    required = ", ".join(dict.fromkeys(verdict.requirement for verdict in first.verdicts))
+    require = [Paragraph(required, lead="Require ")] if required and series.axes else []
+    return [title, body, [*require, *table.closing(summary, style, varying)]]
+
+
+def _cells(series: Series, path: str, measure: Measure, style: Style) -> list[str]:
+    cells = rows.column(measure, [value_at(row, path) for row in series.rows], style)
+    return [
+        (wording.mark(row.result, path) if row.result else "") + cell
+        for row, cell in zip(series.rows, cells, strict=True)
+    ]
+
+
+def _labels(series: Sequence[Row], key: str, style: Style) -> list[str]:
+    values = [row.labels.get(key, rows.ABSENT) for row in series]
+    return rows.column(key, values, wording.input_style(style))
+
+
+def _listing(
+    series: Series, keys: Sequence[str], columns: dict[str, Measure], style: Style
+) -> Grid:
+    labels = [_labels(series.rows, key, style) for key in keys]
+    figures = [_cells(series, path, measure, style) for path, measure in columns.items()]
+    judged = any(result.verdicts and not result.solution for result in answered(series))
+    header = [wording.label(key) + (" given" if key in columns else "") for key in keys]
+    header += [measure.label for measure in columns.values()] + ["Result"] * judged
+    body: list[list[str | Cell]] = []
+    for place, row in enumerate(series.rows):
+        cells: list[str | Cell] = [column[place] for column in labels]
+        if row.result is None:
+            cells.append(Cell(str(row.error), "quiet"))
+        else:
+            cells += [column[place] for column in figures]
+            cells += [table.outcome(row.result.passed)] * judged
+        body.append(cells)
+    header += [""] * (len(keys) + 2 - len(header))  # Room for an error to span.
+    body = [
+        cells + [""] * (len(header) - len(cells)) * bool(row.result)
+        for row, cells in zip(series.rows, body, strict=True)
+    ]
+    values = [[row.labels.get(key) for row in series.rows] for key in keys]
+    values += [[value_at(row, path) for row in series.rows[:100]] for path in columns]
+    numeric = [place for place, column in enumerate(values) if rows.is_numeric(column)]
+    return Grid(header, body, numeric, labels=max(1, len(series.axes)))
+
+
+def _matrix(series: Series, path: str, measure: Measure, style: Style) -> Section:
+    down, across = series.axes
+    width = series.shape[1]
+    cells = [
+        Cell(text, "")
+        if row.result and row.result.passed
+        else Cell(f"{text} FAIL", "bad")
+        if row.result
+        else Cell("-", "quiet")
+        for row, text in zip(series.rows, _cells(series, path, measure, style), strict=True)
+    ]
+    names = _labels(series.rows[::width], down, style)
+    body: list[list[str | Cell]] = [
+        [name, *cells[place * width : (place + 1) * width]] for place, name in enumerate(names)
+    ]
+    header = [down.label, *_labels(series.rows[:width], across, style)]
+    by_row, by_column = (wording.in_sentence(axis.label) for axis in series.axes)
+    heading = f"{measure.label} by {by_row} (down) and {by_column} (across)"
+    gaps = [row.error for row in series.rows if row.error]
+    note = [Paragraph(f"A dash has no answer. The first: {gaps[0]}", "quiet")] if gaps else []
+    return [Paragraph(heading, "heading"), Grid(header, body, range(width + 1)), *note]

@@ -1,0 +1,142 @@
+"""The figures of a result in words: its headline, its inputs, its verdicts and its solution."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qcalc.core import paths
+from qcalc.core.comparison import ties
+from qcalc.core.figures import Style, counted, figure
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.outcomes import Solution, Verdict
+from qcalc.core.result import Result
+
+APPROXIMATE = "≈"
+_INPUT_DIGITS = 6
+_MOST_LISTED = 12
+
+
+def label(key: object) -> str:
+    """What people call a key of a result."""
+    return key.label if isinstance(key, Measure) else str(key)
+
+
+def in_sentence(text: str) -> str:
+    """A label as it is written in the middle of a sentence."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() else text
+
+
+def mark(result: Result, path: str) -> str:
+    """The sign that goes before a value that is not exact."""
+    return APPROXIMATE if result.is_approximate(path) else ""
+
+
+def phrase(value: Any, key: object, style: Style) -> str:
+    """Any value on one line."""
+    dimension = key.dimension if isinstance(key, Measure) else Dimension.NUMBER
+    if not paths.is_branch(value):
+        return style.show(value, dimension)
+    if isinstance(value, Mapping):
+        items = [
+            _named(name, item, name if isinstance(name, Measure) else key, style)
+            for name, item in list(value.items())[:_MOST_LISTED]
+        ]
+    else:
+        items = [phrase(item, key, style) for item in value[:_MOST_LISTED]]
+    if len(value) > _MOST_LISTED:
+        items.append(f"and {len(value) - _MOST_LISTED:,} more")
+    return ", ".join(items) or "none"
+
+
+def _named(name: object, value: Any, key: object, style: Style) -> str:
+    words = name.replace("_", " ") if isinstance(name, Measure) and "." not in name else str(name)
+    if value is True:
+        return words
+    if (
+        isinstance(value, Mapping)
+        and len(value) == 1
+        and isinstance(inner := next(iter(value)), Measure)
+    ):
+        return f"{words} {phrase(value[inner], inner, style)}"
+    text = phrase(value, key, style)
+    if name == "family":
+        return text
+    return f"{words} ({text})" if paths.is_branch(value) and len(value) > 1 else f"{words} {text}"
+
+
+def input_style(style: Style) -> Style:
+    """Inputs get more digits than answers, so that they read as they were written."""
+    return style._replace(digits=max(style.digits, _INPUT_DIGITS))
+
+
+def given(result: Result, style: Style, besides: Sequence[str] = ()) -> str:
+    """The inputs as they were understood."""
+    shown = [
+        _named(key, value, key, input_style(style))
+        for key, value in result.inputs.items()
+        if value is not False
+        and key not in besides
+        and (key in result.stated or result.values.get(key) != value)
+    ]
+    return ", ".join(shown)
+
+
+def headline(result: Result, style: Style) -> list[str]:
+    """The sentences of the headline whose figures the result has."""
+
+    def filled(match: re.Match[str]) -> str:
+        found = next(iter(paths.search(result, match[1])), None)
+        if found is None or found.value is None:
+            raise LookupError
+        if match[2]:
+            return mark(result, found.path) + counted(found.value, match[2], style.digits)
+        return mark(result, found.path) + phrase(found.value, found.measure, style)
+
+    sentences = []
+    for template in result.headline:
+        try:
+            sentences.append(re.sub(r"\{([\w.]+)(?::([\w -]+))?\}", filled, template))
+        except LookupError:
+            continue
+    return sentences
+
+
+def actual(verdict: Verdict, style: Style) -> str:
+    """What a requirement was compared with, with digits enough to tell it from the limit."""
+    value, dimension = verdict.actual, verdict.measure.dimension
+    if value is not None and not verdict.holds and not ties(value, verdict.limit):
+        while style.digits < 15 and style.show(value, dimension) == style.show(
+            verdict.limit, dimension
+        ):
+            style = style._replace(digits=style.digits + 1)
+    return style.show(value, dimension)
+
+
+def margin(verdict: Verdict, style: Style) -> str:
+    """The room that a requirement has, or what it lacks."""
+    if verdict.margin is None or math.isinf(verdict.margin) or isinstance(verdict.actual, bool):
+        return ""
+    if abs(verdict.margin) <= 1e-11 * abs(verdict.limit):
+        return "at the limit"
+    size = style.show(abs(verdict.margin), verdict.measure.dimension)
+    if size.endswith("%"):
+        size = f"{figure(abs(verdict.margin) * 100, style.digits)} points"
+    if verdict.holds:
+        return f"{size} to spare"
+    return f"{size} {'over' if verdict.operator.startswith('<') else 'short'}"
+
+
+def solved(solution: Solution, style: Style) -> list[str]:
+    """A solution in a sentence or two."""
+    name, dimension = solution.measure, solution.measure.dimension
+    words = name if "." in name else name.replace("_", " ")
+    if dimension is Dimension.COUNT and words.endswith("s"):
+        extreme = f"The {'most' if solution.highest else 'fewest'} {words} that meet"
+    else:
+        extreme = f"The {'highest' if solution.highest else 'lowest'} {words} that meets"
+    sentences = [f"{extreme} the requirements: {style.show(solution.value, dimension)}."]
+    if solution.other_end is not None:
+        other = style.show(solution.other_end, dimension)
+        sentences.append(f"They hold {'down' if solution.highest else 'up'} to {other}.")
+    return sentences

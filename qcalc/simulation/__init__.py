@@ -1,0 +1,1 @@
+"""Discrete-event kernels and the analysis of their output."""
