@@ -1,0 +1,55 @@
+"""What every benchmark shares. A benchmark is a module here with a docstring and `measure()`.
+
+The docstring's first line is the heading of its section in docs/evidence.md, and the rest is the
+method. `measure()` yields Figures.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+QCALC = [str(Path(sys.executable).with_name("qcalc"))]
+PYTHON = [sys.executable]
+
+# An installed program runs from compiled bytecode, so both sides of a race are allowed to keep it.
+_ENVIRONMENT = {
+    **{name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"},
+    "PYTHONPYCACHEPREFIX": str(Path(tempfile.gettempdir(), "qcalc-benchmark-bytecode")),
+}
+
+
+class Figure(NamedTuple):
+    """One measurement, as text, with its target if it has one."""
+
+    what: str
+    measured: str
+    target: str = ""
+    holds: bool = True
+
+
+class Run(NamedTuple):
+    """The best wall-clock time of a whole process, and what it printed."""
+
+    seconds: float
+    output: str
+
+
+def run_once(command: Sequence[str]) -> Run:
+    """Time one whole process, which must succeed."""
+    start = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, env=_ENVIRONMENT, check=False)
+    seconds = time.perf_counter() - start
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} gave exit {done.returncode}: {done.stderr[-500:]}")
+    return Run(seconds, done.stdout)
+
+
+def race(*commands: Sequence[str], rounds: int = 3) -> list[Run]:
+    """The best run of each command, taken in turns after one round that warms every cache."""
+    runs = [[run_once(command) for command in commands] for _ in range(rounds + 1)]
+    return [min(each) for each in zip(*runs[1:], strict=True)]
