@@ -1,0 +1,201 @@
+"""The keys of a model file, and how the value of each is read."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.kinds import Kind, Numeric
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.options import Option
+from qcalc.core.units import Units
+from qcalc.networks.model import ONE, Paths, Schedule
+
+POPULATION = Limit("jobs in a closed class of a network", 10**12)
+LIST_LENGTH = Limit("items in one list in a model file", 100_000)
+NAME_LENGTH = Limit("characters in the name of a station, class or node", 200)
+
+INFINITE = "infinite"
+ROUNDING = Fraction(1, 10**9)
+"""How far from 1 shares may add up to, having been written as decimals."""
+
+SERVICE_KEYS = ("service_time", "service_rate", "service", "demand", "service_times", "link_rate")
+ARRIVAL_KEYS = ("arrival_rate", "arrivals")
+BY_CLASS = {*SERVICE_KEYS, *ARRIVAL_KEYS, "visits", "routes", "packet_size", "patience"} - {
+    "link_rate"
+}
+
+
+class ByClass(dict[str, Any]):
+    """A station's value that differs from class to class."""
+
+
+def checked_name(name: object, where: str) -> str:
+    """The name of a station, class or node."""
+    if isinstance(name, bool) or not isinstance(name, str | int) or not str(name).strip():
+        raise InputError(f"{where}: {quote(name)} is not a name. Write some text, in quotes.")
+    NAME_LENGTH.check(len(str(name)), f"Shorten it in {where}.")
+    if any("\ud800" <= letter <= "\udfff" for letter in str(name)):
+        raise InputError(f"{where}: {quote(name)} holds half of a Unicode character. Retype it.")
+    return str(name)
+
+
+def _items(raw: object, where: str, example: str) -> list[Any]:
+    if not isinstance(raw, list) or not raw:
+        raise InputError(f"{where} takes a list, such as {example}, not {quote(raw)}.")
+    LIST_LENGTH.check(len(raw), f"Shorten {where}.")
+    return raw
+
+
+def _schedule(raw: object, each: Kind[Any], units: Units, where: str, example: str) -> Schedule:
+    pairs = _items(raw, where, example)
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise InputError(f"{where}: a schedule is pairs of a start time and a value: {example}.")
+    steps = tuple(
+        (kinds.TIME.read(start, units, where), each.read(value, units, where))
+        for start, value in pairs
+    )
+    if steps[0][0] or any(first[0] >= second[0] for first, second in pairwise(steps)):
+        raise InputError(f"{where}: a schedule starts at time 0, and each later time is greater.")
+    if not any(value for _, value in steps):
+        raise InputError(f"{where}: the schedule is zero throughout. Raise one of its values.")
+    return Schedule(steps)
+
+
+class _Servers(Numeric[Any]):
+    def read(self, raw: object, units: Units, where: str) -> Any:
+        if isinstance(raw, list):
+            each = kinds.whole(0, limits.SERVERS)
+            return _schedule(raw, each, units, where, '[["0s", 4], ["1h", 2]]')
+        if isinstance(raw, str) and raw.strip().lower() == INFINITE:
+            return INFINITE
+        if str(raw).strip().lower() in ("inf", "infinity", "unlimited", "delay", "-1"):
+            raise InputError(f'{where}: for a pure delay, write "{INFINITE}".')
+        return super().read(raw, units, where)
+
+
+class _ArrivalRate(Numeric[Any]):
+    def read(self, raw: object, units: Units, where: str) -> Any:
+        if isinstance(raw, list):
+            return _schedule(raw, kinds.RATE, units, where, '[["0s", "10/s"], ["1h", "25/s"]]')
+        return super().read(raw, units, where)
+
+
+class _ServiceTimes(Kind[tuple[Fraction, ...]]):
+    def read(self, raw: object, units: Units, where: str) -> tuple[Fraction, ...]:
+        times = _items(raw, where, '["80ms", "60ms"]')
+        return tuple(kinds.POSITIVE_TIME.read(time, units, where) for time in times)
+
+
+class _Name(Kind[str]):
+    def read(self, raw: object, units: Units, where: str) -> str:
+        return checked_name(raw, where)
+
+
+class _Routes(Kind[dict[str, Fraction]]):
+    def read(self, raw: object, units: Units, where: str) -> dict[str, Fraction]:
+        if not isinstance(raw, dict):
+            raise InputError(f"{where} takes a table, such as {{ db = 0.5 }}, not {quote(raw)}.")
+        return {
+            name: kinds.FRACTION.read(chance, units, f"{where}.{name}")
+            for name, chance in raw.items()
+        }
+
+
+def _path(raw: object, where: str) -> tuple[str, ...]:
+    return tuple(checked_name(name, where) for name in _items(raw, where, '["a-b", "b-c"]'))
+
+
+class _Path(Kind[Paths]):
+    def read(self, raw: object, units: Units, where: str) -> Paths:
+        return Paths([(ONE, _path(raw, where))])
+
+
+class _Splits(Kind[Paths]):
+    def read(self, raw: object, units: Units, where: str) -> Paths:
+        example = '[{ share = 0.6, path = ["a-c"] }, { share = 0.4, path = ["a-b", "b-c"] }]'
+        splits = _items(raw, where, example)
+        if not all(isinstance(split, dict) and set(split) == {"share", "path"} for split in splits):
+            raise InputError(f"{where}: each has a share and a path, and nothing else: {example}.")
+        shares = [kinds.FRACTION.read(split["share"], units, where) for split in splits]
+        total = sum(shares)
+        if abs(total - 1) > ROUNDING:
+            raise InputError(f"{where}: the shares add up to {float(total):.10g}. Make that 1.")
+        paths = [_path(split["path"], where) for split in splits]
+        return Paths([(share / total, path) for share, path in zip(shares, paths, strict=True)])
+
+
+Keys = Mapping[str, Option[Any]]
+
+
+class Vocabulary(NamedTuple):
+    """The keys allowed at the top of a file, in a class and in a station."""
+
+    top: Keys
+    classes: Keys
+    stations: Keys
+
+    def unknown(self, key: str, section: str, where: str) -> InputError:
+        """The error for a key that a section lacks: the nearest one, or where it belongs."""
+        places = {"top": "at the top", "classes": "in a class", "stations": "in a station"}
+        for other, place in places.items():
+            if key in getattr(self, other):
+                return InputError(f"{where}: {key} belongs {place}, not {places[section]}.")
+        known = [*getattr(self, section), *(("stations", "classes") if section == "top" else ())]
+        if key in ("cv", "scv", "stddev"):
+            hint = 'Give a distribution, such as service = "gamma:mean=10ms,cv=2".'
+        else:
+            hint = suggestion(key, known)
+        return InputError(f"{where}: unknown key {quote(key)}. {hint}")
+
+
+def _keys(*options: Option[Any]) -> Keys:
+    return {str(option.measure): option for option in options}
+
+
+CHANCE = Option(Measure("chance", "Chance of the route", "p", Dimension.FRACTION), kinds.FRACTION)
+POPULATION_KIND = kinds.whole(0, POPULATION)
+
+
+def vocabulary(distribution: Kind[Any]) -> Vocabulary:
+    """Every key. `distribution` reads a distribution, which may itself name a file."""
+    arrivals = (
+        Option(measures.ARRIVAL_RATE, _ArrivalRate(Dimension.RATE, Fraction)),
+        Option(measures.group("arrivals", "Arrivals"), distribution),
+    )
+    packet_size = Option(measures.PACKET_SIZE, kinds.SIZE)
+    of_a_class = (
+        *arrivals,
+        Option(measures.POPULATION, POPULATION_KIND),
+        Option(measures.THINK_TIME, kinds.TIME, planner_wants="least"),
+        Option(measures.text("reference", "Reference station"), _Name()),
+        Option(measures.text("path", "Path"), _Path()),
+        Option(measures.text("paths", "Paths"), _Splits()),
+        packet_size,
+    )
+    priority = Option(Measure("priority", "Priority", "k", Dimension.COUNT), kinds.whole(0))
+    servers = _Servers(Dimension.COUNT, int, low=1, limit=limits.SERVERS)
+    of_a_station = (
+        Option(measures.SERVICE_TIME, kinds.TIME),
+        Option(measures.SERVICE_RATE, kinds.POSITIVE_RATE, planner_wants="least"),
+        Option(measures.group("service", "Service"), distribution),
+        Option(measures.DEMAND, kinds.TIME),
+        Option(measures.text("service_times", "Service times"), _ServiceTimes()),
+        Option(measures.LINK_RATE, kinds.SPEED, planner_wants="least"),
+        packet_size,
+        Option(measures.SERVERS, servers, planner_wants="least"),
+        Option(measures.VISITS, kinds.NUMBER),
+        Option(measures.text("routes", "Routes"), _Routes()),
+        *arrivals,
+        Option(measures.text("discipline", "Discipline"), kinds.Choice("fifo", "ps", "lifo")),
+        Option(Measure("propagation", "Propagation", "Tp", Dimension.TIME), kinds.TIME),
+        Option(measures.text("from", "From"), _Name()),
+        Option(measures.text("to", "To"), _Name()),
+        Option(measures.CAPACITY, kinds.whole(1, limits.CAPACITY), planner_wants="least"),
+        Option(measures.group("patience", "Patience"), distribution),
+        Option(measures.group("vacation", "Vacation"), distribution),
+    )
+    return Vocabulary(_keys(*of_a_class), _keys(*of_a_class, priority), _keys(*of_a_station))

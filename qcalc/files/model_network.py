@@ -1,0 +1,243 @@
+"""From the values of a model file to a network, with each checked against the others."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from qcalc.core.errors import InputError, listing
+from qcalc.core.limits import Limit
+from qcalc.distributions.base import Distribution
+from qcalc.files.model_file import ModelFile, Table
+from qcalc.files.model_itinerary import ClassView, itinerary
+from qcalc.files.model_keys import ARRIVAL_KEYS, INFINITE, SERVICE_KEYS, ByClass
+from qcalc.networks.model import (
+    ONLY_CLASS,
+    ZERO,
+    JobClass,
+    Network,
+    Paths,
+    Routes,
+    Schedule,
+    Service,
+    Source,
+    Station,
+    Visits,
+)
+
+PAIRS = Limit("pairs of a class and a station that it visits", 200_000)
+
+_SHARED_BY_CLASSES = ("packet_size", "reference")
+_NEEDS_A_QUEUE = ("capacity", "patience", "vacation", "service_times")
+
+
+def build_network(model: ModelFile) -> Network:
+    """The network. A class with neither arrivals nor a population comes back without sources."""
+    for key in model.top if model.classes else ():
+        if key not in _SHARED_BY_CLASSES:
+            raise InputError(f"{model.origin}: with classes, {key} belongs in each class.")
+    stations = {
+        name: _station(table, name, f"{model.origin}, station {name}")
+        for name, table in model.stations.items()
+    }
+    classes = {view.name: _job_class(view) for view in _views(model)}
+    _refuse_unused(model, classes)
+    return Network(
+        stations, classes, model.origin, model.top.get("packet_size"), warnings=model.warnings
+    )
+
+
+def _station(table: Table, name: str, where: str) -> Station:
+    ways = [key for key in SERVICE_KEYS if key in table]
+    if not ways:
+        raise InputError(
+            f"{where}: the service time is missing. Give {listing(SERVICE_KEYS, 'or')}."
+        )
+    if "packet_size" in table and "link_rate" not in table:
+        raise InputError(f"{where}: packet_size goes with link_rate, which is missing.")
+    servers = table.get("servers", 1)
+    if "service_times" in table and servers != 1:
+        raise InputError(
+            f"{where}: service_times already says how the whole station speeds up. Remove servers."
+        )
+    schedule = servers if isinstance(servers, Schedule) else None
+    if schedule:
+        servers = max(count for _, count in schedule.steps)
+    if servers == INFINITE:
+        for key in (key for key in _NEEDS_A_QUEUE if key in table):
+            raise InputError(f"{where}: {key} cannot be used at a pure delay. Remove one of them.")
+    elif table.get("capacity", servers) < servers:
+        raise InputError(f"{where}: capacity counts those in service, so make it at least servers.")
+    return Station(
+        None if servers == INFINITE else servers,
+        table.get("discipline", "fifo"),
+        table.get("link_rate"),
+        table.get("propagation", ZERO),
+        _ends(table, name, where),
+        table.get("capacity"),
+        _built(table.get("vacation"), f"{where}: vacation"),
+        schedule,
+    )
+
+
+def _ends(table: Table, name: str, where: str) -> tuple[str, str] | None:
+    if ("from" in table) != ("to" in table):
+        raise InputError(f"{where}: from and to go together. Give both.")
+    if "from" in table:
+        return table["from"], table["to"]
+    start, _, end = name.partition("-")
+    return (start, end) if start and end and "-" not in end else None
+
+
+def _built(written: Any, where: str) -> Distribution | None:
+    if written is None:
+        return None
+    try:
+        distribution: Distribution = written.build()
+    except InputError as error:
+        raise type(error)(f"{where}: {error}", error.figures) from None
+    return distribution
+
+
+def _views(model: ModelFile) -> Iterator[ClassView]:
+    if not model.classes:
+        yield ClassView(model, ONLY_CLASS, model.top, model.stations)
+        return
+    pairs = 0
+    for name, table in model.classes.items():
+        listed = [table[key] for key in ("path", "paths") if key in table]
+        on_paths = [stop for paths in listed for _, path in paths.choices for stop in path]
+        stations = {
+            station: _for_class(model.stations[station], name)
+            for station in on_paths or model.stations
+            if station in model.stations
+        }
+        pairs += len(stations)
+        PAIRS.check(pairs, f"Merge classes in {model.origin}, or give each a path.")
+        yield ClassView(model, name, table, stations)
+
+
+def _for_class(table: Table, name: str) -> Table:
+    visits = table.get("visits")
+    if isinstance(visits, ByClass) and name not in visits:
+        return {}
+    return {
+        key: value[name] if isinstance(value, ByClass) else value
+        for key, value in table.items()
+        if not isinstance(value, ByClass) or name in value
+    }
+
+
+def _source(view: ClassView, table: Table, station: str | None) -> list[Source]:
+    if all(key in table for key in ARRIVAL_KEYS):
+        raise view.fault("arrival_rate and arrivals are both given. Keep one.", station)
+    if "arrivals" in table:
+        gaps = _built(table["arrivals"], str(view.fault("arrivals", station)))
+        if gaps is None or not gaps.mean:
+            raise view.fault("arrivals needs a mean above zero.", station)
+        return [Source(1 / gaps.mean, station, gaps)]
+    rate = table.get("arrival_rate")
+    if isinstance(rate, Schedule):
+        return [Source(Fraction(max(value for _, value in rate.steps)), station, schedule=rate)]
+    return [] if rate is None else [Source(rate, station)]
+
+
+def _job_class(view: ClassView) -> JobClass:
+    table = view.table
+    own = _source(view, table, None)
+    at_stations = [
+        source for name, values in view.stations.items() for source in _source(view, values, name)
+    ]
+    for source in at_stations if len(view.model.classes) > 1 else ():
+        written = view.model.stations[str(source.station)]
+        if not any(isinstance(written.get(key), ByClass) for key in ARRIVAL_KEYS):
+            raise view.fault(
+                "with several classes, arrivals at a station are a table by class, such as "
+                f'arrival_rate = {{ {view.name} = "10/s" }}.',
+                source.station,
+            )
+    if own and at_stations:
+        raise view.fault(
+            "arrival_rate is given both here and for the whole class. Keep one.",
+            at_stations[0].station,
+        )
+    sources = own or at_stations
+    for key in ("population", "think_time") if sources else ():
+        if key in table:
+            raise view.fault(
+                f"{key} is for a closed network and arrival_rate for an open one. Keep one."
+            )
+    way = itinerary(view, at_stations, "population" in table or _only_circles(view, sources))
+    return JobClass(
+        {name: _service(view, name) for name in _stops(way)},
+        way,
+        sources,
+        table.get("population"),
+        table.get("think_time", ZERO),
+        table.get("priority"),
+    )
+
+
+def _only_circles(view: ClassView, sources: list[Source]) -> bool:
+    """Whether routes were written for a closed class whose population an option will give."""
+    routes = [table.get("routes", {}) for name, table in view.stations.items() if view.serves(name)]
+    return not sources and all(sum(chances.values()) > 1 - 1e-9 for chances in routes)
+
+
+def _stops(way: Visits | Routes | Paths) -> list[str]:
+    if isinstance(way, Paths):
+        return [station for _, path in way.choices for station in path]
+    return list(way.counts if isinstance(way, Visits) else way.onward)
+
+
+def _service(view: ClassView, station: str) -> Service:
+    table = view.stations[station]
+    way, *others = (key for key in SERVICE_KEYS if key in table)
+    if others:
+        raise view.fault(f"{way} and {others[0]} both give the service time. Keep one.", station)
+    value = table[way]
+    if way == "service":
+        distribution = _built(value, str(view.fault("service", station)))
+        assert distribution is not None
+        service = Service(distribution.mean, distribution)
+    elif way == "service_times":
+        service = Service(value[0], by_number=value)
+    elif way == "link_rate":
+        tables = (table, view.table, view.model.top)
+        size = next((each["packet_size"] for each in tables if "packet_size" in each), None)
+        if size is None:
+            raise view.fault("link_rate needs a packet_size, here or at the top.", station)
+        service = Service(size / value, packet_size=size)
+    elif way == "demand":
+        service = Service(value / table.get("visits", 1))
+    else:
+        service = Service(1 / value if way == "service_rate" else value)
+    if "patience" not in table:
+        return service
+    patience = _built(table["patience"], str(view.fault("patience", station)))
+    return service._replace(patience=patience)
+
+
+def _refuse_unused(model: ModelFile, classes: dict[str, JobClass]) -> None:
+    """Refuse what has no effect. A spare link, or a route of chance 0, is meant to be idle."""
+    ways = [each.itinerary for each in classes.values()]
+    routed = any(isinstance(way, Routes) for way in ways)
+    if "reference" in model.top and not routed:
+        raise InputError(f"{model.origin}: reference has a meaning only with routes. Remove it.")
+    sized = any("packet_size" in table for table in (model.top, *model.classes.values()))
+    if sized and not any("link_rate" in table for table in model.stations.values()):
+        raise InputError(f"{model.origin}: packet_size goes with a station's link_rate. Add one.")
+    used = {station for each in classes.values() for station in each.services}
+    if not routed or len(used) == len(model.stations):
+        return
+    waiting = list(used)
+    while waiting:
+        routes = model.stations[waiting.pop()].get("routes", {})
+        tables = routes.values() if isinstance(routes, ByClass) else [routes]
+        idle = {target for table in tables for target in table if target in model.stations} - used
+        used |= idle
+        waiting += idle
+    for name in (name for name in model.stations if name not in used):
+        raise InputError(
+            f"{model.origin}, station {name}: it is unreachable, since no routes lead to it. "
+            "Add a route or an arrival_rate, or remove the station."
+        )

@@ -1,0 +1,132 @@
+"""A network of stations and the classes of job that move through it."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.distributions.base import Distribution
+
+ZERO = Fraction(0)
+ONE = Fraction(1)
+
+ONLY_CLASS = "all"
+"""The name of the class in a model that declares none."""
+
+
+class Schedule(NamedTuple):
+    """Pairs of a start time and the value that holds from then on. The first starts at 0."""
+
+    steps: tuple[tuple[Fraction, Fraction | int], ...]
+
+
+class Station(NamedTuple):
+    """Servers and their queue. `servers` is None at a pure delay, where nobody waits.
+
+    With a `schedule` of servers, `servers` is the most that it holds. `propagation` is a fixed
+    time after each service that occupies no server. `ends` are the nodes that a link joins.
+    """
+
+    servers: int | None = 1
+    discipline: str = "fifo"
+    link_rate: Fraction | None = None
+    propagation: Fraction = ZERO
+    ends: tuple[str, str] | None = None
+    capacity: int | None = None
+    vacation: Distribution | None = None
+    schedule: Schedule | None = None
+
+
+class Service(NamedTuple):
+    """One visit by one class: exponential, unless a `distribution` is given.
+
+    A job whose `mean` is zero passes straight through. `by_number` holds the mean time between
+    completions with 1, 2, ... present, the last holding from there on; `mean` is its first. On a
+    link, `mean` is `packet_size` over the station's link rate.
+    """
+
+    mean: Fraction
+    distribution: Distribution | None = None
+    by_number: tuple[Fraction, ...] = ()
+    packet_size: Fraction | None = None
+    patience: Distribution | None = None
+
+    @property
+    def is_exponential(self) -> bool:
+        """Whether the time is memoryless."""
+        return self.distribution is None or self.distribution.is_exponential
+
+
+class Visits(NamedTuple):
+    """The mean number of visits to each station in one pass, in no particular order."""
+
+    counts: Mapping[str, Fraction]
+
+
+class Routes(NamedTuple):
+    """A pass starts at a station drawn from `entries` and goes on by the chances in `onward`.
+
+    Whatever a station's chances leave short of 1 ends the pass. In a closed class the routes back
+    to the reference station are left out for that reason: they end one pass and start the next.
+    """
+
+    entries: Mapping[str, Fraction]
+    onward: Mapping[str, Mapping[str, Fraction]]
+
+
+class Paths(NamedTuple):
+    """Fixed sequences of stations, each with the share of the passes that take it."""
+
+    choices: Sequence[tuple[Fraction, Sequence[str]]]
+
+
+class Source(NamedTuple):
+    """A stream of arrivals: Poisson, unless the `distribution` of the gaps is given.
+
+    With a `station` its jobs start there; without, wherever the itinerary starts. With a
+    `schedule` of rates, `rate` is the highest that it holds.
+    """
+
+    rate: Fraction
+    station: str | None = None
+    distribution: Distribution | None = None
+    schedule: Schedule | None = None
+
+
+class JobClass(NamedTuple):
+    """Jobs that behave alike. An open class has `sources`, and a closed one a `population`.
+
+    An open job makes one pass and leaves. A closed job thinks, makes a pass and starts again.
+    `services` holds every station that the itinerary can reach. `priority` 1 is served first.
+    """
+
+    services: Mapping[str, Service]
+    itinerary: Visits | Routes | Paths
+    sources: Sequence[Source] = ()
+    population: int | None = None
+    think_time: Fraction = ZERO
+    priority: int | None = None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether its jobs come from outside."""
+        return self.population is None
+
+    @property
+    def arrival_rate(self) -> Fraction:
+        """The rate of all its sources together."""
+        return sum((source.rate for source in self.sources), ZERO)
+
+
+class Network(NamedTuple):
+    """Stations and classes by name, in the order written.
+
+    `origin` names the file in messages, and `packet_size` is the size that the file gives for all
+    classes. `notes` and `warnings` are about how it was read.
+    """
+
+    stations: Mapping[str, Station]
+    classes: Mapping[str, JobClass]
+    origin: str = "the model"
+    packet_size: Fraction | None = None
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()

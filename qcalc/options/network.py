@@ -1,0 +1,131 @@
+"""A model file, and the options that change its workload."""
+
+from fractions import Fraction
+from typing import Any
+
+from qcalc.core import kinds, measures
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given, Option
+from qcalc.core.units import Units
+from qcalc.files import model_keys
+from qcalc.files.model_file import ModelFile, read_model
+from qcalc.files.model_network import build_network
+from qcalc.networks.model import ZERO, JobClass, Network, Source
+from qcalc.options.workload import DISTRIBUTION
+
+
+def read_model_file(text: str, units: Units, where: str) -> ModelFile:
+    """The model in a named file, or in standard input for `-`."""
+    return read_model(kinds.FILE.parse(text, units, where), units, DISTRIBUTION)
+
+
+FILE = Option(
+    measures.text("file", "File"),
+    kinds.Custom("FILE", read_model_file),
+    "The model: a TOML, JSON or JMVA file, or - for standard input.",
+    positional=True,
+)
+POPULATION = Option(
+    measures.POPULATION,
+    model_keys.POPULATION_KIND,
+    "Users or jobs that circulate, in place of the file's workload.",
+)
+ARRIVAL_RATE = Option(
+    measures.ARRIVAL_RATE,
+    kinds.RATE,
+    "All arrivals together, in place of the file's; several streams keep their proportions.",
+    aliases=("lambda",),
+)
+THINK_TIME = Option(
+    measures.THINK_TIME,
+    kinds.TIME,
+    "Mean time a user spends between one response and the next request.",
+    planner_wants="least",
+)
+WORKLOAD_OPTIONS = (POPULATION, ARRIVAL_RATE, THINK_TIME)
+
+
+def read(model: ModelFile, given: Given) -> Network:
+    """The network in a file, under the workload that the file and the options give."""
+    network = with_workload(build_network(model), given)
+    for name, jobs in network.classes.items():
+        if jobs.is_open and not jobs.sources:
+            where = f"{network.origin}, class {name}" if model.classes else network.origin
+            raise InputError(
+                f"{where}: the workload is missing. Give an arrival_rate for an open network or "
+                "a population for a closed one."
+            )
+    return network
+
+
+def with_workload(network: Network, given: Given) -> Network:
+    """A network changed by the options. With one class, they may also open or close it."""
+    if POPULATION in given:
+        name = _closed_class(network, POPULATION)
+        if len(network.classes) == 1:
+            given.refuse(ARRIVAL_RATE, because="--population makes the network closed")
+        if network.classes[name].sources:
+            network = _noted(network, "Closed by --population: the file's arrivals are not used.")
+        network = _changed(network, name, population=given[POPULATION], sources=())
+    if ARRIVAL_RATE in given:
+        network = _with_arrival_rate(network, given[ARRIVAL_RATE])
+    if THINK_TIME in given:
+        name = _closed_class(network, THINK_TIME)
+        if network.classes[name].sources:
+            given.refuse(THINK_TIME, because="nobody thinks in an open network; add --population")
+        network = _changed(network, name, think_time=given[THINK_TIME])
+    return network
+
+
+def _changed(network: Network, name: str, **changes: Any) -> Network:
+    jobs = network.classes[name]._replace(**changes)
+    return network._replace(classes={**network.classes, name: jobs})
+
+
+def _noted(network: Network, note: str) -> Network:
+    return network._replace(notes=(*network.notes, note))
+
+
+def _closed_class(network: Network, option: Option[Any]) -> str:
+    first, *others = network.classes
+    closed = [name for name, jobs in network.classes.items() if not jobs.sources]
+    if others and len(closed) != 1:
+        remedy = f"Name one, as in --set {closed[0]}.{option.measure}=VALUE." if closed else ""
+        raise InputError(
+            f"{option.flag} needs one closed class, and {network.origin} has {len(closed)}. "
+            + (remedy or "Leave it out.")
+        )
+    return closed[0] if others else first
+
+
+def _with_arrival_rate(network: Network, rate: Fraction) -> Network:
+    first, *others = network.classes
+    if not others and not network.classes[first].sources:
+        if not network.classes[first].is_open:
+            note = "Opened by --arrival-rate: the file's population and think time are not used."
+            network = _noted(network, note)
+        return _changed(network, first, sources=[Source(rate)], population=None, think_time=ZERO)
+    sources = [source for jobs in network.classes.values() for source in jobs.sources]
+    total = sum(source.rate for source in sources)
+    if not total and len(sources) != 1:
+        raise InputError(
+            f"--arrival-rate scales the arrivals in {network.origin}, which has none. "
+            "Give a class an arrival_rate above zero."
+        )
+
+    def scaled(jobs: JobClass) -> JobClass:
+        streams = [
+            _at_rate(each, each.rate * rate / total if total else rate) for each in jobs.sources
+        ]
+        return jobs._replace(sources=streams)
+
+    return network._replace(classes={name: scaled(jobs) for name, jobs in network.classes.items()})
+
+
+def _at_rate(source: Source, rate: Fraction) -> Source:
+    if source.schedule or (source.distribution and not source.distribution.is_exponential):
+        raise InputError(
+            "--arrival-rate cannot replace arrivals that follow a schedule or a distribution. "
+            "Change those in the file, or with --set, as in --set arrivals.mean=20ms."
+        )
+    return Source(rate, source.station)
