@@ -1,8 +1,10 @@
 """Opening a user's file: within a size limit, and in whatever encoding it was saved."""
 
 import codecs
+import re
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from qcalc.core.errors import InputError, quote
 from qcalc.core.limits import Limit
@@ -14,6 +16,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = (*(f"cp{page}" for page in range(1250, 1257)), "cp932", "gb18030", "cp949", "cp950")
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SAMPLE = 16_384
 
 opened: set[Path] = set()
 """Every file read so far, so that no output is ever written over one."""
@@ -42,18 +47,57 @@ def read_bytes(name: str, limit: Limit) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text from bytes, with Unix line ends."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
+class Decoded(NamedTuple):
+    """Text with Unix line ends. `guess` names the encoding when nothing in the file settled it."""
+
+    text: str
+    guess: str | None = None
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Text from bytes, by the byte-order mark, else the given encoding, else the likeliest one."""
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    stated, guess = marked or encoding or _wide_encoding(data), None
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        raise InputError(
-            f"{display_name(name)} is not UTF-8 or UTF-16. Save it as UTF-8."
-        ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        text = data.decode(stated or "utf-8")
+    except UnicodeError:
+        if stated:
+            raise InputError(
+                f"{display_name(name)} is not valid {stated}. Save it as UTF-8."
+            ) from None
+        guess = _code_page(data)
+        text = data.decode(guess, "replace")
+    # Old Windows programs end a file with Ctrl-Z, and joined files keep their marks.
+    text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    sample = text[:_SAMPLE]
+    if "\0" in text or len(_CONTROLS.findall(sample)) > 2 + len(sample) // 20:
+        raise InputError(f"{display_name(name)} is not a text file. Check the path, or unpack it.")
+    return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guess)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 without a mark shows in the zero half of each digit, comma and Latin letter."""
+    sample = data[:_SAMPLE].rstrip(b"\0")
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) <= len(sample) // 8 or min(even, odd) * 4 > max(even, odd):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(data: bytes) -> str:
+    """Western text has accents here and there; other scripts have long runs of high bytes."""
+    sample = b"\n".join(line for line in data[: 64 * _SAMPLE].splitlines() if not line.isascii())
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample[:_SAMPLE], cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 def read_text(name: str, limit: Limit) -> str:
-    """The text of a file, or of standard input for `-`."""
-    return decode(read_bytes(name, limit), name)
+    """The text of a file, or of standard input for `-`, that has no way to name its encoding."""
+    text, guess = decode(read_bytes(name, limit), name)
+    if guess not in (None, "cp1252"):
+        raise InputError(f"{display_name(name)} is not UTF-8 or UTF-16. Save it as UTF-8.")
+    return text

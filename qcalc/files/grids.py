@@ -1,0 +1,162 @@
+"""A file as rows of text, before anything is known about what the rows mean."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError
+from qcalc.core.limits import Limit
+from qcalc.files.hints import DELIMITERS, NO_HINTS, Hints
+from qcalc.files.text import decode, display_name, read_bytes
+
+SIZE = Limit("bytes in a table", 200_000_000)
+ROWS = Limit("rows in a table", 5_000_000)
+COLUMNS = Limit("columns in a table", 20_000)
+CELLS = Limit("cells in a table", 25_000_000)
+
+Row = tuple[str, ...]
+
+_SAMPLED_LINES = 200
+_SAMPLED_CHARACTERS = 1_000_000
+_DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\n"])"?[ ,;\t]*(?=\n)')
+_NUMBER_WITH_COMMAS = re.compile(r"[+-]?\d[\d.]*(?:,\d+)*(?:\.\d+)? ?[^\W\d]*")
+_ONE_VALUE_WITH_SPACES = re.compile(r"(?i).*\d:\d\d.*|[\d.,]+ [a-zµ]{1,7}|\d{1,3}( \d{3})+[.,]\d+")
+
+
+class Stored(str):
+    """A workbook's number, whose point is a decimal point whatever the text around it uses."""
+
+
+class Grid(NamedTuple):
+    """Every row as it was written, blank ones too, with the line that each starts on.
+
+    `delimiter` is empty for a workbook or a single column.
+    """
+
+    name: str
+    rows: list[Row]
+    lines: Sequence[int]
+    delimiter: str
+    notes: list[str]
+
+
+def read_grid(name: str, hints: Hints = NO_HINTS) -> Grid:
+    """The rows of a text file or a workbook; `-` is standard input."""
+    data, shown = read_bytes(name, SIZE), display_name(name)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{shown} is an old or password-protected workbook. Save it as plain xlsx or as CSV."
+        )
+    if data.startswith(b"PK\x03\x04"):
+        from qcalc.files.workbooks import read_workbook
+
+        return read_workbook(data, shown, hints.sheet)
+    if hints.sheet is not None:
+        raise InputError(f"--sheet cannot be used here: {shown} is not a workbook.")
+    text, guess = decode(data, name, hints.encoding)
+    grid = parse_grid(text, shown, hints)
+    if guess:
+        grid.notes.append(
+            f"{shown} is not UTF-8, so it was read as {guess}. If names look wrong, set --encoding."
+        )
+    return grid
+
+
+def parse_grid(text: str, name: str, hints: Hints = NO_HINTS) -> Grid:
+    """The rows of delimited text."""
+    ROWS.check(text.count("\n"), f"Split {name}.")
+    if declared := _DECLARED_DELIMITER.match(text):
+        text = text[declared.end() :]
+    delimiter = DELIMITERS.get(hints.delimiter or "") or (
+        declared[1] if declared else _find_delimiter(text, hints)
+    )
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]{2,}|\t", " ", text))
+    CELLS.check(text.count(delimiter or "\n") + text.count("\n"), f"Split {name}.")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter or "\0", skipinitialspace=True)
+    try:
+        if '"' in text:
+            rows, lines = _quoted_rows(text, delimiter, name)
+        else:
+            # Tuples, because the garbage collector soon stops looking at them.
+            rows = list(map(tuple, reader))
+            lines = range(1, len(rows) + 1)
+    except csv.Error:
+        raise InputError(
+            f"{name}, line {reader.line_num}: a cell is far too long. Check that it is a table."
+        ) from None
+    COLUMNS.check(max(map(len, rows), default=0), f"Trim {name}.")
+    return Grid(name, rows, lines, delimiter, [])
+
+
+def _quoted_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Sequence[int]]:
+    """Rows whose cells may span lines. An unclosed quote would swallow the rows after it."""
+    if delimiter not in ("", " ", "\t"):
+        text = re.sub(rf'(?m)" +(?={re.escape(delimiter)}|$)', '"', text)
+    source = io.StringIO(text)
+    reader = csv.reader(source, delimiter=delimiter or "\0", skipinitialspace=True, strict=True)
+    rows: list[Row] = []
+    lines = [1]
+    while True:
+        try:
+            for row in reader:
+                rows.append(tuple(row))
+                lines.append(reader.line_num + 1)
+            return rows, lines[:-1]
+        except csv.Error as error:
+            if reader.line_num > lines[-1] or "expected after" not in str(error):
+                raise InputError(
+                    f"{name}, line {lines[-1]}: a quotation mark is not closed. "
+                    "Close it or remove it."
+                ) from None
+            # Text after a closing quote, as in a title, is harmless within one line.
+            end = source.tell()
+            line = text[text.rfind("\n", 0, end - 1) + 1 : end]
+            rows.append(tuple(next(_split([line], delimiter or "\0"), ())))
+            lines.append(reader.line_num + 1)
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    try:
+        yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    except csv.Error:
+        return  # The whole reading reports it, with its line.
+
+
+def _find_delimiter(text: str, hints: Hints) -> str:
+    """The delimiter that splits most lines alike. Commas come last, since numbers hold them."""
+    filled = (line for line in text[:_SAMPLED_CHARACTERS].split("\n") if line.strip())
+    sample = list(islice(filled, _SAMPLED_LINES))
+    sample = [line for line in sample if not line.startswith("#")] or sample
+    scores = {}
+    for delimiter in "\t;|,":
+        widths = Counter(len(row) for row in _split(sample, delimiter))
+        split = [count for width, count in widths.items() if width > 1]
+        scores[delimiter] = sum(split) + max(split, default=0)
+    best = max(scores.values())
+    found = next(delimiter for delimiter, score in scores.items() if score >= 0.8 * best)
+    if found == "," and _is_one_column_of_numbers(sample, hints):
+        return ""
+    if best > len(sample) or (best and len(sample[-1].split(found)) > 1):
+        return found
+    counts = {len(line.split()) for line in sample[-(len(sample) + 1) // 2 :]}
+    spaced = len(counts) == 1 and counts != {1}
+    if spaced and not _ONE_VALUE_WITH_SPACES.fullmatch(sample[-1].strip()):
+        return " "
+    return found if best > len(sample) / 2 else ""
+
+
+def _is_one_column_of_numbers(sample: list[str], hints: Hints) -> bool:
+    """Whether lines such as 1,5 are single numbers: some line, or the header, has no comma."""
+    numeric = [bool(_NUMBER_WITH_COMMAS.fullmatch(line.strip())) for line in sample]
+    start = numeric.index(True) if any(numeric) else len(sample)
+    if start == len(sample) or sum(numeric) < 0.8 * (len(sample) - start):
+        return False
+    if start:
+        return "," not in sample[start - 1] and all(line.count(",") < 2 for line in sample[start:])
+    plain = any("," not in line for line, fits in zip(sample, numeric, strict=True) if fits)
+    return (plain or hints.decimal == "comma") and all(line.count(",") < 2 for line in sample)

@@ -1,0 +1,169 @@
+"""Which rows of a grid are its header and its body, and which are titles, totals and notes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError
+from qcalc.files.grids import Grid, Row
+
+MISSING = frozenset(
+    ("", "-", "--", "–", "—", "na", "n/a", "nan", "null", "none", "#n/a", "#div/0!", "\\n")
+)
+"""What programs write, in lower case, where there is no value."""
+
+_SEARCHED_ROWS = 60
+_TOTALS = "(?:sub|sous|grand)?[ -]?tota(?:ls?|al|le|ux|lt)|(?:gesamt|zwischen)?summe|gesamt|итого"
+_TOTAL = re.compile(rf"(?i)\W*(?:(?:{_TOTALS}|合計|合计)\b.{{0,40}}|.{{1,40}} (?:{_TOTALS})\W*)")
+_SUMMARY = re.compile(r"(?i)\W*(?:sum|summary|average|avg|mean|overall|all|min|max|count)\W*")
+_VALUE = re.compile(
+    r"(?i)[-+−(<>~$€£:.,']{0,2}\d[\d\s.,:/'’+\-–−%()TZ]*+"
+    r"(?:e[-+]?\d+|[a-zµμ./]{1,8}+[\d\s.,:/+\-–]*+(?:[ap]m)?)?|[a-z]{3,9},? \d.*\d:\d\d.*"
+)
+
+
+class Layout(NamedTuple):
+    """Indexes of rows. `left_out` is keyed by what a note calls them."""
+
+    header: int | None
+    body: Sequence[int]
+    width: int
+    left_out: dict[str, list[int]]
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell labels a row of totals.
+
+    >>> [is_total(cell) for cell in ("Grand Total:", "Monday total", "Totalisator")]
+    [True, True, False]
+    """
+    return len(cell) < 100 and bool(_TOTAL.fullmatch(cell.strip()))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number, a time or a date, and so not like a name."""
+    return bool(_VALUE.fullmatch(cell.strip()))
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in map(str.strip, row) if cell]
+
+
+def _reach(row: Row) -> int:
+    return max((number for number, cell in enumerate(row, 1) if cell.strip()), default=0)
+
+
+def _is_wordy(row: Row) -> bool:
+    cells = _filled(row)
+    return not any(map(is_value, cells)) and any(cell.lower() not in MISSING for cell in cells)
+
+
+def find_layout(grid: Grid, needs_header: bool) -> Layout:
+    """Find the table in a grid, or refuse a grid that holds none."""
+    rows = grid.rows
+    filled = (index for index, row in enumerate(rows) if any(map(str.strip, row)))
+    top = list(islice(filled, _SEARCHED_ROWS))
+    if not top:
+        raise InputError(f"{grid.name} is empty. Give a table with at least one row.")
+    header = _find_header(rows, top, needs_header)
+    if header is None and needs_header:
+        raise InputError(f"{grid.name} has no header. Name the columns in its first row.")
+    if header is None:
+        data = [index for index in top if not _is_wordy(rows[index])] or top
+        width = Counter(len(rows[index]) for index in data).most_common(1)[0][0]
+        start = next(index for index in data if len(rows[index]) == width or len(data) < 3)
+        reach = max(_reach(rows[index]) for index in data)
+        width = min(width, reach)
+    else:
+        start = header + 1
+        reach = max(_reach(rows[index]) for index in top if index >= header)
+        width = min(len(rows[header]), reach)
+    left_out = {"the title": [index for index in top if index < start and index != header]}
+    body = _body(rows, start, width, () if header is None else rows[header], left_out)
+    if not body:
+        raise InputError(f"{grid.name} has no rows of data. Add some below the header.")
+    return Layout(header, body, width, left_out)
+
+
+def _find_header(rows: list[Row], top: list[int], needed: bool) -> int | None:
+    """The fullest row of words that comes before any row of values as full as it."""
+    best, most = None, 0
+    fullest_data = 0
+    for index in top:
+        cells = _filled(rows[index])
+        # A caption such as "Date:" or a comment may be as wide as a narrow table.
+        caption = cells[0].endswith(":") or (cells[0].startswith("#") and len(cells) == 1)
+        if not _is_wordy(rows[index]):
+            fullest_data = max(fullest_data, 0 if caption else len(cells))
+        elif len(cells) > fullest_data and not caption:
+            alone = best is not None and (most == 1 or not _filled(rows[best + 1]))
+            if len(cells) > most or (len(cells) == most and alone and not _ends(rows, index)):
+                best, most = index, len(cells)
+    typical = Counter(len(_filled(rows[index])) for index in top).most_common(1)[0][0]
+    if best is not None and (most > 1 or typical == 1) and 2 * most >= typical:
+        return best
+    if not needed:
+        return None
+    # A header may hold some numbers, such as years.
+    first = next(index for index in top if len(_filled(rows[index])) >= typical)
+    cells = _filled(rows[first])
+    return first if 2 * sum(map(is_value, cells)) < len(cells) else None
+
+
+def _ends(rows: list[Row], index: int) -> bool:
+    """Whether no row of values follows, so that this row of words is data and not a header."""
+    following = next((row for row in rows[index + 1 : index + 4] if _filled(row)), None)
+    return following is None or _is_wordy(following)
+
+
+def _body(
+    rows: list[Row], start: int, width: int, header: Row, left_out: dict[str, list[int]]
+) -> list[int]:
+    # Most first cells are numbers or one of a few names, so few rows need a close look.
+    firsts = {row[0] for row in islice(rows, start, None) if row and not row[0][-1:].isdigit()}
+    odd = {cell for cell in firsts if not cell.strip() or is_total(cell) or cell[0] == "#"}
+    odd.update(header[:1])
+    dropped: set[int] = set()
+    for index in range(start, len(rows)):
+        row = rows[index]
+        if len(row) == width and row[0] not in odd:
+            continue
+        cells = _filled(row)
+        if not cells:
+            dropped.add(index)
+        elif what := _intruder(cells, row == header, width):
+            dropped.add(index)
+            left_out.setdefault(what, []).append(index)
+    body = [index for index in range(start, len(rows)) if index not in dropped]
+    while len(body) > 1 and (what := _footer(rows, body, width)):
+        left_out[what] = sorted([*left_out.get(what, ()), body.pop()])
+    return body
+
+
+def _intruder(cells: list[str], is_header: bool, width: int) -> str | None:
+    if is_header:
+        return "the repeated header"
+    if is_total(cells[0]):
+        return "the totals"
+    comment = cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) < width)
+    return "the comments" if comment else None
+
+
+def _footer(rows: list[Row], body: list[int], width: int) -> str | None:
+    """What the last row is, if it is not data."""
+    first, *others = _filled(rows[body[-1]])
+    earlier = body[-_SEARCHED_ROWS:-1]
+    if _SUMMARY.fullmatch(first) and all(
+        is_value(cell) or _SUMMARY.fullmatch(cell)
+        for index in earlier
+        for cell in _filled(rows[index])[:1]
+    ):
+        return "the totals"
+    sentence = len(first.split()) > 2 or first.endswith(":") or ": " in first
+    apart = earlier[-1] + 1 < body[-1]
+    sparse = len(others) < (2 if first.endswith(":") else 1)
+    prose = not is_value(first) or first.startswith("(")
+    is_note = prose and sparse and (sentence or (apart and width > 1))
+    return "the notes below the table" if is_note else None

@@ -1,0 +1,253 @@
+"""Numbers and durations in a column, whichever marks they use for decimals and thousands."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from qcalc.core import quantities
+from qcalc.core.errors import InputError, quote
+from qcalc.core.quantities import SECONDS, TIME_UNITS
+from qcalc.files.grids import Stored
+from qcalc.files.hints import DECIMAL_MARKS
+from qcalc.files.layout import MISSING
+from qcalc.files.tables import Column, words
+
+_CONSULTED_CELLS = 20_000
+_SPACES = " \u00a0\u202f\u2009'’"
+_NUMBER = re.compile(rf"[.,]?\d(?:[\d.,]|[{_SPACES}](?=\d{{3}}(?!\d)))*")
+_QUANTITY = re.compile(
+    rf"[-+−]?(?:\d*:\d\d:|\d*:)?{_NUMBER.pattern}+(?:[eE][-+]?\d+)?\s?[^\W\d]{{0,12}}%?"
+    r"(?:\s?/\s?[\d.,]*+\s?[^\W\d]{0,12})?"
+)
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+"
+        rf"[{other}]\d{{3}})(?:[{mark}]\d*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _SPACES),
+    ",": str.maketrans(",", ".", "." + _SPACES),
+}
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_OTHER_UNITS = {"sek": "s", "sekunden": "s", "seg": "s", "segundos": "s", "secondes": "s"} | {
+    "minuten": "min",
+    "minutos": "min",
+    "millis": "ms",
+    "msecs": "ms",
+    "micros": "us",
+    "nanos": "ns",
+}
+
+
+class Durations(NamedTuple):
+    """Seconds, or bare numbers when `unit` is None. A missing value is None.
+
+    `unit` is that of the bare cells, or failing those the one that the cells themselves state.
+    """
+
+    values: list[float | None]
+    unit: str | None
+
+
+def _marks_shown(cells: Iterable[str]) -> tuple[set[str], list[str]]:
+    """The decimal marks that some cell proves, and the cells that either mark would explain."""
+    proved: set[str] = set()
+    doubtful = []
+    for cell in cells:
+        if ("," in cell or "." in cell) and type(cell) is not Stored and _is_quantity(cell):
+            for number in _NUMBER.findall(cell):
+                fitting = [mark for mark in ".," if _WRITTEN_WITH[mark].fullmatch(number)]
+                if len(fitting) == 1 or ":" in cell:
+                    proved.update(set(fitting) & set(cell) if ":" in cell else fitting)
+                elif fitting and ("," in number or "." in number):
+                    doubtful.append(cell)
+    return proved, doubtful
+
+
+def _is_quantity(cell: str) -> bool:
+    return len(cell) <= quantities.LENGTH.most and bool(_QUANTITY.fullmatch(cell))
+
+
+def _decimal_mark(column: Column, counts: bool) -> str | None:
+    """The column's decimal mark, or None if it matters and nothing tells."""
+    table = column.table.whole or column.table
+    if table.hints.decimal:
+        return DECIMAL_MARKS[table.hints.decimal]
+    cells = table.columns[column.index].cells
+    marked = (cell for cell in cells if "," in cell or "." in cell)
+    proved, doubtful = _marks_shown(islice(marked, _CONSULTED_CELLS))
+    if not proved and doubtful:
+        others = (cell.strip() for row in table.rows for cell in row if type(cell) is not Stored)
+        # 8.30 and 13.01 may be a time and a date, and 50,95 a list, so they prove nothing.
+        telling = (
+            cell
+            for cell in islice(others, _CONSULTED_CELLS)
+            if not re.fullmatch(r"[0-3]?\d\.[0-5]\d\.?|\d\d,\d\d", cell)
+        )
+        proved = _marks_shown(telling)[0]
+    if proved or not doubtful:
+        return None if len(proved) > 1 else next(iter(proved), ".")
+    hundreds = any(len(cell) == 3 and cell.isdigit() for cell in cells)
+    if not any("," in cell for cell in doubtful):
+        usual = table.delimiter == "," or (table.delimiter != ";" and not hundreds)
+        return "." if usual and not counts else None
+    if table.delimiter == "," and hundreds:
+        table.note(f"Took the comma in {quote(doubtful[0])} to mark thousands.")
+        return "."
+    return None
+
+
+def _plain(cell: str, mark: str | None) -> str:
+    if type(cell) is Stored or not _is_quantity(cell):
+        return cell
+
+    def rewritten(match: re.Match[str]) -> str:
+        readings = {
+            match[0].translate(_TO_PLAIN[each])
+            for each in mark or ".,"
+            if _WRITTEN_WITH[each].fullmatch(match[0])
+        }
+        if len(readings) > 1:
+            small, large = sorted(readings, key=float)
+            raise InputError(
+                f"{quote(cell)} could be {large} or {float(small):g}. "
+                "Give --decimal point or --decimal comma."
+            )
+        if not readings:
+            using = f" with a decimal {'point' if mark == '.' else 'comma'}" if mark else ""
+            raise InputError(f"{quote(cell)} is not a number{using}. Correct it, or set --decimal.")
+        return readings.pop()
+
+    return _NUMBER.sub(rewritten, cell).replace("−", "-")
+
+
+def plain_cells(column: Column, *, counts: bool = False) -> list[str | InputError]:
+    """Each cell with its numbers as core.quantities reads them, or why that cannot be done.
+
+    Cells that are no quantity are left alone. `counts` says that the column is likely to hold
+    whole numbers, so that 1.250 is in doubt even where a point is the usual decimal mark.
+    """
+    mark = _decimal_mark(column, counts)
+    plain: list[str | InputError] = []
+    for row, cell in enumerate(column.cells):
+        try:
+            plain.append(cell if cell.isdigit() else _plain(cell, mark))
+        except InputError as error:
+            plain.append(column.error(row, error.message))
+    return plain
+
+
+def _floats(column: Column, counts: bool) -> list[float | None] | None:
+    """The quick reading, of a column that holds nothing but plain numbers and blanks."""
+    cells, joined = column.cells, "\n".join(column.cells)
+    mark = _decimal_mark(column, counts) if "." in joined or "," in joined else "."
+    if mark == "," and "." not in joined and joined.count("\n") == len(cells) - 1:
+        joined = joined.replace(",", ".")
+        cells = joined.split("\n")
+    elif mark != ".":
+        return None
+    if _NOT_PLAIN.search(joined):
+        return None
+    try:
+        values = [float(cell) if cell else None for cell in cells]
+    except ValueError:
+        return None
+    return values if math.isfinite(sum(filter(None, values))) else None
+
+
+def _read_cells(column: Column, counts: bool, read: Callable[[str], float]) -> list[float | None]:
+    """The careful reading, which looks at each distinct text once."""
+    mark = _decimal_mark(column, counts)
+    known: dict[str, float | None] = {}
+    values = []
+    for row, cell in enumerate(column.cells):
+        if cell not in known or type(cell) is Stored:
+            try:
+                missing = cell.lower() in MISSING
+                known[cell] = None if missing else read(_plain(_unwrapped(cell), mark))
+            except InputError as error:
+                raise column.error(row, error.message) from None
+        values.append(known[cell])
+    return values
+
+
+def _unwrapped(cell: str) -> str:
+    """A number that was dressed as text to keep a spreadsheet from changing it."""
+    return cell.strip("='\"") or cell if cell.startswith(("'", '="')) else cell
+
+
+def read_numbers(column: Column, *, counts: bool = False) -> list[float | None]:
+    """The numbers of a column, of any sign. A blank, or a mark such as NA, is None."""
+    return _floats(column, counts) or _read_cells(
+        column, counts, lambda text: float(quantities.read_number(text).value)
+    )
+
+
+def unit_in(name: str) -> str | None:
+    """The unit of time that a column's name states.
+
+    >>> [unit_in(name) for name in ("AHT (min)", "latency_ms", "Seconds waited", "Min wait")]
+    ['min', 'ms', 's', None]
+    """
+    if clock := re.search(r"(?i)\b(h+:mm(?!:)|m+:ss)", name):
+        return "h" if clock[1][0] in "hH" else "s"
+    parts = words(re.sub(r"(?i)\b(?:per|of|by)[ _]\w+|\d+[ _-]?[a-z]+", "", name))
+    units = TIME_UNITS | _OTHER_UNITS
+    stated = [word for word in parts[:-1] if len(word) > 4] + parts[-1:]
+    found = next((units[word] for word in reversed(stated) if word in units), None)
+    # Not every name keeps the case or the spaces that set its words apart.
+    ending = re.search(r"(?:milli|micro|nano)?seconds$|minutes$", "".join(parts))
+    return found or (units[ending[0]] if ending else None)
+
+
+def read_durations(column: Column, unit: str | None = None) -> Durations:
+    """Durations of any sign, such as 180, 4:30, :45, 0:04:30, 250ms or PT3M.
+
+    A bare number is in `unit`, or else in the unit that the column's name states.
+    """
+    unit = unit or (unit_in(column.name) if column.table.has_header else None)
+    top, bottom = SECONDS[unit or "s"].as_integer_ratio()
+    if (values := _floats(column, False)) is not None:
+        if top != bottom:
+            values = [value and value * top / bottom for value in values]
+        return Durations(values, unit)
+    stated: list[str] = []
+    bare: list[str] = []
+
+    def read(text: str) -> float:
+        seconds, written = _duration(text, unit)
+        if written:
+            stated.append(written)
+        elif seconds:
+            bare.append(text)
+        return seconds if written else seconds * top / bottom
+
+    values = _read_cells(column, False, read)
+    if stated and bare and unit is None and set(stated) != {"s"}:
+        raise column.error(
+            next((row for row, cell in enumerate(column.cells) if cell == bare[0]), 0),
+            f"{quote(bare[0])} has no unit, but other cells do. Give every cell one.",
+        )
+    return Durations(values, stated[0] if stated and not (bare and unit) else unit)
+
+
+def _duration(text: str, unit: str | None) -> tuple[float, str]:
+    if simple := re.fullmatch(r"(-?[0-9]{1,15}(?:\.[0-9]{1,20})?) ?([a-zµ]*)", text):
+        if not simple[2]:
+            return float(simple[1]), ""
+        if written := TIME_UNITS.get(simple[2]):
+            top, bottom = SECONDS[written].as_integer_ratio()
+            return float(simple[1]) * top / bottom, written
+    sign = -1 if text.startswith("-") else 1
+    text = text.removeprefix("-")
+    if unit == "h" and text.count(":") == 1:
+        text += ":00"
+    if period := re.fullmatch(r"(?i)PT((?:[\d.]++[HMS])+)", text):
+        text = period[1]
+    text = re.sub(r"^0 days?,? (?=\d+:)", "", text)
+    quantity = quantities.read_time(text)
+    return sign * float(quantity.value), quantity.unit

@@ -1,0 +1,180 @@
+"""The table in a file: its header and its rows, without titles, blank rows and totals."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from qcalc.core.errors import InputError, listing, quote
+from qcalc.files.grids import Grid, Row, Stored, read_grid
+from qcalc.files.hints import NO_HINTS, Hints
+from qcalc.files.layout import find_layout
+
+_MOST_LISTED = 12
+
+
+def words(name: str) -> list[str]:
+    """The words of a column's name, in lower case.
+
+    >>> words("AvgHandle_Time (s)")
+    ['avg', 'handle', 'time', 's']
+    """
+    return re.findall(r"[^\W_]+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def lines_named(lines: Sequence[int]) -> str:
+    """Line numbers as a note gives them.
+
+    >>> lines_named([4]), lines_named(range(1, 10))
+    ('line 4', 'lines 1, 2, 3, 4, 5 and 4 more')
+    """
+    shown = [*map(str, lines[:5]), *([f"{len(lines) - 5:,} more"] if len(lines) > 5 else [])]
+    return f"line{'s' * (len(lines) > 1)} {listing(shown)}"
+
+
+@dataclass
+class Table:
+    """Rows of equal width. Without a header, the columns are named 1, 2 and so on.
+
+    `notes` says what was left out or assumed; the readers of columns add to it. `ragged` holds,
+    by line, what is wrong with each row that had too few or too many cells.
+    """
+
+    name: str
+    names: list[str]
+    rows: list[Row]
+    lines: Sequence[int]
+    has_header: bool
+    delimiter: str
+    hints: Hints
+    notes: list[str]
+    ragged: dict[int, InputError] = field(default_factory=dict)
+    whole: "Table | None" = None
+    """The table that this one was selected from, whose other rows still show its conventions."""
+
+    @cached_property
+    def columns(self) -> list["Column"]:
+        """The columns, from left to right."""
+        return [Column(self, index) for index in range(len(self.names))]
+
+    def note(self, sentence: str) -> None:
+        """Tell the user something, once."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def column(self, wanted: str, where: str) -> "Column":
+        """The column with a name, in any letter case, or a number from 1; `where` is the option."""
+        for same in (str.strip, lambda name: "".join(words(name)) or name):
+            found = [column for column in self.columns if same(column.name) == same(wanted)]
+            if found:
+                return self.only(found, quote(wanted), where)
+        if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(self.names):
+            return self.columns[int(wanted) - 1]
+        raise InputError(f"{where}: {self.name} has no column {quote(wanted)}. {self.choices()}")
+
+    def only(self, candidates: Sequence["Column"], what: str, where: str) -> "Column":
+        """The one candidate for a role, or an error that names the option that picks one."""
+        if len(candidates) == 1:
+            return candidates[0]
+        if not candidates:
+            raise InputError(
+                f"No column of {self.name} looks like {what}. Name it with {where}. "
+                f"{self.choices()}"
+            )
+        names = listing((quote(column.name) for column in candidates[:_MOST_LISTED]), "or")
+        raise InputError(f"In {self.name}, {what} could be {names}. Choose with {where}.")
+
+    def choices(self) -> str:
+        """A sentence that lists the columns."""
+        if not self.has_header:
+            return f"It has no header, so its columns go by number, from 1 to {len(self.names)}."
+        more = ["others"] * (len(self.names) > _MOST_LISTED)
+        return f"Its columns are {listing([*map(quote, self.names[:_MOST_LISTED]), *more])}."
+
+    def select(self, indexes: Iterable[int]) -> "Table":
+        """Some of the rows. The notes are shared."""
+        kept = list(indexes)
+        rows, lines = [self.rows[index] for index in kept], [self.lines[index] for index in kept]
+        return replace(self, rows=rows, lines=lines, whole=self.whole or self)
+
+
+class Column:
+    """One column of a table. The readers in numbers.py and dates.py give its values."""
+
+    def __init__(self, table: Table, index: int) -> None:
+        self.table = table
+        self.index = index
+        self.name = table.names[index]
+
+    @cached_property
+    def cells(self) -> list[str]:
+        """The text of each cell, trimmed."""
+        index = self.index
+        cells = [row[index] for row in self.table.rows]
+        if self.table.delimiter:
+            return list(map(str.strip, cells))
+        return [cell if type(cell) is Stored else cell.strip() for cell in cells]
+
+    def error(self, row: int, problem: str) -> InputError:
+        """What is wrong with one cell, and where it is. `row` counts from 0."""
+        column = quote(self.name) if self.table.has_header else self.name
+        return InputError(
+            f"{self.table.name}, line {self.table.lines[row]}, column {column}: {problem}"
+        )
+
+
+def read_table(name: str, hints: Hints = NO_HINTS, *, needs_header: bool = False) -> Table:
+    """The table in a CSV, TSV or xlsx file, or on standard input for `-`."""
+    return table_of(read_grid(name, hints), hints, needs_header=needs_header)
+
+
+def table_of(
+    grid: Grid, hints: Hints = NO_HINTS, *, needs_header: bool = False, keep_ragged: bool = False
+) -> Table:
+    """The table in a grid. A short row is filled with blanks; a long one is refused unless kept."""
+    layout = find_layout(grid, needs_header)
+    width = layout.width
+    rows = [grid.rows[index] for index in layout.body]
+    lines = [grid.lines[index] for index in layout.body]
+    notes = [*grid.notes] + [
+        f"Left out {what}: {lines_named([grid.lines[index] for index in indexes])}."
+        for what, indexes in layout.left_out.items()
+        if indexes
+    ]
+    header = () if layout.header is None else grid.rows[layout.header]
+    names = _distinct([*header, *[""] * width][:width])
+    table = Table(grid.name, names, rows, lines, bool(header), grid.delimiter, hints, notes)
+    for index in [index for index, row in enumerate(rows) if len(row) != width]:
+        row = rows[index]
+        extra = any(map(str.strip, row[width:]))
+        if extra or len(row) < width:
+            table.ragged[lines[index]] = _ragged(table, lines[index], len(row))
+        if extra and not keep_ragged:
+            raise table.ragged[lines[index]]
+        rows[index] = (*row, *[""] * (width - len(row)))[:width]
+    if table.ragged and not keep_ragged:
+        notes.append(f"Took the cells missing from {lines_named(list(table.ragged))} as blank.")
+    return table
+
+
+def _ragged(table: Table, line: int, count: int) -> InputError:
+    width = len(table.names)
+    remedy = "Give every column a cell, even an empty one."
+    if count > width:
+        remedy = f"Put quotes around any cell that holds {quote(table.delimiter or ',')}."
+    return InputError(
+        f"{table.name}, line {line} has {count} cell{'s' * (count != 1)}, but the table has "
+        f"{width} column{'s' * (width != 1)}. {remedy}"
+    )
+
+
+def _distinct(header: Sequence[str]) -> list[str]:
+    """A name for each column: its number if it has none, or added if it repeats another."""
+    names: dict[str, None] = {}
+    for number, cell in enumerate(header, 1):
+        name = " ".join(cell.split())
+        name = (name.removeprefix("# ") if number == 1 else name) or str(number)
+        while name in names:
+            name = f"{name} ({number})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,104 @@
+"""One sheet of an xlsx workbook, as the text that a CSV file of it would hold."""
+
+import io
+import re
+import zipfile
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from qcalc.core.errors import InputError, QcalcError, listing, quote
+from qcalc.core.limits import Limit
+from qcalc.files.grids import CELLS, COLUMNS, Grid, Row, Stored
+
+UNPACKED_SIZE = Limit("bytes in a workbook once unpacked", 300_000_000)
+
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None) -> Grid:
+    """The named sheet, or the only one that holds a table."""
+    try:
+        _check_size(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = [
+            about.name
+            for about in book.sheets_metadata
+            if about.typ == SheetTypeEnum.WorkSheet
+            and (sheet is not None or about.visible == SheetVisibleEnum.Visible)
+        ]
+        title = _only_table(book, titles, name) if sheet is None else _named(titles, sheet, name)
+        cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+    except (QcalcError, KeyboardInterrupt):
+        raise
+    except BaseException:  # A damaged file fails in many ways, a panic in Rust among them.
+        raise InputError(
+            f"{name} is not a readable xlsx workbook. Save it again as xlsx or as CSV."
+        ) from None
+    rows: list[Row] = [tuple(map(_text, row)) for row in cells]
+    notes = [f"Read the sheet {quote(title)}."] if len(titles) > 1 else []
+    return Grid(name, rows, range(1, len(rows) + 1), "", notes)
+
+
+def _check_size(data: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell could take all the memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        archive.getinfo("xl/workbook.xml")
+        parts = archive.infolist()
+        UNPACKED_SIZE.check(sum(part.file_size for part in parts), f"Save {name} as CSV.")
+        for part in parts:
+            if "worksheets/" not in part.filename:
+                continue
+            letters, height = {b""}, 0
+            for cell in _FILLED_CELL.finditer(archive.read(part)):
+                letters.add(cell[1])
+                height = max(height, int(cell[2]))
+            width = max(
+                sum((letter - 64) * 26**place for place, letter in enumerate(word.upper()[::-1]))
+                for word in letters
+            )
+            remedy = f"Delete the stray cells of {name}, or save the table alone as CSV."
+            COLUMNS.check(width, remedy)
+            CELLS.check(width * height, remedy)
+
+
+def _named(titles: list[str], sheet: str, name: str) -> str:
+    by_name = {str(number): title for number, title in enumerate(titles, 1)}
+    by_name |= {title.strip().casefold(): title for title in titles}
+    if sheet.casefold() not in by_name:
+        raise InputError(
+            f"{name} has no sheet {quote(sheet)}. Give --sheet {listing(map(quote, titles), 'or')}."
+        )
+    return by_name[sheet.casefold()]
+
+
+def _only_table(book: CalamineWorkbook, titles: list[str], name: str) -> str:
+    if len(titles) == 1:
+        return titles[0]
+    heights = {title: book.get_sheet_by_name(title).height for title in titles}
+    tables = [title for title in titles if heights[title] > 1] or titles[:1]
+    if len(tables) > 1:
+        raise InputError(
+            f"{name} has several sheets. Give --sheet {listing(map(quote, tables), 'or')}."
+        )
+    return tables[0]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, datetime):
+        rounded = value + timedelta(microseconds=500)
+        return rounded.isoformat(" ", "milliseconds").removesuffix(".000")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+        clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+        return f"-{clock}" if value < timedelta() else clock
+    return Stored(f"{value:.15g}")

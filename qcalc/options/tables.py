@@ -1,0 +1,56 @@
+"""The options that settle an ambiguous table, for every command that reads one."""
+
+import codecs
+
+from qcalc.core import kinds, measures
+from qcalc.core.errors import InputError, quote
+from qcalc.core.options import Given, Option
+from qcalc.core.units import Units
+from qcalc.files.hints import DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, Hints
+
+
+def _read_encoding(text: str, units: Units, where: str) -> str:
+    try:
+        "a".encode(text)  # Refuses the codecs that are not for text, such as zip.
+        return codecs.lookup(text).name
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{where}: {quote(text)} is not an encoding. Write it like utf-8, cp1252 or cp932."
+        ) from None
+
+
+DECIMAL = Option(
+    measures.text("decimal", "Decimal mark"),
+    kinds.Choice(*DECIMAL_MARKS),
+    "The table's decimal mark, where 1,250 could be read either way.",
+)
+DATE_ORDER = Option(
+    measures.text("date_order", "Date order"),
+    kinds.Choice(*DATE_ORDERS),
+    "The order of day, month and year, where 01/02/2026 could be read either way.",
+)
+DELIMITER = Option(
+    measures.text("delimiter", "Delimiter"),
+    kinds.Choice(*DELIMITERS),
+    "What separates the table's columns, if it is not found.",
+)
+ENCODING = Option(
+    measures.text("encoding", "Encoding"),
+    kinds.Custom("NAME", _read_encoding),
+    "The table's encoding, such as cp1251, if its text comes out wrong.",
+)
+SHEET = Option(
+    measures.text("sheet", "Sheet"),
+    kinds.Custom("NAME", lambda text, units, where: text),
+    "The sheet of a workbook to read, by name or number.",
+)
+
+UNDATED_OPTIONS = (DECIMAL, DELIMITER, ENCODING, SHEET)
+OPTIONS = (*UNDATED_OPTIONS, DATE_ORDER)
+COLUMN = kinds.Custom("COLUMN", lambda text, units, where: text)
+"""The kind of an option that picks a column, by name or number."""
+
+
+def hints(given: Given) -> Hints:
+    """What the user said about the table."""
+    return Hints(*map(given.get, (DECIMAL, DATE_ORDER, DELIMITER, ENCODING, SHEET)))
