@@ -22,7 +22,7 @@ def read_batch(
     Decimal commas and thousands separators are resolved in the columns that `is_numeric` picks;
     the others stay as written. `tell` hears what was left out or assumed.
     """
-    table = table_of(read_grid(name, hints), hints, needs_header=True, keep_ragged=True)
+    table = table_of(read_grid(name, hints), hints, header=True, keep_ragged=True)
     columns = [_cells(column, is_numeric(column.name)) for column in table.columns]
     lines: list[Line] = []
     for line, cells in zip(table.lines, zip(*columns, strict=True), strict=True):

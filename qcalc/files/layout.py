@@ -60,16 +60,17 @@ def _is_wordy(row: Row) -> bool:
     return not any(map(is_value, cells)) and any(cell.lower() not in MISSING for cell in cells)
 
 
-def find_layout(grid: Grid, needs_header: bool) -> Layout:
+def find_layout(grid: Grid, has_header: bool | None) -> Layout:
     """Find the table in a grid, or refuse a grid that holds none."""
     rows = grid.rows
     filled = (index for index, row in enumerate(rows) if any(map(str.strip, row)))
     top = list(islice(filled, _SEARCHED_ROWS))
     if not top:
         raise InputError(f"{grid.name} is empty. Give a table with at least one row.")
-    header = _find_header(rows, top, needs_header)
-    if header is None and needs_header:
-        raise InputError(f"{grid.name} has no header. Name the columns in its first row.")
+    header = None if has_header is False else _find_header(rows, top)
+    if header is None and has_header:
+        typical = Counter(_reach(rows[index]) for index in top).most_common(1)[0][0]
+        header = next(index for index in top if _reach(rows[index]) >= typical)
     if header is None:
         data = [index for index in top if not _is_wordy(rows[index])] or top
         width = Counter(len(rows[index]) for index in data).most_common(1)[0][0]
@@ -87,7 +88,7 @@ def find_layout(grid: Grid, needs_header: bool) -> Layout:
     return Layout(header, body, width, left_out)
 
 
-def _find_header(rows: list[Row], top: list[int], needed: bool) -> int | None:
+def _find_header(rows: list[Row], top: list[int]) -> int | None:
     """The fullest row of words that comes before any row of values as full as it."""
     best, most = None, 0
     fullest_data = 0
@@ -102,14 +103,7 @@ def _find_header(rows: list[Row], top: list[int], needed: bool) -> int | None:
             if len(cells) > most or (len(cells) == most and alone and not _ends(rows, index)):
                 best, most = index, len(cells)
     typical = Counter(len(_filled(rows[index])) for index in top).most_common(1)[0][0]
-    if best is not None and (most > 1 or typical == 1) and 2 * most >= typical:
-        return best
-    if not needed:
-        return None
-    # A header may hold some numbers, such as years.
-    first = next(index for index in top if len(_filled(rows[index])) >= typical)
-    cells = _filled(rows[first])
-    return first if 2 * sum(map(is_value, cells)) < len(cells) else None
+    return best if (most > 1 or typical == 1) and 2 * most >= typical else None
 
 
 def _ends(rows: list[Row], index: int) -> bool:

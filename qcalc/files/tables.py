@@ -123,16 +123,19 @@ class Column:
         )
 
 
-def read_table(name: str, hints: Hints = NO_HINTS, *, needs_header: bool = False) -> Table:
+def read_table(name: str, hints: Hints = NO_HINTS, *, header: bool | None = None) -> Table:
     """The table in a CSV, TSV or xlsx file, or on standard input for `-`."""
-    return table_of(read_grid(name, hints), hints, needs_header=needs_header)
+    return table_of(read_grid(name, hints), hints, header=header)
 
 
 def table_of(
-    grid: Grid, hints: Hints = NO_HINTS, *, needs_header: bool = False, keep_ragged: bool = False
+    grid: Grid, hints: Hints = NO_HINTS, *, header: bool | None = None, keep_ragged: bool = False
 ) -> Table:
-    """The table in a grid. A short row is filled with blanks; a long one is refused unless kept."""
-    layout = find_layout(grid, needs_header)
+    """The table in a grid, with a header, without one, or (None) as it appears.
+
+    A short row is filled with blanks. A long one is refused, unless `keep_ragged`.
+    """
+    layout = find_layout(grid, header)
     width = layout.width
     rows = [grid.rows[index] for index in layout.body]
     lines = [grid.lines[index] for index in layout.body]
@@ -141,9 +144,9 @@ def table_of(
         for what, indexes in layout.left_out.items()
         if indexes
     ]
-    header = () if layout.header is None else grid.rows[layout.header]
-    names = _distinct([*header, *[""] * width][:width])
-    table = Table(grid.name, names, rows, lines, bool(header), grid.delimiter, hints, notes)
+    titles = () if layout.header is None else grid.rows[layout.header]
+    names = _distinct([*titles, *[""] * width][:width])
+    table = Table(grid.name, names, rows, lines, bool(titles), grid.delimiter, hints, notes)
     for index in [index for index, row in enumerate(rows) if len(row) != width]:
         row = rows[index]
         extra = any(map(str.strip, row[width:]))
