@@ -1,22 +1,153 @@
-"""What every distribution of a time offers."""
+"""What every distribution of a time offers.
 
+Moments, and most tails, need `math` alone; NumPy is imported only by what works on arrays.
+"""
+
+from __future__ import annotations
+
+import math
 from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
+
+from qcalc.numerics.search import last_at_most_zero, log_ratio
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.random import Generator
+    from numpy.typing import NDArray
+
+Floats: TypeAlias = "NDArray[np.float64]"
+
+_LARGEST_EXPONENT = 709.0
+
+
+class Atoms(NamedTuple):
+    """Times in increasing order, with probabilities that add up to 1."""
+
+    times: Floats
+    weights: Floats
 
 
 class Distribution:
-    """A distribution of a non-negative time, in seconds (or bare units)."""
+    """A distribution of a non-negative time with a positive mean, in seconds (or bare units).
 
-    @property
-    def mean(self) -> Fraction:
-        """E[X], exact where the parameters allow, so that a load of exactly 1 is seen as such."""
-        raise NotImplementedError
+    `mean` is exact where the parameters allow, so that a load of exactly 1 is seen as such. `scv`
+    is the squared coefficient of variation, Var[X] / E[X]²; it may be infinite.
+    """
 
-    @property
-    def scv(self) -> float:
-        """The squared coefficient of variation, Var[X] / E[X]²; it may be infinite."""
-        raise NotImplementedError
+    family: str
+    mean: Fraction
+    scv: float
 
     @property
     def is_exponential(self) -> bool:
         """Whether the Markovian formulas hold for it exactly."""
         return False
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether it always takes the same time."""
+        return self.scv == 0
+
+    @property
+    def cv(self) -> float:
+        """The standard deviation over the mean."""
+        return math.sqrt(self.scv)
+
+    @property
+    def variance(self) -> float:
+        """Var[X]."""
+        return self.scv * float(self.mean) ** 2
+
+    @property
+    def second_moment(self) -> float:
+        """E[X²]."""
+        return (1 + self.scv) * float(self.mean) ** 2
+
+    @property
+    def third_moment(self) -> float:
+        """E[X³]."""
+        raise NotImplementedError
+
+    @property
+    def mean_residual(self) -> float:
+        """E[X²] / (2 E[X]): the mean time left of the draw that a random instant falls in."""
+        return (1 + self.scv) * float(self.mean) / 2
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest time."""
+        return 0.0, math.inf
+
+    @property
+    def entropy(self) -> float:
+        """In nats: differential for a density, with time in seconds, and Shannon's for atoms."""
+        raise NotImplementedError
+
+    def tail(self, time: float) -> float:
+        """P(X > time), accurate even when it is tiny."""
+        raise NotImplementedError
+
+    def cdf(self, time: float) -> float:
+        """P(X ≤ time), accurate even when it is tiny."""
+        raise NotImplementedError
+
+    def excess(self, time: float) -> float:
+        """E[max(X − time, 0)], which is the integral of the tail from `time` on."""
+        raise NotImplementedError
+
+    def quantile(self, share: float | Fraction) -> float:
+        """The least time with P(X ≤ time) ≥ share. A Fraction keeps the digits of 1 − share."""
+        below, above = float(share), float(1 - share)
+
+        def past(time: float) -> float:
+            if below < above:
+                return log_ratio(self.cdf(time), below)
+            return log_ratio(above, self.tail(time))
+
+        return last_at_most_zero(past, float(self.mean))
+
+    def scaled(self, factor: Fraction) -> Self:
+        """The distribution of factor × X."""
+        raise NotImplementedError
+
+    def with_mean(self, mean: Fraction) -> Self:
+        """The same shape with another mean."""
+        return self if mean == self.mean else self.scaled(mean / self.mean)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        """Independent draws."""
+        raise NotImplementedError
+
+    def atoms(self, marks: Floats) -> Atoms:
+        """Weighted times that give E[f(X)] to full precision, as a sum.
+
+        Between neighbouring `marks`, which increase, f must be smooth and turn through no more
+        than one wave. Beyond the last it must be a straight line.
+        """
+        raise NotImplementedError
+
+
+class Continuous(Distribution):
+    """A distribution with a density."""
+
+    def log_density(self, times: Floats) -> Floats:
+        """ln f at positive times within the support."""
+        raise NotImplementedError
+
+    @property
+    def entropy(self) -> float:
+        import numpy as np
+
+        times, weights = self.atoms(np.array([self.quantile(1 - Fraction(1, 10**18))]))
+        return -float(weights[1:] @ self.log_density(times[1:]))
+
+    def atoms(self, marks: Floats) -> Atoms:
+        from qcalc.distributions.quadrature import atoms_of
+
+        return atoms_of(self, marks)
+
+
+def exp_or_infinity(exponent: float) -> float:
+    """e to a power, without an overflow error."""
+    return math.exp(exponent) if exponent < _LARGEST_EXPONENT else math.inf

@@ -1,0 +1,91 @@
+"""The time to get one frame across a link with go-back-n retransmission."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.core.limits import Limit
+from qcalc.distributions.base import Atoms, Distribution, Floats
+from qcalc.distributions.exponential import unit_quantile
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+RETRIES = Limit("ARQ retransmissions of one frame that percentiles must allow for", 1_000_000)
+
+_NEGLIGIBLE_EXPONENT = 100
+
+
+class Arq(Distribution):
+    """(1 + k × window) frames with probability (1 − error) × error^k; the error is above zero.
+
+    >>> Arq(Fraction(1), 4, Fraction(1, 10)).mean
+    Fraction(13, 9)
+    """
+
+    family = "arq"
+
+    def __init__(self, frame: Fraction, window: int, error: Fraction) -> None:
+        self.frame = frame
+        self.window = window
+        self.error = error
+        self._step = frame * window
+        self._decay = unit_quantile(1 - error)
+        self.mean = frame + self._step * error / (1 - error)
+        self.scv = float(error * (self._step / (1 - error) / self.mean) ** 2)
+
+    @property
+    def third_moment(self) -> float:
+        skew = (self._step / (1 - self.error)) ** 3 * self.error * (1 + self.error)
+        return float(skew) + float(self.mean) ** 3 * (1 + 3 * self.scv)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.frame), math.inf
+
+    @property
+    def entropy(self) -> float:
+        return unit_quantile(self.error) + self._decay * float(self.error / (1 - self.error))
+
+    def _time(self, retries: int) -> float:
+        return float(self.frame + retries * self._step)
+
+    def _reached(self, time: float) -> int:
+        """How many of the possible times are at or below this one, once rounded as it was."""
+        count = max(0, (Fraction(time) - self.frame) // self._step + 1)
+        return count + (self._time(count) <= time)
+
+    def tail(self, time: float) -> float:
+        return math.exp(-self._decay * self._reached(time))
+
+    def cdf(self, time: float) -> float:
+        return -math.expm1(-self._decay * self._reached(time))
+
+    def excess(self, time: float) -> float:
+        return self.tail(time) * (float(self.mean + self._reached(time) * self._step) - time)
+
+    def quantile(self, share: float | Fraction) -> float:
+        # A share that is met exactly, as 99% is with an error of 10%, must not round up a retry.
+        attempts = math.ceil(unit_quantile(share) / self._decay * (1 - 1e-14))
+        return self._time(max(0, attempts - 1))
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.frame * factor, self.window, self.error)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        retries = generator.exponential(1 / self._decay, count) // 1
+        return float(self.frame) + float(self._step) * retries
+
+    def atoms(self, marks: Floats) -> Atoms:
+        import numpy as np
+
+        count = min(self._reached(marks[-1]), math.ceil(_NEGLIGIBLE_EXPONENT / self._decay) + 1)
+        RETRIES.check(count, "Lower the error rate.")
+        retries = np.arange(count + 1.0)
+        times = float(self.frame) + float(self._step) * retries
+        weights = np.exp(-self._decay * retries)
+        weights[:-1] *= float(1 - self.error)
+        times[-1] = float(self.mean + count * self._step)  # all the rest, at their mean
+        return Atoms(times, weights)

@@ -1,0 +1,58 @@
+"""A time that never varies."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.distributions.base import Atoms, Distribution, Floats
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Deterministic(Distribution):
+    """Always the mean."""
+
+    family = "deterministic"
+    scv = 0.0
+
+    def __init__(self, mean: Fraction) -> None:
+        self.mean = mean
+
+    @property
+    def third_moment(self) -> float:
+        return float(self.mean**3)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.mean), float(self.mean)
+
+    @property
+    def entropy(self) -> float:
+        return 0.0
+
+    def tail(self, time: float) -> float:
+        return float(time < float(self.mean))
+
+    def cdf(self, time: float) -> float:
+        return 1 - self.tail(time)
+
+    def excess(self, time: float) -> float:
+        return max(0.0, float(self.mean) - time)
+
+    def quantile(self, share: float | Fraction) -> float:
+        return float(self.mean)
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.mean * factor)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        import numpy as np
+
+        return np.full(count, float(self.mean))
+
+    def atoms(self, marks: Floats) -> Atoms:
+        import numpy as np
+
+        return Atoms(np.array([float(self.mean)]), np.ones(1))

@@ -1,0 +1,204 @@
+"""The families that are written as `family:key=value,…`: their keys, and how each is built."""
+
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+from qcalc.core import kinds, measures
+from qcalc.core.errors import InputError, listing
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.options import Given, Option
+from qcalc.distributions.arq import Arq
+from qcalc.distributions.base import Distribution
+from qcalc.distributions.deterministic import Deterministic
+from qcalc.distributions.exponential import Exponential, Hyperexponential
+from qcalc.distributions.gamma import Erlang, Gamma
+from qcalc.distributions.lognormal import Lognormal, normal_score
+from qcalc.distributions.pareto import Pareto
+from qcalc.distributions.uniform import Uniform
+from qcalc.distributions.weibull import Weibull
+
+VARIATION = Limit("as a coefficient of variation", 10**6)
+STAGES = Limit("stages of an Erlang distribution, or frames in an ARQ window", 10**12)
+
+MEAN = Option(measures.MEAN, kinds.POSITIVE_TIME)
+CV = Option(measures.CV, kinds.real(Dimension.NUMBER, limit=VARIATION))
+SCV = Option(measures.SCV, kinds.NUMBER)
+STDDEV = Option(measures.STDDEV, kinds.TIME)
+SPREADS = (CV, SCV, STDDEV)
+_LOW = Option(Measure("low", "Low", "a", Dimension.TIME), kinds.TIME, aliases=("min",))
+_HIGH = Option(Measure("high", "High", "b", Dimension.TIME), kinds.POSITIVE_TIME, aliases=("max",))
+_K = Option(
+    Measure("k", "Stages", "k", Dimension.COUNT), kinds.whole(1, STAGES), planner_wants="least"
+)
+_SHAPE = Option(
+    Measure("shape", "Shape", "α", Dimension.NUMBER),
+    kinds.real(Dimension.NUMBER, low=1, excluded=(1,)),
+    planner_wants="least",
+)
+_FRAME = Option(Measure("frame", "Frame", "Tf", Dimension.TIME), kinds.POSITIVE_TIME)
+_WINDOW = Option(Measure("window", "Window", "n", Dimension.COUNT), kinds.whole(1, STAGES))
+_ERROR = Option(
+    Measure("error", "Error rate", "p", Dimension.FRACTION),
+    kinds.real(Dimension.FRACTION, high=1, excluded=(1,)),
+)
+_MOST_SURE_ERROR = 1 - Fraction(1, 10**30)
+
+
+class MissingParameterError(InputError):
+    """A distribution is not yet fully described."""
+
+
+class Family(NamedTuple):
+    """The keys of a family, an example of them, and its maker."""
+
+    keys: tuple[Option[Any], ...]
+    example: str
+    build: Callable[[Given], Distribution]
+
+
+@cache
+def percentile_key(name: str) -> Option[Fraction] | None:
+    """The key that a name such as p99, p99.9 or median stands for, if any."""
+    match = re.fullmatch(r"p([0-9]{1,2}(?:[._][0-9]{1,10})?)", name.replace("median", "p50"))
+    if match is None or not (percent := Fraction(match[1].replace("_", "."))):
+        return None
+    measure = measures.percentile("", percent)
+    return Option(measure, kinds.POSITIVE_TIME) if measure == name else percentile_key(str(measure))
+
+
+def _need(given: Given, *keys: Option[Any]) -> None:
+    if missing := [key.measure for key in keys if key not in given]:
+        raise MissingParameterError(f"it needs {listing(missing)} as well")
+
+
+def _scv(given: Given) -> Fraction:
+    """The scv, from whichever one of cv, scv and stddev is there."""
+    spreads = given.among(*SPREADS)
+    if len(spreads) > 1:
+        raise InputError(f"it takes only one of {listing(key.measure for key in spreads)}")
+    if SCV in given:
+        scv = given[SCV]
+    elif STDDEV in given:
+        _need(given, MEAN)
+        scv = (given[STDDEV] / given[MEAN]) ** 2
+    else:
+        _need(given, CV)
+        scv = given[CV] ** 2
+    VARIATION.check(math.sqrt(scv))
+    return scv
+
+
+def _by_moments(
+    make: Callable[[Fraction, Fraction], Distribution],
+) -> Callable[[Given], Distribution]:
+    def build(given: Given) -> Distribution:
+        _need(given, MEAN)
+        scv = _scv(given)
+        return make(given[MEAN], scv) if scv else Deterministic(given[MEAN])
+
+    return build
+
+
+def _by_mean(make: Callable[[Fraction], Distribution]) -> Callable[[Given], Distribution]:
+    def build(given: Given) -> Distribution:
+        _need(given, MEAN)
+        return make(given[MEAN])
+
+    return build
+
+
+def _uniform(given: Given) -> Distribution:
+    _need(given, _LOW, _HIGH)
+    low, high = given[_LOW], given[_HIGH]
+    if low > high:
+        raise InputError("low must not be above high")
+    return Uniform(low, high) if low < high else Deterministic(low)
+
+
+def _erlang(given: Given) -> Distribution:
+    _need(given, _K, MEAN)
+    return Erlang(given[MEAN], given[_K])
+
+
+def _pareto(given: Given) -> Distribution:
+    _need(given, MEAN, _SHAPE)
+    return Pareto(given[MEAN], given[_SHAPE])
+
+
+def _hyperexponential(given: Given) -> Distribution:
+    _need(given, MEAN)
+    if (scv := _scv(given)) < 1:
+        raise InputError("its cv is at least 1; for less, use gamma or erlang")
+    return Hyperexponential.balanced(given[MEAN], float(scv))
+
+
+def _arq(given: Given) -> Distribution:
+    _need(given, _FRAME, _WINDOW, _ERROR)
+    frame, error = given[_FRAME], given[_ERROR]
+    if error > _MOST_SURE_ERROR:
+        raise InputError("its error rate is so near 100% that no frame gets through")
+    return Arq(frame, given[_WINDOW], error) if error else Deterministic(frame)
+
+
+def _lognormal(given: Given) -> Distribution:
+    if len(given.values) != 2:
+        error = MissingParameterError if len(given.values) < 2 else InputError
+        raise error("it takes exactly two of mean, cv and percentiles")
+    points = sorted(
+        (normal_score(Fraction(key.measure[1:].replace("_", ".")) / 100), given[key])
+        for key in given.values
+        if key not in (MEAN, *SPREADS)
+    )
+    if not points:
+        return _by_moments(lambda mean, scv: Lognormal(mean, float(scv)))(given)
+    score, time = points[0]
+    if len(points) == 2:
+        if points[1][1] < time:
+            raise InputError("the higher percentile must not be the shorter time")
+        sigma = math.log(points[1][1] / time) / (points[1][0] - score)
+    elif MEAN in given:
+        if score > 0:
+            raise InputError(
+                "a mean and an upper percentile can fit two lognormals; give p50 or cv with either"
+            )
+        if given[MEAN] < time:
+            raise InputError("its mean cannot be below its median or a lower percentile")
+        sigma = score + math.sqrt(score**2 + 2 * math.log(given[MEAN] / time))
+    elif STDDEV in given:
+        raise InputError("stddev goes with mean; with a percentile, give cv")
+    else:
+        sigma = math.sqrt(math.log1p(_scv(given)))
+    if sigma <= 0:
+        return Deterministic(time)
+    scv = math.expm1(min(sigma**2, 100))
+    VARIATION.check(math.sqrt(scv), "Check the percentiles and their units.")
+    mean = given.get(MEAN) or time * Fraction(math.exp(sigma * (sigma / 2 - score)))
+    return Lognormal(mean, scv)
+
+
+_MOMENTS = (MEAN, *SPREADS)
+FAMILIES = {
+    "exponential": Family((MEAN,), "mean=10ms", _by_mean(Exponential)),
+    "deterministic": Family((MEAN,), "mean=10ms", _by_mean(Deterministic)),
+    "uniform": Family((_LOW, _HIGH), "low=5ms,high=15ms", _uniform),
+    "erlang": Family((_K, MEAN), "k=3,mean=10ms", _erlang),
+    "gamma": Family(
+        _MOMENTS, "mean=10ms,cv=0.5", _by_moments(lambda mean, scv: Gamma(mean, float(1 / scv)))
+    ),
+    "weibull": Family(
+        _MOMENTS,
+        "mean=10ms,cv=1.5",
+        _by_moments(lambda mean, scv: Weibull.with_scv(mean, float(scv))),
+    ),
+    "lognormal": Family(_MOMENTS, "mean=10ms,cv=2 or lognormal:p50=20ms,p99=300ms", _lognormal),
+    "pareto": Family((MEAN, _SHAPE), "mean=10ms,shape=2.5", _pareto),
+    "hyperexponential": Family(
+        _MOMENTS, "mean=10ms,cv=2 or hyperexponential:90%@1ms,10%@20ms", _hyperexponential
+    ),
+    "arq": Family((_FRAME, _WINDOW, _ERROR), "frame=1ms,window=4,error=10%", _arq),
+}

@@ -1,0 +1,94 @@
+"""The gamma distribution, and the Erlang, whose shape is a whole number."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.distributions.base import Continuous, Floats
+from qcalc.numerics import poisson
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_STIRLING_FROM = 100
+
+
+class Gamma(Continuous):
+    """A density proportional to t^(shape − 1) × exp(−t / scale); the scv is 1 / shape.
+
+    >>> round(Gamma(Fraction(2), 2).cdf(3), 9)
+    0.800851727
+    """
+
+    family = "gamma"
+
+    def __init__(self, mean: Fraction, shape: float) -> None:
+        self.mean = mean
+        self.shape = shape
+        self.scale = float(mean) / shape
+        self.scv = 1 / shape
+
+    @property
+    def is_exponential(self) -> bool:
+        return self.shape == 1
+
+    @property
+    def third_moment(self) -> float:
+        return float(self.mean) ** 3 * (1 + self.scv) * (1 + 2 * self.scv)
+
+    @property
+    def entropy(self) -> float:
+        from scipy.stats import gamma
+
+        return float(gamma.entropy(self.shape, scale=self.scale))
+
+    def _split(self, time: float) -> tuple[float, float]:
+        """The tail and the cdf. A whole shape is a Poisson sum, which spares importing SciPy."""
+        stages = time / self.scale
+        if stages == 0 or stages > 1e3 * (self.shape + 1):
+            return (0.0, 1.0) if stages else (1.0, 0.0)
+        if self.shape == int(self.shape):
+            return poisson.split(int(self.shape) - 1, stages)
+        from scipy.special import gammainc, gammaincc
+
+        return float(gammaincc(self.shape, stages)), min(1.0, float(gammainc(self.shape, stages)))
+
+    def tail(self, time: float) -> float:
+        return self._split(time)[0]
+
+    def cdf(self, time: float) -> float:
+        return self._split(time)[1]
+
+    def excess(self, time: float) -> float:
+        import numpy as np
+
+        if time == 0:
+            return float(self.mean)
+        edge = math.exp(self.log_density(np.array([time]))[0] + math.log(time))
+        return max(0.0, (float(self.mean) - time) * self.tail(time) + self.scale * edge)
+
+    def log_density(self, times: Floats) -> Floats:
+        import numpy as np
+
+        # Written about the mean, because the usual form cancels badly when the shape is large.
+        shape, ratios = self.shape, times / float(self.mean)
+        if shape < _STIRLING_FROM:
+            peak = shape * (math.log(shape) - 1) - math.lgamma(shape)
+        else:
+            peak = math.log(shape / math.tau) / 2 - (1 - 1 / (30 * shape * shape)) / (12 * shape)
+        with np.errstate(divide="ignore"):
+            return peak + shape * (np.log(ratios) - (ratios - 1)) - np.log(times)
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.mean * factor, self.shape)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        return generator.gamma(self.shape, self.scale, count)
+
+
+class Erlang(Gamma):
+    """A sum of `shape` equal exponential stages."""
+
+    family = "erlang"

@@ -1,0 +1,27 @@
+"""The Laplace transform of a distribution at a real point."""
+
+import math
+
+import numpy as np
+
+from qcalc.distributions.base import Distribution
+
+_MARKS = np.arange(2.0, 750, 4)
+_SERIES = [(-1) ** order / math.factorial(order + 2) for order in reversed(range(17))]
+
+
+def transform(distribution: Distribution, rate: float) -> tuple[float, float, float]:
+    """E[exp(−rate × X)], 1 less that, and rate × E[X] less that again, none by subtraction.
+
+    >>> from fractions import Fraction
+    >>> from qcalc.distributions.exponential import Exponential
+    >>> [f"{value:.6g}" for value in transform(Exponential(Fraction(1)), 1e-12)]
+    ['1', '1e-12', '1e-24']
+    """
+    if rate == 0:
+        return 1.0, 0.0, 0.0
+    times, weights = distribution.atoms(_MARKS / rate)
+    powers = rate * times
+    ended, small = -np.expm1(-powers), np.minimum(powers, 1)
+    bend = np.where(powers < 1, small**2 * np.polyval(_SERIES, small), powers - ended)
+    return float(weights @ np.exp(-powers)), float(weights @ ended), float(weights @ bend)

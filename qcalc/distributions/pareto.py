@@ -1,0 +1,69 @@
+"""The Pareto distribution."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.distributions.base import Continuous, Floats
+from qcalc.distributions.exponential import unit_quantile
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Pareto(Continuous):
+    """P(X > t) = (minimum / t)^shape from the minimum on; moments from `shape` up are infinite.
+
+    >>> Pareto(Fraction(3), Fraction(3)).tail(4)
+    0.125
+    """
+
+    family = "pareto"
+
+    def __init__(self, mean: Fraction, shape: Fraction | float) -> None:
+        self.mean = mean
+        self._exact_shape = exact = Fraction(shape)
+        self.shape = float(shape)
+        self.minimum = float(mean * (exact - 1) / exact)
+        self.scv = float(1 / (exact * (exact - 2))) if exact > 2 else math.inf
+
+    @property
+    def third_moment(self) -> float:
+        shape = self._exact_shape
+        return self.minimum**3 * float(shape / (shape - 3)) if shape > 3 else math.inf
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.minimum, math.inf
+
+    @property
+    def entropy(self) -> float:
+        return math.log(self.minimum / self.shape) + 1 + 1 / self.shape
+
+    def tail(self, time: float) -> float:
+        return math.pow(self.minimum / max(time, self.minimum), self.shape)
+
+    def cdf(self, time: float) -> float:
+        return -math.expm1(-self.shape * math.log(max(time, self.minimum) / self.minimum))
+
+    def excess(self, time: float) -> float:
+        if time <= self.minimum:
+            return float(self.mean) - time
+        power = float(self._exact_shape - 1)
+        return self.minimum * math.pow(self.minimum / time, power) / power
+
+    def quantile(self, share: float | Fraction) -> float:
+        return self.minimum * math.exp(unit_quantile(share) / self.shape)
+
+    def log_density(self, times: Floats) -> Floats:
+        import numpy as np
+
+        return np.log(self.shape / times) - self.shape * np.log(times / self.minimum)
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.mean * factor, self._exact_shape)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        return self.minimum * (1 + generator.pareto(self.shape, count))

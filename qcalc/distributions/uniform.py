@@ -1,0 +1,62 @@
+"""The uniform distribution."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.distributions.base import Continuous, Floats
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Uniform(Continuous):
+    """Equally likely anywhere from `low` to a greater `high`.
+
+    >>> Uniform(Fraction(0), Fraction(2)).excess(1)
+    0.25
+    """
+
+    family = "uniform"
+
+    def __init__(self, low: Fraction, high: Fraction) -> None:
+        self.low = low
+        self.high = high
+        self.mean = (low + high) / 2
+        self.scv = float(((high - low) / self.mean) ** 2 / 12)
+        self._width = float(high - low)
+
+    @property
+    def third_moment(self) -> float:
+        return float(self.mean * (self.low**2 + self.high**2) / 2)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.low), float(self.high)
+
+    @property
+    def entropy(self) -> float:
+        return math.log(self._width)
+
+    def tail(self, time: float) -> float:
+        return 1.0 if time <= self.low else min(1.0, max(0.0, (self.high - time) / self._width))
+
+    def cdf(self, time: float) -> float:
+        return 1.0 if time >= self.high else min(1.0, max(0.0, (time - self.low) / self._width))
+
+    def excess(self, time: float) -> float:
+        return self.mean - time if time <= self.low else self._width * self.tail(time) ** 2 / 2
+
+    def quantile(self, share: float | Fraction) -> float:
+        return float(self.low + share * (self.high - self.low))
+
+    def log_density(self, times: Floats) -> Floats:
+        return 0 * times - math.log(self._width)
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.low * factor, self.high * factor)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        return generator.uniform(float(self.low), float(self.high), count)

@@ -1,0 +1,93 @@
+"""The Weibull distribution."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Self
+
+from qcalc.distributions.base import Continuous, Floats, exp_or_infinity
+from qcalc.distributions.exponential import unit_quantile
+from qcalc.numerics.search import last_at_most_zero
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_EULER_GAMMA = 0.5772156649015329
+_ZETAS = (math.pi**2 / 6, 1.2020569031595942, math.pi**4 / 90, 1.03692775514337, math.pi**6 / 945)
+
+
+def _log_moment_ratio(power: float) -> float:
+    """ln(E[X²] / E[X]²) at a shape of 1 / power; a series where the log-gammas would cancel."""
+    if power > 3e-3:
+        return math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power)
+    return sum(zeta * (2**n - 2) / n * (-power) ** n for n, zeta in enumerate(_ZETAS, 2))
+
+
+class Weibull(Continuous):
+    """P(X > t) = exp(−(t / scale)^shape).
+
+    >>> round(Weibull.with_scv(Fraction(2), 5.0).shape, 12)
+    0.5
+    """
+
+    family = "weibull"
+
+    def __init__(self, mean: Fraction, shape: float) -> None:
+        self.mean = mean
+        self.shape = shape
+        self.scale = float(mean) * math.exp(-math.lgamma(1 + 1 / shape))
+        self.scv = 1.0 if shape == 1 else math.expm1(_log_moment_ratio(1 / shape))
+
+    @classmethod
+    def with_scv(cls, mean: Fraction, scv: float) -> Self:
+        """The Weibull with these two moments."""
+        power = last_at_most_zero(lambda power: _log_moment_ratio(power) - math.log1p(scv), 1.0)
+        made = cls(mean, 1.0 if scv == 1 else 1 / power)
+        made.scv = scv
+        return made
+
+    @property
+    def is_exponential(self) -> bool:
+        return self.shape == 1
+
+    @property
+    def third_moment(self) -> float:
+        return exp_or_infinity(3 * math.log(self.scale) + math.lgamma(1 + 3 / self.shape))
+
+    @property
+    def entropy(self) -> float:
+        return _EULER_GAMMA * (1 - 1 / self.shape) + math.log(self.scale / self.shape) + 1
+
+    def _cumulative_hazard(self, time: float) -> float:
+        ratio = time / self.scale
+        return exp_or_infinity(self.shape * math.log(ratio)) if ratio else 0.0
+
+    def tail(self, time: float) -> float:
+        return math.exp(-self._cumulative_hazard(time))
+
+    def cdf(self, time: float) -> float:
+        return -math.expm1(-self._cumulative_hazard(time))
+
+    def excess(self, time: float) -> float:
+        from scipy.special import gammaincc
+
+        hazard = self._cumulative_hazard(time)
+        if hazard < 1e-17:
+            return max(0.0, float(self.mean) - time)
+        return float(self.mean) * float(gammaincc(1 / self.shape, hazard))
+
+    def quantile(self, share: float | Fraction) -> float:
+        return self.scale * math.pow(unit_quantile(share), 1 / self.shape)
+
+    def log_density(self, times: Floats) -> Floats:
+        import numpy as np
+
+        logs = self.shape * (np.log(times) - math.log(self.scale))
+        return math.log(self.shape) - np.log(times) + logs - np.exp(np.minimum(logs, 700))
+
+    def scaled(self, factor: Fraction) -> Self:
+        return type(self)(self.mean * factor, self.shape)
+
+    def sample(self, generator: Generator, count: int) -> Floats:
+        return self.scale * generator.weibull(self.shape, count)
