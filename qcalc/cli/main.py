@@ -10,8 +10,7 @@ import typer
 from qcalc.cli.application import application
 from qcalc.cli.streams import tell
 from qcalc.core.errors import QcalcError
-
-_INTERRUPTED = 130
+from qcalc.core.result import INTERRUPTED
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -36,7 +35,7 @@ def main() -> NoReturn:
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
-        status = _INTERRUPTED
+        status = INTERRUPTED
     except Exception as error:
         if os.environ.get("QCALC_DEBUG"):
             raise

@@ -9,23 +9,16 @@ from qcalc.core.command import Command
 from qcalc.core.errors import InputError
 from qcalc.core.options import Given, Option
 from qcalc.core.outcomes import Series
-from qcalc.core.units import Units
 from qcalc.options import questions
+from qcalc.options.keywords import read_request
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem
 
 
 def respond(command: Command, written: Mapping[Option[Any], object]) -> int:
     """Answer, and return the exit status."""
-    own = {option: raw for option, raw in written.items() if option in command.options}
-    units = Units()
-    asked = Given(
-        {option: option.read(raw, units) for option, raw in written.items() if option not in own},
-        units,
-    )
+    problem, question, asked = read_request(command, written)
     printer = Printer(asked)
-    question = Question.read(asked.get(questions.REQUIRE) or (), asked.get(questions.SOLVE))
-    problem = question.prepared(Problem.read(command, own), asked.get(questions.SET) or ())
     problem = problem.naming(printer.paths)
     if not asked.among(questions.SWEEP, questions.BATCH):
         result = question.answer(problem)

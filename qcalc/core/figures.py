@@ -9,6 +9,7 @@ from qcalc.core.measures import TIME_POWERS, Dimension, Measure
 from qcalc.core.quantities import SECONDS
 from qcalc.core.units import Units
 
+SMALLEST_PERCENTAGE = 1e-6  # Smaller fractions are written as they are.
 _MOST_DIGITS = 17
 _TIME_UNIT_BELOW = (("ns", 1e-6), ("us", 1e-3), ("ms", 1), ("s", 120), ("min", 7200), ("h", 172800))
 _DATA_PREFIXES = (("T", 1e12), ("G", 1e9), ("M", 1e6), ("k", 1e3))
@@ -40,7 +41,7 @@ def counted(number: float | Fraction, noun: str, digits: int = 4) -> str:
 
 def percentage(value: float, digits: int = 4) -> str:
     """A fraction as a percentage, with more digits where fewer would round it up to 100%."""
-    if 0 < abs(value) < 1e-6:
+    if 0 < abs(value) < SMALLEST_PERCENTAGE:
         return figure(value, digits)
     while digits < _MOST_DIGITS - 4 and value < 1 and figure(value * 100, digits) == "100":
         digits += 1

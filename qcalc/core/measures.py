@@ -134,5 +134,6 @@ CLASSES = group("classes", "Classes")
 CONFIDENCE = group("confidence", "Confidence interval")
 ANALYTIC = group("analytic", "Analytic")
 
+HOLDS = text("holds", "Result")  # True or false, shown as pass or FAIL.
 SOLVED = group("solved", "Solved")
 INPUTS = group("inputs", "Given")

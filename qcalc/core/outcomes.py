@@ -58,3 +58,17 @@ class Series(NamedTuple):
     axes: Sequence[Measure] = ()
     shape: Sequence[int] = ()
     warnings: Sequence[str] = ()
+
+
+class Checked(NamedTuple):
+    """One check of a plan, with the row that decides it: the only one, or its sweep's worst."""
+
+    name: str
+    command: str
+    units: Units
+    row: Row
+
+    @property
+    def passed(self) -> bool:
+        """A check with no answer, such as an unstable one, fails."""
+        return self.row.result is not None and self.row.result.passed

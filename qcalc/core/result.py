@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 Value: TypeAlias = float | str | Mapping[str, "Value"] | Sequence["Value"] | None
 Values: TypeAlias = dict[str, "Value"]
 
+INTERRUPTED = 130
+"""The exit status after Ctrl-C. A model may return it with what it has gathered so far."""
+
 _NO_UNITS = Units()
 
 
@@ -75,6 +78,12 @@ class Result:
     def passed(self) -> bool:
         """Whether every requirement holds."""
         return all(verdict.holds for verdict in self.verdicts)
+
+    def stop_if_interrupted(self) -> Result:
+        """For whoever runs a model many times: Ctrl-C ends them all, not only the current run."""
+        if self.exit_status == INTERRUPTED:
+            raise KeyboardInterrupt
+        return self
 
     def is_approximate(self, path: str) -> bool:
         """Whether the value at a full path is listed as not exact, by that path or by its name."""

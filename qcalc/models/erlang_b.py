@@ -96,7 +96,7 @@ def most_load(trunks: int, target: Fraction, retry: Fraction = NO_RETRY) -> Frac
     return Fraction(repr(tidy(offered))) * (1 - retry * target)
 
 
-class _Busy:
+class Busy:
     """The distribution of the number of busy trunks: Poisson, cut off at c."""
 
     def __init__(self, load: Fraction, trunks: int) -> None:
@@ -140,7 +140,7 @@ def erlang_b(
     offered = load_with_retries(load, trunks, retry)
     lost, admitted = lost_and_carried(offered, trunks)
     carried, service = min(float(offered) * admitted, float(trunks)), float(service_time)
-    busy = _Busy(offered, trunks)
+    busy = Busy(offered, trunks)
     values: Values = {measures.BLOCKING: lost, measures.TRUNKS: trunks, measures.LOAD: float(load)}
     if retry:
         values[LOAD_WITH_RETRIES] = float(offered)

@@ -24,32 +24,34 @@ def _log_shortfall(u: float) -> float:
             return total
 
 
-def _stirling_error(n: int) -> float:
+def _stirling_error(n: float) -> float:
     """ln n! less Stirling's approximation to it."""
     if n < 16:
-        return math.log(math.factorial(n) / (n**n * math.sqrt(math.tau * n))) + n
+        return math.log(math.gamma(n + 1) / (n**n * math.sqrt(math.tau * n))) + n
     s = 1 / (n * n)
     return (1 / 12 - (1 / 360 - (1 / 1260 - (1 / 1680 - s / 1188) * s) * s) * s) / n
 
 
-def _excess(mean: float | Fraction, count: int) -> float:
+def _excess(mean: float | Fraction, count: int | Fraction) -> float:
     """mean − count, rounded only after the subtraction: far tails are sensitive to it."""
     top, bottom = mean.as_integer_ratio()
-    return (top - count * bottom) / bottom
+    return float((top - count * bottom) / bottom)
 
 
-def log_probability(count: int, mean: float | Fraction) -> float:
-    """ln P(N = count), by Loader's saddle-point form."""
+def log_probability(count: int | Fraction, mean: float | Fraction) -> float:
+    """ln P(N = count), by Loader's saddle-point form. The count need not be whole."""
     if count == 0:
         return -float(mean)
     if count < 0 or not mean:
         return -math.inf
-    excess = _excess(mean, count)
-    if excess > -0.6 * count:
-        deviance = count * _log_shortfall(excess / count)
+    excess, size = _excess(mean, count), float(count)
+    if excess > -0.6 * size:
+        deviance = size * _log_shortfall(excess / size)
+    elif ratio := float(mean) / size:
+        deviance = excess - size * math.log(ratio)
     else:
-        deviance = excess - count * math.log(float(mean) / count)
-    return -deviance - _stirling_error(count) - math.log(math.tau * count) / 2
+        return -math.inf
+    return -deviance - _stirling_error(size) - math.log(math.tau * size) / 2
 
 
 def probability(count: int, mean: float | Fraction) -> float:

@@ -56,7 +56,7 @@ EXPLAIN = _option("explain", kinds.FLAG, "Show the working, formula by formula."
 PLOT = _option(
     "plot", _text("MEASURE"), "Draw a measure over a sweep, or one of the model's own charts."
 )
-PLOT_FILE = _option("plot_file", kinds.FILE, "Write the plot as a PNG or SVG image.")
+PLOT_FILE = _option("plot_file", kinds.FILE, "Write the plot to a PNG or SVG image instead.")
 
 FORMAT = _option(
     "format", kinds.Choice("table", "json", "csv", "markdown"), "How to print the answer."

@@ -88,7 +88,8 @@ def _row(
     in_order = {key: value for column in cells for key, value in labels[column].items()}
     if failure is None:
         try:
-            return Row(in_order, question.answer(question.prepared(problem)), line=number)
+            result = question.answer(question.prepared(problem))
+            return Row(in_order, result.stop_if_interrupted(), line=number)
         except QcalcError as error:
             failure = error
     return Row(in_order, None, failure.with_traceback(None), number)

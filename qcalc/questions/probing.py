@@ -66,6 +66,7 @@ class Survey:
             except QcalcError as error:
                 self._probes[value] = Probe(value, error=error)
             else:
+                result.stop_if_interrupted()
                 verdicts = [requirement.judge(result) for requirement in self.requirements]
                 self._probes[value] = Probe(value, verdicts, result=result)
         return self._probes[value]

@@ -130,7 +130,7 @@ def sweep(problem: Problem, question: Question, texts: Sequence[str], track: Tra
             there = there.with_value(axis.variable, value)
         labels: dict[str, Any] = dict(zip(keys, map(echo, point), strict=True))
         try:
-            rows.append(Row(labels, question.answer(there)))
+            rows.append(Row(labels, question.answer(there).stop_if_interrupted()))
         except MissingPathError:
             raise
         except QcalcError as error:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from qcalc.core.figures import Style, figure, percentage
+from qcalc.core.figures import SMALLEST_PERCENTAGE, Style, figure, percentage
 from qcalc.core.measures import TIME_POWERS, Dimension, Measure
 from qcalc.core.outcomes import Solution, Verdict
 from qcalc.core.result import Result
@@ -86,7 +86,11 @@ def _line(step: Step, style: Style) -> Line:
 
     value = step.scope[step.measure]
     shown = _number(value, step.measure, style)
-    if step.measure.dimension is Dimension.FRACTION and isinstance(value, float) and value >= 1e-6:
+    if (
+        step.measure.dimension is Dimension.FRACTION
+        and isinstance(value, float)
+        and value >= SMALLEST_PERCENTAGE
+    ):
         shown += f" ({percentage(value, style.digits)})"
     elif step.measure.dimension is Dimension.LOAD:
         shown += " E"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qcalc.core.figures import Style
+from qcalc.core.figures import SMALLEST_PERCENTAGE, Style
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.paths import is_branch
 from qcalc.report import wording
@@ -23,6 +23,8 @@ def column(key: object, values: Sequence[Any], style: Style) -> list[str]:
     dimension = key.dimension if isinstance(key, Measure) else Dimension.NUMBER
     sizes = sorted(abs(v) for v in values if isinstance(v, float) and v and math.isfinite(v))
     like = sizes[len(sizes) // 2] if sizes and sizes[-1] < 1000 * sizes[0] else None
+    if dimension is Dimension.FRACTION and sizes and sizes[0] < SMALLEST_PERCENTAGE:
+        dimension = Dimension.NUMBER  # Percentages beside plain fractions would mislead.
 
     def cell(value: Any) -> str:
         if value is ABSENT or value is None:

@@ -144,8 +144,10 @@ class _Tree:
         header = ["", "Estimate", measures.CONFIDENCE.label, measures.ANALYTIC.label]
         return Grid(header[:count], [row[:count] for row in body])
 
-    def _cells(self, key: str, named: _Named) -> list[str]:
+    def _cells(self, key: str, named: _Named) -> Sequence[str | Cell]:
         values = [row.get(key, rows.ABSENT) for _, _, row in named]
+        if key is measures.HOLDS:
+            return [outcome(bool(value)) for value in values]
         cells = rows.column(key, values, self.style)
         if not (self.result.approximate or measures.CONFIDENCE in self.result.values):
             return cells
@@ -174,7 +176,7 @@ class _Tree:
         nested = [key for key in keys if any(_is_rows(row.get(key)) for _, _, row in named)]
         flat = [key for key in keys if key not in nested]
         names = [[name for _, name, _ in named]] if named[0][1] else []
-        columns = [*names, *(self._cells(key, named) for key in flat)]
+        columns: list[Sequence[str | Cell]] = [*names, *(self._cells(key, named) for key in flat)]
         numeric = [
             place + len(names)
             for place, key in enumerate(flat)

@@ -38,10 +38,7 @@ def phrase(value: Any, key: object, style: Style) -> str:
     if not paths.is_branch(value):
         return style.show(value, dimension)
     if isinstance(value, Mapping):
-        items = [
-            _named(name, item, name if isinstance(name, Measure) else key, style)
-            for name, item in list(value.items())[:_MOST_LISTED]
-        ]
+        items = [named(name, item, style, key) for name, item in list(value.items())[:_MOST_LISTED]]
     else:
         items = [phrase(item, key, style) for item in value[:_MOST_LISTED]]
     if len(value) > _MOST_LISTED:
@@ -49,7 +46,9 @@ def phrase(value: Any, key: object, style: Style) -> str:
     return ", ".join(items) or "none"
 
 
-def _named(name: object, value: Any, key: object, style: Style) -> str:
+def named(name: object, value: Any, style: Style, parent: object = None) -> str:
+    """A name and its value on one line. A user's name takes its dimension from its parent."""
+    key = name if isinstance(name, Measure) else parent
     words = name.replace("_", " ") if isinstance(name, Measure) and "." not in name else str(name)
     if value is True:
         return words
@@ -73,7 +72,7 @@ def input_style(style: Style) -> Style:
 def given(result: Result, style: Style, besides: Sequence[str] = ()) -> str:
     """The inputs as they were understood."""
     shown = [
-        _named(key, value, key, input_style(style))
+        named(key, value, input_style(style))
         for key, value in result.inputs.items()
         if value is not False
         and key not in besides

@@ -1,0 +1,76 @@
+"""A question written as keys and values, as a plan and the Python API write it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qcalc.core.command import Command
+from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.kinds import Flag
+from qcalc.core.options import Given, Option
+from qcalc.core.units import Units
+from qcalc.options import questions
+from qcalc.questions.asking import Question
+from qcalc.questions.problem import Problem, find_option, snake_case
+
+_QUESTIONS = (questions.REQUIRE, questions.SOLVE, questions.SET, questions.SWEEP)
+
+
+class Request(NamedTuple):
+    """A problem, what is asked of it, and the values of the options that are not the model's."""
+
+    problem: Problem
+    question: Question
+    asked: Given
+
+
+def read_request(
+    command: Command, written: Mapping[Option[Any], object], folder: Path = Path()
+) -> Request:
+    """Read what was written for a command's own options and for the questions."""
+    own = {option: raw for option, raw in written.items() if option in command.options}
+    units = Units()
+    others = {
+        option: option.read(raw, units) for option, raw in written.items() if option not in own
+    }
+    asked = Given(others, units)
+    question = Question.read(asked.get(questions.REQUIRE) or (), asked.get(questions.SOLVE))
+    problem = Problem.read(command, own, folder)
+    return Request(question.prepared(problem, asked.get(questions.SET) or ()), question, asked)
+
+
+def _settings(table: Mapping[str, object], prefix: str = "") -> list[str]:
+    """PATH=VALUE for each entry. TOML reads `db.servers = 4` as a table inside a table."""
+    found = []
+    for key, value in table.items():
+        if isinstance(value, dict):
+            found += _settings(value, f"{prefix}{key}.")
+        else:
+            text = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+            found.append(f"{prefix}{key}={text}")
+    return found
+
+
+def read_keywords(command: Command, keys: Mapping[str, object], folder: Path = Path()) -> Request:
+    """Read options by their names in snake case. `file` is any command's file argument."""
+    options = (*command.options, *(_QUESTIONS if command.is_model else ()))
+    written: dict[Option[Any], object] = {}
+    for key, raw in keys.items():
+        option = find_option(options, key)
+        if option is None and key == "file":
+            option = next((option for option in options if option.positional), None)
+        if option is None:
+            hint = suggestion(snake_case(key), (name for each in options for name in each.names))
+            raise InputError(f"{command.name} has no option {quote(key)}. {hint}")
+        if option in written:
+            raise InputError(f"{option.measure} is given twice, once as {quote(key)}. Keep one.")
+        if isinstance(raw, dict) and option in (questions.SET, questions.SWEEP):
+            raw = _settings(raw)
+        written[option] = raw
+    # A flag that is false is the same as one left out.
+    kept = {
+        option: raw
+        for option, raw in written.items()
+        if raw is not False or not isinstance(option.kind, Flag)
+    }
+    return read_request(command, kept, folder)

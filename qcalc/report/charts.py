@@ -1,0 +1,111 @@
+"""Choosing what to draw: a model's own chart, a measure across rows, or a measure over a sweep."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qcalc.core import paths
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError, NoAnswerError, listing, quote
+from qcalc.core.figures import Style
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.outcomes import Series
+from qcalc.core.result import Result
+from qcalc.report import series as series_table
+from qcalc.report import wording
+
+CURVES = Limit("curves in a plot", 24)
+_POSITION = Measure("row", "Row", "", Dimension.COUNT)
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if isinstance(value, int | float) else None
+
+
+def of_result(result: Result, name: str | None) -> Chart:
+    """A chart of one result, by name; with none, the model's first."""
+    wanted = (name or next(iter(result.charts), "")).replace("-", "_")
+    if wanted == "probability" and "states" in result.charts:
+        wanted = "states"
+    if wanted in result.charts:
+        return result.charts[wanted]()
+    for key, rows in result.values.items():
+        found = paths.search(result, f"{key}.*.{wanted}") if paths.is_branch(rows) else []
+        if any(_number(match.value) is not None for match in found):
+            return _across_rows(result, key, found)
+    own = f", or plot {listing(result.charts, 'or')}" if result.charts else ""
+    raise InputError(
+        f"A single answer has no curve of {quote(name) if name else 'anything'} to draw. "
+        f"Add a --sweep to plot a measure over{own}."
+    )
+
+
+def _across_rows(result: Result, key: str, found: Sequence[paths.Found]) -> Chart:
+    names = [match.path[len(key) + 1 :].rpartition(".")[0] for match in found]
+    bars = Curve("", range(len(found)), [_number(match.value) for match in found], "bars")
+    labels = dict(zip(bars.x, names, strict=True))
+    named = isinstance(result.values[key], Mapping)
+    axis = _POSITION.renamed(key, wording.label(key))
+    return Chart(result.title, axis, found[0].measure, [bars], labels if named else None)
+
+
+def of_series(series: Series, names: str | None, style: Style) -> Chart:
+    """Measures against the swept input with the most values; the other inputs make a family."""
+    results = series_table.answered(series)
+    if not results:
+        raise NoAnswerError(f"No point has an answer to plot. {series.rows[0].error}")
+    wanted = names.split(",") if names else list(series_table.shown(series))[:1]
+    found = [paths.find_one(results[0], name.strip()) for name in wanted]
+    if not found or any(isinstance(m.value, str) or paths.is_branch(m.value) for m in found):
+        raise InputError("--plot needs the name of a single number, such as mean_wait.")
+    if len({match.measure.dimension for match in found}) > 1:
+        raise InputError(
+            "--plot draws several measures only if they share a unit. Plot them apart."
+        )
+    across, positions, labels = _horizontal(series, style)
+    families: dict[str, list[int]] = {}
+    for place, row in enumerate(series.rows):
+        others = [axis for axis in series.axes if axis != across]
+        name = ", ".join(wording.named(axis, row.labels[axis], style) for axis in others)
+        families.setdefault(name, []).append(place)
+    CURVES.check(len(families) * len(found), "Sweep fewer values of the second input.")
+    curves = [
+        Curve(
+            ", ".join(filter(None, [match.path if len(found) > 1 else "", family])),
+            [positions[place] for place in places],
+            [_number(series_table.value_at(series.rows[place], match.path)) for place in places],
+            "points" if labels or not series.axes else "line",
+        )
+        for match in found
+        for family, members in families.items()
+        if (places := sorted(members, key=positions.__getitem__))
+    ]
+    measure = found[0].measure
+    title = measure.dimension.value.capitalize() if len(found) > 1 else measure.label
+    if len(found) == 1 and "." in found[0].path.removeprefix("solved."):
+        title = found[0].path.removeprefix("solved.")
+    vertical = measure.renamed(measure, title)
+    return Chart(results[0].title, across, vertical, curves, labels, _is_geometric(positions))
+
+
+def _horizontal(
+    series: Series, style: Style
+) -> tuple[Measure, list[float], dict[float, str] | None]:
+    """The x axis, each row's place on it, and labels if its values are not numbers."""
+    if series.axes:
+        key: str = series.axes[series.shape.index(max(series.shape))]
+    else:
+        key = next((key for row in series.rows for key in row.labels), _POSITION)
+    values = [row.labels.get(key) for row in series.rows]
+    if isinstance(key, Measure) and all(type(value) in (int, float) for value in values):
+        return key, [_number(value) or 0.0 for value in values], None
+    texts = [wording.phrase(value, key, style) for value in values]
+    places = {text: float(place) for place, text in enumerate(dict.fromkeys(texts))}
+    labels = {place: text for text, place in places.items()}
+    return _POSITION.renamed(key, wording.label(key)), [places[text] for text in texts], labels
+
+
+def _is_geometric(positions: Sequence[float]) -> bool:
+    """Whether most values would be crowded into one end of a linear axis."""
+    ordered = sorted(set(positions))
+    return len(ordered) > 3 and ordered[0] > 0 and ordered[len(ordered) // 2] < ordered[-1] / 8

@@ -1,0 +1,70 @@
+"""A chart as a PNG or SVG image."""
+
+import io
+import warnings
+from itertools import pairwise
+from typing import Any
+
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError
+from qcalc.core.figures import Style
+from qcalc.report.axes import drawing
+
+FORMATS = ("png", "svg")
+_MOST_MARKED = 40
+_SETTINGS: Any = {
+    "text.parse_math": False,  # A $ in a user's name is just a $.
+    "svg.hashsalt": "qcalc",  # The same chart gives the same file.
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+}
+
+
+def _draw(axes: Any, curve: Curve, colour: str) -> Any:
+    if curve.style == "bars":
+        gap = min((right - left for left, right in pairwise(curve.x)), default=1)
+        return axes.bar(curve.x, curve.y, width=0.85 * gap, color=colour, alpha=0.75)
+    marked = curve.style == "points" or (curve.style == "line" and len(curve.x) <= _MOST_MARKED)
+    (line,) = axes.plot(
+        curve.x,
+        curve.y,
+        color=colour,
+        linestyle={"points": "none", "dashed": "--"}.get(curve.style, "-"),
+        drawstyle="steps-post" if curve.style == "steps" else "default",
+        marker="o" if marked else "",
+        markersize=3.5,
+        clip_on=False,
+    )
+    return line
+
+
+def render(chart: Chart, style: Style, image_format: str) -> bytes:
+    """The bytes of an image file."""
+    try:
+        from matplotlib import rc_context
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(
+            "--plot-file needs matplotlib. Install it beside qcalc: pip install matplotlib."
+        ) from None
+    picture, image = drawing(chart, style, 90), io.BytesIO()
+    with rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(8, 4.8), dpi=130, layout="constrained")
+        axes = figure.add_subplot()
+        drawn = [
+            (_draw(axes, curve, f"C{place}"), curve.name)
+            for place, curve in enumerate(picture.curves)
+        ]
+        axes.set_xticks(list(picture.x.ticks), list(picture.x.ticks.values()))
+        axes.set_yticks(list(picture.y.ticks), list(picture.y.ticks.values()))
+        axes.set(xlim=(picture.x.low, picture.x.high), ylim=(picture.y.low, picture.y.high))
+        axes.set(title=picture.title, xlabel=picture.x.title, ylabel=picture.y.title)
+        axes.grid(color="0.9")
+        if named := [(handle, name) for handle, name in drawn if name]:
+            figure.legend(*zip(*named, strict=True), loc="outside right center", frameon=False)
+        figure.savefig(
+            image, format=image_format, metadata={"Date": None} if image_format == "svg" else {}
+        )
+    return image.getvalue()
