@@ -1,0 +1,106 @@
+import math
+from itertools import count
+
+import pytest
+
+from tests import reference
+from tests.support import answer, qcalc, refusal
+
+RESPONSE = "mm1 --service-time 10ms --solve arrival-rate --require"
+
+
+def test_a_real_answer_is_the_closed_form_and_is_on_the_safe_side():
+    found = answer(f"{RESPONSE} 'response_p99 <= 200ms'")
+    assert found["solved"]["arrival_rate"] == pytest.approx(100 - math.log(100) / 0.2, rel=1e-13)
+    assert found["requirements"][0]["holds"]
+
+
+def test_a_round_answer_comes_out_round_unless_the_comparison_is_strict():
+    assert answer(f"{RESPONSE} 'utilization <= 80%'")["solved"] == {"arrival_rate": 80}
+    assert 80 - 1e-10 < answer(f"{RESPONSE} 'utilization < 80%'")["solved"]["arrival_rate"] < 80
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "value"),
+    [
+        ("mm1 --lambda 5e8 --solve mu --require 'mean_response <= 1'", "mu", 5e8 + 1),
+        ("mm1 --lambda 1e-9 --solve service-time --require 'p_wait <= 0.5'", "service_time", 5e8),
+        ("mm1 --mu 1 --solve lambda --require 'utilization >= 99.99%'", "lambda", 0.9999),
+        ("mm1 --mu 1 --solve lambda --require 'wait_p50 <= 0'", "lambda", 0.5),
+        ("mm1 --load 0.5 --solve at-least --require 'p_at_least < 1e-3'", "at_least", 10),
+        ("erlang-b --trunks 1 --solve load --require 'blocking <= 1e-15'", "load", 1e-15),
+        ("erlang-c --load 1e9 --solve agents --require 'utilization <= 80%'", "agents", 1.25e9),
+        ("erlang-c --load 0.1 --solve servers --require 'p_wait < 50%'", "servers", 1),
+        (
+            "erlang-c --load 15 -c 21 --solve shrinkage --require 'scheduled <= 30'",
+            "shrinkage",
+            0.3,
+        ),
+        ("mm1 --lambda 1 --mu 1 --solve capacity --require 'mean_wait <= 4'", "capacity", 9),
+        (
+            "mm1 --lambda 1/s --packet-size 1kB --solve link-rate --require 'load <= 0.5'",
+            "link_rate",
+            16000,
+        ),
+        (
+            "mg1 --lambda 0.5 --service gamma:mean=1 --solve service.cv --require 'mean_wait <= 2.5'",
+            "service.cv",
+            2,
+        ),
+    ],
+)
+def test_any_input_at_any_scale(line, name, value):
+    assert answer(line)["solved"] == {name: pytest.approx(value, rel=1e-9, abs=0)}
+
+
+def test_the_top_of_a_hump_is_found():
+    found = answer("aloha --slotted --solve attempt-rate --require 'throughput >= 0.3678'")
+    ends = found["other_end"]["attempt_rate"], found["solved"]["attempt_rate"]
+    assert [rate * math.exp(-rate) for rate in ends] == pytest.approx([0.3678] * 2, rel=1e-12)
+    assert min(ends) < 1 < max(ends)
+
+
+def test_requirements_that_pull_apart_give_the_planners_end_and_the_other():
+    line = "erlang-c --load 1000 --solve servers --require 'p_wait < 20%' --require"
+    fewest = next(n for n in count(1030) if reference.erlang_c(1000, n) < 0.2)
+    found = answer(f"{line} 'utilization > 96.5%'")
+    assert (found["solved"], found["other_end"]) == ({"servers": fewest}, {"servers": 1036})
+    message = refusal(f"{line} 'utilization > 99%'", 3)
+    assert f"needs at least {fewest:,}" in message
+    assert "needs at most 1,010" in message
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (f"{RESPONSE} 'mean_response <= 5ms'", "never be under the 10 ms service time"),
+        (f"{RESPONSE} 'mean_response <= 10ms'", "ever closer"),
+        (f"{RESPONSE} 'utilization <= 100%'", "none is the highest"),
+        ("erlang-b --load 12 --solve trunks --require 'blocking <= 0'", "ever closer"),
+        ("mm1 --lambda 2 --mu 1 --solve capacity --require 'blocking < 1%'", "never be under 50%"),
+        ("mm1 --lambda 2 --mu 1 --solve within --require 'service_level > 0.5'", "Unstable"),
+        ("mm1 --lambda 1 --mu 2 --solve within --require 'mean_wait < 0.1'", "whatever the within"),
+    ],
+)
+def test_where_nothing_works_it_says_why(line, words):
+    assert words in refusal(line, 3)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("mm1 --mu 1 --solve lambda", "needs something to aim for"),
+        ("mm1 --mu 1 --solve arival-rate --require 'p_wait < 0.5'", "Did you mean arrival_rate?"),
+        ("mm1 --solve lambda --require 'p_wait < 0.5'", "service time is missing"),
+        ("mm1 --mu 1 --solve lambda --require 'pwait < 0.5'", "Did you mean p_wait?"),
+        ("mm1 --lambda 1 --solve service --require 'p_wait < 0.5'", "numeric input"),
+    ],
+)
+def test_a_bad_solve_is_bad_input(line, words):
+    assert words in refusal(line)
+
+
+def test_the_working_shows_the_last_failure_and_the_first_success():
+    text = qcalc("erlang-b --load 12 --solve trunks --require 'blocking <= 1%' --explain").out
+    assert "At trunks = 19: blocking is 1.649%, so blocking <= 1% fails." in text
+    assert "At trunks = 20: blocking is 0.9796%, so blocking <= 1% holds." in text

@@ -1,0 +1,96 @@
+import csv
+import io
+import sys
+
+import pytest
+
+from tests import reference
+from tests.support import answer, qcalc, refusal
+
+
+@pytest.mark.parametrize(
+    ("sweep", "name", "values"),
+    [
+        ("servers=3..5", "servers", [3, 4, 5]),
+        ("agents=9..3:3,20", "servers", [9, 6, 3, 20]),
+        ("servers=2..20:x2", "servers", [2, 4, 8, 16]),
+        ("lambda=0.1/s..0.3/s:0.1/s", "arrival_rate", [0.1, 0.2, 0.3]),
+        ("service-time=10ms..12ms", "service_time", [0.01, 0.011, 0.012]),
+        ("within=0:30..1:00:15s", "within", [30, 45, 60]),
+        ("shrinkage=10%..12%", "shrinkage", [0.1, 0.11, 0.12]),
+    ],
+)
+def test_lists_and_ranges_have_exact_steps(sweep, name, values):
+    rows = answer(f"erlang-c --lambda 1/s --service-time 1s --servers 2 --sweep {sweep}")
+    assert [row["inputs"][name] for row in rows] == values
+
+
+@pytest.mark.parametrize(
+    ("sweep", "words"),
+    [
+        ("load", "Write it like"),
+        ("lod=1,2", "Did you mean load?"),
+        ("load=0.1..0.5", "needs a step"),
+        ("load=1..2:0", "above zero"),
+        ("trunks=1..9:0.5", "whole number"),
+        ("load=1..1e9", "limit"),
+        ("load=1..1000 --sweep trunks=1..1000", "limit"),
+        ("load=1,2 --sweep load=3", "varied twice"),
+        ("load=1,2 --require 'bloking < 1%'", "Did you mean blocking?"),
+    ],
+)
+def test_a_bad_sweep(sweep, words):
+    assert words in refusal(f"erlang-b --load 1 --trunks 2 --sweep {sweep}")
+
+
+def test_a_point_with_no_answer_is_a_row_and_fails_a_gate():
+    line = "erlang-c --load 10 --sweep servers=10..11"
+    unstable, stable = answer(line)
+    assert "Unstable" in unstable["error"]
+    assert stable["p_wait"] == pytest.approx(float(reference.erlang_c(10, 11)))
+    assert qcalc(f"{line} --require 'p_wait < 99%'").status == 1
+    assert qcalc("erlang-c --load 10 --sweep servers=9..10").status == 3
+
+
+def test_a_sweep_of_a_solve():
+    rows = answer("mm1 --sweep mu=2,4,0.5 --solve lambda --require 'mean_response <= 1'")
+    assert [row.get("solved") for row in rows] == [{"lambda": 1}, {"lambda": 3}, None]
+
+
+def test_the_traffic_table_is_a_matrix():
+    text = qcalc("erlang-b --sweep trunks=1,2 --sweep blocking=20%,50%").out
+    # One trunk takes B / (1 − B) erlangs; two take 1 at 20% and 1 + √3 at 50%.
+    rows = [line.replace(" E", "").split() for line in text.splitlines() if line.startswith("  ")]
+    assert rows == [["Trunks", "20%", "50%"], ["1", "0.25", "1"], ["2", "1", "2.732"]]
+
+
+def test_csv_keeps_a_target_apart_from_the_measure_of_its_name():
+    text = qcalc("size-trunks --load 12 --sweep blocking=1%,2% --format csv").out
+    first, _ = csv.DictReader(io.StringIO(text))
+    assert first["inputs.blocking"] == "0.01"
+    assert float(first["blocking"]) == pytest.approx(float(reference.erlang_b(12, 20)))
+
+
+def test_a_batch_answers_the_good_rows_and_names_the_bad(folder):
+    (folder / "sites.csv").write_text("Site,Load,blocking\nnorth,12,\nwest,lots,1%\nsouth,1,20%\n")
+    rows = answer("size-trunks --batch sites.csv", 2)
+    assert [(row["Site"], row.get("trunks")) for row in rows] == [
+        ("north", 20),
+        ("west", None),
+        ("south", 2),
+    ]
+    assert "Line 3: Load: 'lots' is not a load" in qcalc("size-trunks --batch sites.csv").err
+
+
+def test_a_batch_from_standard_input_with_its_own_requirements(monkeypatch):
+    table = b"trunks,require\n20,blocking<=1%\n19,blocking<=1%\n"
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(table)))
+    rows = answer("erlang-b --load 12 --batch -", 1)
+    assert [row["requirements"][0]["holds"] for row in rows] == [True, False]
+
+
+def test_a_mistyped_column_is_not_silently_carried(folder):
+    (folder / "sites.csv").write_text("load,bloking\n12,5%\n")
+    assert "Did you mean blocking?" in qcalc("size-trunks --batch sites.csv").err
+    (folder / "sites.csv").write_text("site,town\na,b\n")
+    assert "No column" in refusal("size-trunks --load 1 --batch sites.csv")
