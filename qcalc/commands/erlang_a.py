@@ -1,0 +1,96 @@
+"""`qcalc erlang-a`."""
+
+from fractions import Fraction
+from functools import partial
+
+from qcalc.core import kinds
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError, NoAnswerError, listing
+from qcalc.core.figures import counted
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.models.erlang_a import SHORT_ABANDON, erlang_a, performance
+from qcalc.options import callers, staffing, station, workload
+
+_SHORT_ABANDON = Option(
+    SHORT_ABANDON,
+    kinds.TIME,
+    "Callers who give up within this time are left out of service_level_excluding_short. "
+    "It is the time of --within unless you give it.",
+    planner_wants="least",
+)
+
+
+def _check_lines(given: Given, capacity: int, patience: Fraction) -> None:
+    """Refuse more servers than lines, and targets that a server on every line would miss."""
+    if station.SERVERS in given:
+        if given[station.SERVERS] > capacity:
+            raise InputError(
+                "--capacity is less than --servers. It counts callers in service as well as "
+                "those who wait."
+            )
+        return
+    work = workload.read(given)
+    best = performance(
+        work.load,
+        work.service_time,
+        capacity,
+        given.get(station.WITHIN),
+        patience=patience,
+        capacity=capacity,
+    )
+    if missed := staffing.targets(given).missed(best):
+        raise NoAnswerError(
+            f"With {counted(capacity, 'line')}, even a server on every line misses the target "
+            f"for {listing(missed)}. Raise --capacity."
+        )
+
+
+def _run(given: Given) -> Result:
+    workload.require_exponential(given, "simulate M/G/c with --patience")
+    patience, capacity = given[callers.PATIENCE], given.get(station.CAPACITY)
+    known = workload.known(given)
+    if known.service_time is None and not known.arrival_rate:
+        raise InputError("--patience needs a service time as well. Add --service-time.")
+    if station.WITHIN not in given:
+        given.refuse(_SHORT_ABANDON, because="it shapes a service level, which needs --within")
+    if capacity is not None:
+        _check_lines(given, capacity, patience)
+    return staffing.answer(
+        given,
+        partial(performance, patience=patience, capacity=capacity),
+        partial(
+            erlang_a, patience=patience, capacity=capacity, short_abandon=given.get(_SHORT_ABANDON)
+        ),
+    )
+
+
+COMMAND = Command(
+    name="erlang-a",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Waits, abandonment or agents needed when callers give up",
+    description=(
+        "As erlang-c, but a caller leaves the queue after an exponential --patience, so any load "
+        "has an answer and fewer agents than erlangs may meet the targets. With --capacity, "
+        "callers who find every line taken are turned away.\n\n"
+        "service_level counts all arrivals, and mean_wait all who get a line, whether or not "
+        "they are answered. The other usual ways to count have names of their own."
+    ),
+    examples=(
+        "--arrival-rate 200/h --aht 3min --patience 2min --agents 11 --within 20s",
+        "--arrival-rate 6000/h --aht 3min --patience 3min --service-level 80% --within 30s",
+        "--arrival-rate 200/h --aht 3min --patience 2min --abandonment 3% --capacity 20",
+    ),
+    options=(
+        *workload.OPTIONS,
+        callers.PATIENCE,
+        station.SERVERS,
+        station.CAPACITY,
+        *staffing.TARGET_OPTIONS,
+        staffing.ABANDONMENT,
+        staffing.SHRINKAGE,
+        *station.EXTRA_OPTIONS,
+        _SHORT_ABANDON,
+    ),
+    run=_run,
+)

@@ -1,0 +1,86 @@
+"""A distribution known by the ratios of neighbouring probabilities, built out from its mode."""
+
+import math
+from array import array
+from collections.abc import Callable
+from functools import cached_property
+from itertools import accumulate
+
+from qcalc.core.limits import Limit
+from qcalc.numerics.search import first_whole
+
+SPREAD = Limit("states of a queue that are likelier than 1e-300", 10**7)
+
+_LOG_NEGLIGIBLE = -700.0
+_NEGLIGIBLE = math.exp(_LOG_NEGLIGIBLE)
+
+
+def _reach(rise: Callable[[int], float], most: int) -> int:
+    """About how many steps away from the mode the probabilities become negligible."""
+    steps = 1
+    while steps < most and steps * math.log(rise(steps // 2) or _NEGLIGIBLE) > _LOG_NEGLIGIBLE:
+        steps += steps // 4 + 1
+    return min(steps, most)
+
+
+def _walk(rise: Callable[[int], float], most: int) -> "array[float]":
+    weights, weight = array("d"), 1.0
+    for step in range(most):
+        weight *= rise(step)
+        if weight < _NEGLIGIBLE:
+            break
+        weights.append(weight)
+    return weights
+
+
+class Unimodal:
+    """P(n + 1) = ratio(n)·P(n) for n from 0 to `last`, where the ratio never rises with n.
+
+    Nothing can overflow, and only states too unlikely for a float are left out.
+
+    >>> binomial = Unimodal(lambda n: (4 - n) / (n + 1), 4)
+    >>> binomial.probability(2), binomial.mean()
+    (0.375, 2.0)
+    """
+
+    def __init__(self, ratio: Callable[[int], float], last: int) -> None:
+        mode = first_whole(lambda state: state >= last or ratio(state) <= 1, guess=0)
+        sides = (
+            (lambda step: 1 / ratio(mode - 1 - step), mode),
+            (lambda step: ratio(mode + step), last - mode),
+        )
+        SPREAD.check(sum(_reach(*side) for side in sides), "Give a smaller system.")
+        below, above = (_walk(*side) for side in sides)
+        self._weights = below[::-1] + array("d", [1.0]) + above
+        self._total = math.fsum(self._weights)
+        self.likely = range(mode - len(below), mode + len(above) + 1)
+
+    @cached_property
+    def _tails(self) -> "array[float]":
+        return array("d", accumulate(reversed(self._weights)))
+
+    def probability(self, state: int) -> float:
+        """P(N = state)."""
+        if state not in self.likely:
+            return 0.0
+        return self._weights[state - self.likely.start] / self._total
+
+    def at_least(self, state: int) -> float:
+        """P(N ≥ state)."""
+        if state not in self.likely:
+            return float(state < self.likely.start)
+        return self._tails[self.likely[-1] - state] / self._tails[-1]
+
+    def expected(self, function: Callable[[int], float]) -> float:
+        """E[f(N)]."""
+        terms = zip(self.likely, self._weights, strict=True)
+        return math.fsum(weight * function(state) for state, weight in terms) / self._total
+
+    def mean(self) -> float:
+        """E[N]."""
+        return self.expected(float)
+
+    def variance(self) -> float:
+        """Var[N]."""
+        mean = self.mean()
+        return self.expected(lambda state: (state - mean) ** 2)
