@@ -1,0 +1,46 @@
+"""One station in full, as Kendall's notation describes it."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError
+from qcalc.distributions.base import Distribution
+
+
+class NoFormulaError(InputError):
+    """Only a simulation can answer for this station."""
+
+
+class Station(NamedTuple):
+    """Identical servers with one queue, first come, first served. None means unlimited.
+
+    `arrivals` is the time between arrivals or, with a population, the time that one source is
+    idle; it is None when nobody arrives. `capacity` counts those in service too. `patience` is
+    the mean of an exponential time after which one who still waits gives up. Where only a mean
+    and a variance were given, the distribution is a stand-in that has them, and its flag is set.
+    """
+
+    arrivals: Distribution | None
+    service: Distribution
+    servers: int | None
+    capacity: int | None = None
+    population: int | None = None
+    patience: Fraction | None = None
+    arrivals_assumed: bool = False
+    service_assumed: bool = False
+
+    @property
+    def arrival_rate(self) -> Fraction:
+        """Arrivals per unit time; with a population, those of one idle source."""
+        return 1 / self.arrivals.mean if self.arrivals else Fraction(0)
+
+    @property
+    def load(self) -> Fraction:
+        """Offered erlangs; with a population, those of one idle source."""
+        return self.arrival_rate * self.service.mean
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether anybody can ever find every server busy and stay."""
+        most = [size for size in (self.capacity, self.population) if size is not None]
+        return self.servers is not None and all(self.servers < size for size in most)

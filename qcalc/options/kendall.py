@@ -1,0 +1,133 @@
+"""Kendall's notation and the options that complete it, read into one station."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core import measures
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result, Values
+from qcalc.models.station import Station
+from qcalc.options import callers, kendall_laws, station, variability, workload
+from qcalc.options.kendall_notation import UNLIMITED, Notation
+from qcalc.options.workload import Workload
+
+OPTIONS = (
+    *workload.OPTIONS,
+    *variability.SERVICE_OPTIONS,
+    *variability.ARRIVAL_OPTIONS,
+    station.SERVERS,
+    station.CAPACITY,
+    callers.POPULATION,
+    callers.THINK_TIME,
+    callers.PATIENCE,
+)
+
+_SIZES = (station.SERVERS, station.CAPACITY, callers.POPULATION)
+
+
+class Reading(NamedTuple):
+    """A station, its workload (that of one idle source, with a population) and any warnings."""
+
+    station: Station
+    work: Workload
+    warnings: tuple[str, ...]
+
+    def stamp(self, result: Result) -> Result:
+        """A result for the station, with what was read among its inputs."""
+        sizes = (self.station.servers, self.station.capacity, self.station.population)
+        inputs: Values = {
+            option.measure: size
+            for option, size in zip(_SIZES, sizes, strict=True)
+            if size is not None
+        }
+        result = result.replace(
+            inputs=inputs | dict(result.inputs), warnings=[*self.warnings, *result.warnings]
+        )
+        stamped = self.work.stamp(result)
+        if self.station.population is None:
+            return stamped
+        kept = {name: value for name, value in stamped.inputs.items() if name != measures.LOAD}
+        return stamped.replace(inputs=kept)
+
+
+def _written_size(word: str, option: Option[int], given: Given) -> int | None:
+    """A size that the notation itself gives; its option may only repeat it."""
+    where = f"the {option.measure} in the notation"
+    size = None if word == UNLIMITED else option.kind.read(word, given.units, where)
+    if option in given and given[option] != size:
+        raise InputError(
+            f"The notation gives {word} for the {option.measure}, and {option.flag} gives "
+            f"{given[option]}. Write a letter in the notation, as in M/M/c/K/N, to use the option."
+        )
+    return size
+
+
+def _size(word: str, option: Option[int], notation: Notation, given: Given) -> int | None:
+    if not word:
+        return given.get(option)
+    if word == UNLIMITED or word[0].isdigit():
+        return _written_size(word, option, given)
+    # One letter in two places, as in M/G/c/c, is one number.
+    sharing = [each for each, other in zip(_SIZES, notation.sizes, strict=True) if other == word]
+    sizes = {given[each] for each in given.among(*sharing)}
+    if not sizes:
+        raise InputError(
+            f"The {option.measure} {word} in the notation has no value. Give {sharing[0].flag}, "
+            "or write the number in its place."
+        )
+    if len(sizes) > 1:
+        flags = " and ".join(each.flag for each in given.among(*sharing))
+        raise InputError(f"{flags} differ, but the notation calls both {word}. Give only one.")
+    return option.kind.read(Fraction(sizes.pop()), given.units, f"the {option.measure} {word}")
+
+
+def _work(given: Given, population: int | None) -> Workload:
+    if population is None:
+        given.refuse(callers.THINK_TIME, because="it needs a population, as in M/M/1//20")
+        return workload.read(given)
+    given.refuse(
+        workload.LOAD,
+        because="with a population, give --think-time, or --arrival-rate per idle source "
+        "(engset takes a total load)",
+    )
+    if callers.THINK_TIME in given:
+        arrivals = (*workload.ARRIVAL_OPTIONS, workload.ARRIVALS)
+        given.refuse(*arrivals, because="--think-time already gives the arrivals")
+        think = {workload.INTERARRIVAL_TIME: given[callers.THINK_TIME]}
+        return workload.read(Given({**given.values, **think}, given.units))
+    if workload.known(given).arrival_rate is None:
+        raise InputError(
+            "The arrivals are missing. Give --think-time, or --arrival-rate per idle source."
+        )
+    return workload.read(given)
+
+
+def read(notation: Notation, given: Given) -> Reading:
+    """The station that the notation and `OPTIONS` describe; contradictions are refused."""
+    servers, capacity, population = (
+        _size(word, option, notation, given)
+        for word, option in zip(notation.sizes, _SIZES, strict=True)
+    )
+    if capacity is not None and (servers is None or capacity < servers):
+        raise InputError(
+            f"The capacity, {capacity:,}, is less than the number of servers. It counts those in "
+            "service as well as those who wait, so M/M/3/3 has no room to wait."
+        )
+    work = _work(given, population)
+    arrivals = kendall_laws.arrivals(notation.arrivals, given, work)
+    service = kendall_laws.service(notation.service, given, work)
+    patience = given[callers.PATIENCE] if notation.impatient else given.get(callers.PATIENCE)
+    if patience is not None and not work.timed:
+        raise InputError("--patience needs a service time as well. Add --service-time.")
+    described = Station(
+        arrivals.distribution if work.arrival_rate else None,
+        service.distribution,
+        servers,
+        capacity,
+        population,
+        patience,
+        arrivals_assumed=not arrivals.complete,
+        service_assumed=not service.complete,
+    )
+    return Reading(described, work, (*arrivals.warnings, *service.warnings))

@@ -1,0 +1,80 @@
+"""The distribution that a letter of Kendall's notation stands for, given the options."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given
+from qcalc.distributions.base import Distribution
+from qcalc.distributions.deterministic import Deterministic
+from qcalc.distributions.exponential import Exponential, Hyperexponential
+from qcalc.distributions.gamma import Erlang, Gamma
+from qcalc.options import variability, workload
+from qcalc.options.kendall_notation import Law
+from qcalc.options.variability import Shape
+from qcalc.options.workload import Workload
+
+_MEANINGS = {
+    "M": "exponential (cv 1)",
+    "D": "fixed (cv 0)",
+    "E": "Erlang (cv² = 1/k for a whole k)",
+    "H": "hyperexponential (cv at least 1)",
+}
+
+
+def _stages(law: Law, scv: float) -> int:
+    return law.phases or (max(1, round(1 / scv)) if scv else 1)
+
+
+_MAKERS: dict[str, Callable[[Law, Fraction, float], Distribution]] = {
+    "M": lambda law, mean, scv: Exponential(mean),
+    "D": lambda law, mean, scv: Deterministic(mean),
+    "E": lambda law, mean, scv: Erlang(mean, _stages(law, scv)),
+    "H": lambda law, mean, scv: Hyperexponential.balanced(mean, max(1.0, scv)),
+}
+
+
+def _is_of(law: Law, found: Distribution) -> bool:
+    if law.letter == "H":
+        return isinstance(found, Hyperexponential) and law.phases in (None, len(found.means))
+    if law.letter == "E":
+        stages = _stages(law, found.scv)
+        is_gamma = isinstance(found, Gamma) or found.is_exponential
+        return is_gamma and math.isclose(found.scv * stages, 1)
+    return found.is_exponential if law.letter == "M" else found.is_deterministic
+
+
+def _shape(law: Law, found: Shape, stated: list[str], whole: str, spread: str) -> Shape:
+    """`stated` are the flags that gave `found`; `whole` and `spread` are those that could."""
+    if law.letter == "G":
+        return found
+    distribution = found.distribution
+    if whole not in stated:
+        if law.letter == "H" and law.phases not in (None, 2):
+            raise InputError(f"{law} needs its branches: {whole} hyperexponential:90%@1ms,...")
+        if not stated and (law.letter == "H" or (law.letter == "E" and not law.phases)):
+            remedy = "write the stages, as in E3" if law.letter == "E" else f"give {spread}"
+            raise InputError(f"{law} needs its variability: {remedy}, or give {whole}.")
+        distribution = _MAKERS[law.letter](law, distribution.mean, distribution.scv)
+    same_spread = not stated or math.isclose(distribution.scv, found.distribution.scv)
+    if not (same_spread and _is_of(law, distribution)):
+        raise InputError(
+            f"{law} in the notation means {_MEANINGS[law.letter]}, which {stated[0]} contradicts. "
+            "Write G in its place."
+        )
+    return Shape(distribution)
+
+
+def service(law: Law, given: Given, work: Workload) -> Shape:
+    """The service time."""
+    stated = [each.flag for each in given.among(workload.SERVICE, *variability.SERVICE_OPTIONS)]
+    found = variability.service(given, work)
+    return _shape(law, found, stated, workload.SERVICE.flag, variability.CV.flag)
+
+
+def arrivals(law: Law, given: Given, work: Workload) -> Shape:
+    """The time between arrivals."""
+    stated = [each.flag for each in given.among(*variability.ARRIVAL_OPTIONS)]
+    found = variability.arrivals(given, work)
+    return _shape(law, found, stated, workload.ARRIVALS.flag, variability.ARRIVAL_CV.flag)

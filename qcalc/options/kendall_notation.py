@@ -1,0 +1,78 @@
+"""Reading Kendall's notation, A/S/c/K/N, before any option is looked at."""
+
+import re
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError, quote
+from qcalc.core.quantities import LENGTH
+
+UNLIMITED = "inf"
+
+_UNLIMITED_SPELLINGS = ("inf", "infinity", "infinite", "∞", "oo")
+_FIRST_COME = ("FIFO", "FCFS")
+_OTHER_DISCIPLINES = ("LIFO", "LCFS", "PS", "SIRO")
+_FORM = "Write arrivals/service/servers[/capacity[/population]], such as M/M/3 or M/G/1/10."
+
+
+class Law(NamedTuple):
+    """The letter for a distribution: M, D, E, H or G, with the phases of E or H if written."""
+
+    letter: str
+    phases: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.letter}{self.phases or ('k' if self.letter in 'EH' else '')}"
+
+
+class Notation(NamedTuple):
+    """`sizes` are the servers, capacity and population: digits, a letter, UNLIMITED or empty."""
+
+    arrivals: Law
+    service: Law
+    sizes: tuple[str, ...]
+    impatient: bool
+
+
+def _law(word: str, text: str) -> Law:
+    match = re.fullmatch(r"(M|D|G)|GI|([EH])_?([1-9][0-9]{0,8}|[A-Z]?)", word.upper())
+    if match is None:
+        raise InputError(
+            f"{quote(word)} in {quote(text)} is not a distribution. Write M (exponential), "
+            "D (fixed), E2, E3… (Erlang), H2 (hyperexponential) or G (any)."
+        )
+    if match[2]:
+        return Law(match[2], int(match[3]) if match[3].isdigit() else None)
+    return Law(match[1] or "G")
+
+
+def _size(word: str, text: str) -> str:
+    if word.lower() in _UNLIMITED_SPELLINGS:
+        return UNLIMITED
+    if not re.fullmatch(r"[0-9]+(?:_[0-9]+)*(?:[eE][0-9]+)?|[A-Za-z]?", word):
+        raise InputError(
+            f"{quote(word)} in {quote(text)} is not a size. Write a whole number, inf, or a "
+            "letter that an option then gives."
+        )
+    return word
+
+
+def read_notation(text: str) -> Notation:
+    """The parts of the notation; a final +M says that those who wait may give up.
+
+    >>> read_notation("M/E2/c//20").sizes
+    ('c', '', '20')
+    """
+    LENGTH.check(len(text))
+    body, impatient = re.subn(r"(?i)\+\s*M\s*$", "", text)
+    words = [word.strip() for word in body.split("/")]
+    if words[-1].upper() in _OTHER_DISCIPLINES:
+        raise InputError(
+            f"{quote(text)}: the queue is always first come, first served here. For one server, "
+            "mg1 has --discipline ps and lifo."
+        )
+    if words[-1].upper() in _FIRST_COME:
+        words.pop()
+    if not 3 <= len(words) <= 5 or not words[2]:
+        raise InputError(f"{quote(text)} is not Kendall's notation. {_FORM}")
+    sizes = tuple(_size(word, text) for word in [*words[2:], "", ""][:3])
+    return Notation(_law(words[0], text), _law(words[1], text), sizes, bool(impatient))
