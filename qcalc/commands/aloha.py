@@ -1,0 +1,118 @@
+"""`qcalc aloha`."""
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError
+from qcalc.core.limits import Limit
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.models import aloha
+from qcalc.models.aloha_channel import Channel
+from qcalc.options.workload import LINK_RATE
+
+STATIONS = Limit("stations on an ALOHA channel", 10**12)
+
+_SLOTTED = Option(
+    measures.text("slotted", "Slotted"), kinds.FLAG, "Frames start only at slot boundaries."
+)
+_STATIONS = Option(
+    aloha.STATIONS, kinds.whole(1, STATIONS), "Number of stations, if they are not very many."
+)
+_ATTEMPT_RATE = Option(
+    aloha.ATTEMPT_RATE, kinds.RATE, "Attempts by all stations, new and repeated (G)."
+)
+_THROUGHPUT = Option(
+    measures.THROUGHPUT, kinds.RATE, "Frames that must get through (S); gives both attempt rates."
+)
+_BACKLOG = Option(
+    aloha.BACKLOG,
+    kinds.whole(1, STATIONS),
+    "Stations with a frame to send again; goes with --arrival-rate.",
+)
+_ARRIVAL_RATE = Option(
+    measures.ARRIVAL_RATE,
+    kinds.RATE,
+    "New frames from all stations. Without --backlog it is the throughput.",
+    aliases=("lambda",),
+)
+_RETRY_RATE = Option(
+    aloha.RETRY_RATE,
+    kinds.POSITIVE_RATE,
+    "Attempts by each backlogged station. The default is the best rate.",
+    planner_wants="least",
+)
+_FRAME_TIME = Option(
+    aloha.FRAME_TIME,
+    kinds.POSITIVE_TIME,
+    "Time to send a frame, such as 1ms. Rates then take units, such as 500/s.",
+)
+_PACKET_SIZE = Option(
+    measures.PACKET_SIZE,
+    kinds.SIZE,
+    "Size of a frame, such as 200bit; with --link-rate it gives the frame time.",
+    aliases=("frame_size",),
+)
+
+
+def _channel(given: Given) -> Channel:
+    frame_time = given.get(_FRAME_TIME)
+    if frame_time is not None:
+        given.refuse(_PACKET_SIZE, LINK_RATE, because="--frame-time is already given")
+    elif given.among(_PACKET_SIZE, LINK_RATE):
+        frame_time = given[_PACKET_SIZE] / given[LINK_RATE]
+    elif not given.units.unitless:
+        raise InputError(
+            "A rate with a unit needs the frame time. Add --frame-time, or --packet-size with "
+            "--link-rate, or give bare rates per frame time."
+        )
+    return Channel(bool(given.get(_SLOTTED)), given.get(_STATIONS), frame_time)
+
+
+def _run(given: Given) -> Result:
+    channel = _channel(given)
+    if _BACKLOG in given:
+        given.refuse(_ATTEMPT_RATE, _THROUGHPUT, because="it follows from --backlog")
+        given.refuse(_STATIONS, because="--backlog takes new frames from very many stations")
+        return aloha.aloha_backlog(
+            channel, given[_BACKLOG], given[_ARRIVAL_RATE], given.get(_RETRY_RATE)
+        )
+    given.refuse(_RETRY_RATE, because="it needs --backlog")
+    asked = given.among(_ATTEMPT_RATE, _THROUGHPUT, _ARRIVAL_RATE)
+    if not asked:
+        return aloha.aloha_peak(channel)
+    given.refuse(*asked[1:], because=f"it follows from {asked[0].flag}")
+    model = aloha.aloha if _ATTEMPT_RATE in given else aloha.aloha_carrying
+    return model(channel, given[asked[0]])
+
+
+COMMAND = Command(
+    name="aloha",
+    purpose=Purpose.NETWORKS,
+    summary="Throughput and delay of a random-access channel",
+    description=(
+        "Pure or slotted ALOHA. --attempt-rate gives the throughput. --throughput gives the two "
+        "attempt rates that carry it, one stable and one not. --backlog with --arrival-rate gives "
+        "the delay of a backlogged frame and the best retry rate. With none of them, the peak.\n\n"
+        "Bare values are per frame time. With --frame-time, or a size and a speed, every rate "
+        "takes a unit."
+    ),
+    examples=(
+        "--attempt-rate 0.25",
+        "--slotted --throughput 0.2 --explain",
+        "--packet-size 200bit --link-rate 200kbps --attempt-rate 1000/s",
+        "--backlog 5 --arrival-rate 0.1",
+    ),
+    options=(
+        _SLOTTED,
+        _STATIONS,
+        _ATTEMPT_RATE,
+        _THROUGHPUT,
+        _BACKLOG,
+        _ARRIVAL_RATE,
+        _RETRY_RATE,
+        _FRAME_TIME,
+        _PACKET_SIZE,
+        LINK_RATE,
+    ),
+    run=_run,
+)

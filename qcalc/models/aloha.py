@@ -1,0 +1,256 @@
+"""ALOHA: stations share a channel by sending at will, and frames that overlap are lost."""
+
+import math
+from fractions import Fraction
+
+from qcalc.core import measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError
+from qcalc.core.figures import counted, figure
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.models.aloha_channel import Channel
+
+FRAME_TIME = Measure("frame_time", "Frame time", "T", Dimension.TIME)
+STATIONS = Measure("stations", "Stations", "N", Dimension.COUNT)
+ATTEMPT_RATE = Measure("attempt_rate", "Attempt rate", "g", Dimension.RATE)
+ATTEMPT_RATE_UNSTABLE = Measure(
+    "attempt_rate_unstable", "Attempt rate, unstable", "g'", Dimension.RATE
+)
+BEST_ATTEMPT_RATE = Measure("best_attempt_rate", "Best attempt rate", "g*", Dimension.RATE)
+P_SUCCESS = Measure("p_success", "Chance of success", "Ps", Dimension.FRACTION)
+MEAN_ATTEMPTS = Measure("mean_attempts", "Attempts per frame", "E[a]", Dimension.NUMBER)
+BACKLOG = Measure("backlog", "Backlogged stations", "n", Dimension.COUNT)
+RETRY_RATE = Measure("retry_rate", "Retry rate", "μ", Dimension.RATE)
+BEST_RETRY_RATE = Measure("best_retry_rate", "Best retry rate", "μ*", Dimension.RATE)
+MEAN_BACKLOG_DELAY = Measure("mean_backlog_delay", "Mean backlog delay", "D", Dimension.TIME)
+MIN_BACKLOG_DELAY = Measure("min_backlog_delay", "Least backlog delay", "D*", Dimension.TIME)
+BACKLOG_DRIFT = Measure("backlog_drift", "Growth of the backlog", "Δ", Dimension.RATE)
+
+# The shared load and utilization, under the letters that every text on ALOHA gives them.
+_OFFERED = Measure(measures.LOAD, "Attempts per frame time", "G", Dimension.LOAD)
+_CARRIED = Measure(measures.UTILIZATION, "Successes per frame time", "S", Dimension.FRACTION)
+_BEST = Measure("best_load", "Attempts per frame time at the peak", "G*", Dimension.NUMBER)
+
+_PEAK = "The throughput peaks at {max_throughput}, at an attempt rate of {best_attempt_rate}."
+_CURVE_POINTS = 200
+_LARGEST_EXPONENT = 700
+
+
+def _exp(exponent: float) -> float:
+    return math.exp(exponent) if exponent < _LARGEST_EXPONENT else math.inf
+
+
+def _result(channel: Channel, load: Fraction, first: Values, *headline: str) -> Result:
+    """The channel at so many attempts per frame time; `first` leads, and overrides."""
+    log_success = channel.log_success(load)
+    values: Values = {
+        **first,
+        measures.THROUGHPUT: channel.throughput(load),
+        P_SUCCESS: math.exp(log_success),
+        MEAN_ATTEMPTS: _exp(-log_success),
+        ATTEMPT_RATE: float(load / channel.frame),
+        _OFFERED: float(load),
+        _CARRIED: float(load) * math.exp(log_success),
+        measures.MAX_THROUGHPUT: channel.throughput(channel.best_load),
+        BEST_ATTEMPT_RATE: float(channel.best_load / channel.frame),
+    } | first
+    swamped = _LARGEST_EXPONENT <= -log_success < math.inf
+    return Result(
+        "Slotted ALOHA" if channel.slotted else "Pure ALOHA",
+        "closed form",
+        values,
+        headline=(*headline, _PEAK),
+        key=[*first, P_SUCCESS, MEAN_ATTEMPTS],
+        warnings=["The attempts per frame pass 1e300, and are shown as infinite."] * swamped,
+        working=lambda result: _working(channel, result),
+        charts={"throughput": lambda: _curve(channel, values)},
+        hidden=() if channel.frame_time else (_OFFERED, _CARRIED),
+        notes=()
+        if channel.frame_time
+        else ("Times are frame times, and rates are per frame time.",),
+        inputs={FRAME_TIME: float(channel.frame)} if channel.frame_time else {},
+    )
+
+
+def aloha_peak(channel: Channel) -> Result:
+    """The channel at its most throughput.
+
+    >>> round(aloha_peak(Channel()).max_throughput, 6)
+    0.18394
+    """
+    return _result(
+        channel, channel.best_load, {measures.MAX_THROUGHPUT: channel.throughput(channel.best_load)}
+    )
+
+
+def aloha(channel: Channel, attempt_rate: Fraction) -> Result:
+    """S = G·Ps, where attempts, new and repeated together, are independent of each other.
+
+    >>> round(aloha(Channel(slotted=True), Fraction(1)).throughput, 6)
+    0.367879
+    """
+    load = attempt_rate * channel.frame
+    if channel.stations is not None and load > channel.stations:
+        raise InputError(
+            f"{counted(channel.stations, 'station')} cannot make {figure(load)} attempts in a "
+            "frame time: each makes at most one. Lower --attempt-rate, which is their total."
+        )
+    return _result(
+        channel,
+        load,
+        {measures.THROUGHPUT: channel.throughput(load)},
+        "The throughput is {throughput}, and {p_success} of attempts succeed.",
+    )
+
+
+def aloha_carrying(channel: Channel, throughput: Fraction) -> Result:
+    """The two attempt rates that give a throughput; the other measures are at the lower."""
+    stable, unstable = channel.operating_points(throughput * channel.frame)
+    beyond = None if channel.stations else math.inf
+    first: Values = {
+        ATTEMPT_RATE: float(stable / channel.frame),
+        ATTEMPT_RATE_UNSTABLE: float(unstable / channel.frame) if unstable else beyond,
+        measures.THROUGHPUT: float(throughput),
+    }
+    return _result(
+        channel,
+        stable,
+        first,
+        "A throughput of {throughput} takes an attempt rate of {attempt_rate}.",
+        "Past the unstable rate of {attempt_rate_unstable}, the channel collapses.",
+    ).replace(method="both roots of the throughput curve")
+
+
+def aloha_backlog(
+    channel: Channel, backlog: int, arrival_rate: Fraction, retry_rate: Fraction | None = None
+) -> Result:
+    """With n stations retrying at rate μ, G = (λ + nμ)·T and one of them waits 1 / (μ·Ps).
+
+    That is least at μ = 1 / (k·n·T), which is used when no retry rate is given.
+
+    >>> round(aloha_backlog(Channel(), 5, Fraction(1, 10)).mean_backlog_delay, 6)
+    33.201169
+    """
+    best = 1 / (channel.exposure * backlog * channel.frame)
+    retry = retry_rate or best
+
+    def load_at(rate: Fraction) -> Fraction:
+        return (arrival_rate + backlog * rate) * channel.frame
+
+    def delay_at(rate: Fraction) -> float:
+        return _exp(-channel.log_success(load_at(rate))) / float(rate)
+
+    drift = float(arrival_rate) - channel.throughput(load_at(retry))
+    first: Values = {
+        MEAN_BACKLOG_DELAY: delay_at(retry),
+        RETRY_RATE: float(retry),
+        BEST_RETRY_RATE: float(best),
+        MIN_BACKLOG_DELAY: delay_at(best),
+        BACKLOG_DRIFT: drift,
+    }
+    headline = ["A backlogged frame waits {mean_backlog_delay} at a retry rate of {retry_rate}."]
+    headline += [
+        "No retry rate does better."
+        if retry == best
+        else "The best retry rate, {best_retry_rate}, gives {min_backlog_delay}."
+    ]
+    result = _result(channel, load_at(retry), first)
+    warnings = list(result.warnings)
+    if drift > 0:
+        warnings += ["Frames arrive faster than they get through, so this backlog tends to grow."]
+    if retry * channel.frame > 1:
+        warnings += ["A real station cannot retry more than once in a frame time."]
+    return result.replace(
+        headline=headline,
+        key=(MEAN_BACKLOG_DELAY, BEST_RETRY_RATE, measures.THROUGHPUT, P_SUCCESS),
+        warnings=warnings,
+        hidden=(*result.hidden, *(RETRY_RATE, MIN_BACKLOG_DELAY) * (retry == best)),
+        inputs={**result.inputs, BACKLOG: backlog, measures.ARRIVAL_RATE: float(arrival_rate)},
+    )
+
+
+def _curve(channel: Channel, values: Values) -> Chart:
+    rates = {name: values.get(name) for name in (ATTEMPT_RATE, ATTEMPT_RATE_UNSTABLE)}
+    marked = {
+        name: rate for name, rate in rates.items() if isinstance(rate, float) and rate < math.inf
+    }
+    end = max(5 * channel.best_load, Fraction(1.1 * max(marked.values())) * channel.frame)
+    end = min(end, Fraction(channel.stations or end))
+    # Closer together near zero, so that the peak is drawn even when the marked point is far out.
+    loads = [end * Fraction(step, _CURVE_POINTS) ** 2 for step in range(_CURVE_POINTS + 1)]
+    loads = sorted([*loads, channel.best_load])
+    along = [float(load / channel.frame) for load in loads]
+    curves = [Curve("throughput", along, [channel.throughput(load) for load in loads])]
+    for name, rate in marked.items():
+        label = "operating point" if name == ATTEMPT_RATE else "unstable point"
+        height = channel.throughput(min(end, Fraction(rate) * channel.frame))
+        curves.append(Curve(label, [rate], [height], "points"))
+    title = "Throughput against attempt rate"
+    return Chart(title, ATTEMPT_RATE, measures.THROUGHPUT, curves, log_y=False)
+
+
+def _assumptions(channel: Channel, backlogged: bool) -> list[str]:
+    timing = (
+        "Frames start only at the beginning of a slot, one frame time long."
+        if channel.slotted
+        else "Frames start at any time, so each can be hit during two frame times."
+    )
+    senders = (
+        "Attempts, new and repeated together, are random and independent (Poisson)."
+        if channel.stations is None
+        else "In each of its frame times, each station sends with the same chance G/N."
+    )
+    held = ["The backlog stays at n while a frame waits; each station retries at random."]
+    same = "All frames are equally long, and frames that overlap at all are lost."
+    return [same, timing, senders, *held * backlogged]
+
+
+def _working(channel: Channel, result: Result) -> Working:
+    twice = "" if channel.slotted else "2 × "
+    times, over = (" × {frame_time}", " / {frame_time}") if channel.frame_time else ("", "")
+
+    def success(load: str) -> str:
+        if channel.stations is None:
+            return f"exp(−{twice}{load})"
+        rivals = "({stations} − 1)" if channel.slotted else "(2 × ({stations} − 1))"
+        return f"(1 − {load} / {{stations}})^{rivals}"
+
+    opening: list[tuple[Measure, str, str]]
+    if BACKLOG in result.inputs:
+        attempts = "{arrival_rate} + {backlog} × {retry_rate}"
+        fewest = f"{twice}{{backlog}}{times}"
+        opening = [
+            (BEST_RETRY_RATE, f"1 / ({fewest})" if "×" in fewest else f"1 / {fewest}", ""),
+            (_OFFERED, f"({attempts}){times}" if times else attempts, "new and repeated"),
+        ]
+    elif ATTEMPT_RATE_UNSTABLE in result.values:
+        curve = "G × " + success("G").replace("{stations}", "N")
+        opening = [
+            (_CARRIED, f"{{throughput}}{times}" if times else "", ""),
+            (_OFFERED, "", f"the lower root of S = {curve}"),
+            *[(ATTEMPT_RATE, f"{{load}}{over}", "")] * bool(over),
+            (ATTEMPT_RATE_UNSTABLE, "", "from the upper root"),
+        ]
+    elif ATTEMPT_RATE in result.stated:
+        opening = [(_OFFERED, f"{{attempt_rate}}{times}" if times else "", "")]
+    else:
+        opening = [(_OFFERED, "", "at the peak")]
+    few = "{stations} / (2 × {stations} − 1)" if channel.stations else "1 / 2"
+    terms: Values = {_BEST: float(channel.best_load), STATIONS: channel.stations}
+    lines = [
+        (FRAME_TIME, "{packet_size} / {link_rate}", ""),
+        *opening,
+        (P_SUCCESS, success("{load}"), "no other frame overlaps"),
+        (_CARRIED, "{load} × {p_success}", ""),
+        *[(measures.THROUGHPUT, f"{{utilization}}{over}", "")] * bool(over),
+        (MEAN_ATTEMPTS, "1 / {p_success}" if result.p_success else "", ""),
+        (MEAN_BACKLOG_DELAY, "{mean_attempts} / {retry_rate}", ""),
+        (BACKLOG_DRIFT, "{arrival_rate} − {throughput}", "below zero, the backlog shrinks"),
+        (_BEST, "" if channel.slotted else few, "where the curve is level"),
+        (measures.MAX_THROUGHPUT, f"{{best_load}} × {success('{best_load}')}{over}", ""),
+    ]
+    return Working(
+        _assumptions(channel, BACKLOG in result.inputs), steps(scope_of(result, terms), *lines)
+    )
