@@ -56,7 +56,7 @@ def command_page(command: Command) -> str:
     """qcalc-COMMAND(1)."""
     body = []
     for title, options in help_text.option_groups(command):
-        body += [f".SH {title.upper()}"]
+        body += [f'.SH "{title.upper()}"']
         body += _items((help_text.signature(each), help_text.explanation(each)) for each in options)
     usage = f"qcalc {command.name} {help_text.usage(command)}"
     examples = [f"{command.name} {example}" for example in command.examples]

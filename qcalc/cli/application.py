@@ -12,12 +12,13 @@ from qcalc.core.command import Command
 from qcalc.core.errors import InputError, quote
 from qcalc.core.kinds import Flag
 from qcalc.core.options import Option
-from qcalc.options import questions
+from qcalc.options import questions, tables
 
 
 def all_options(command: Command) -> tuple[Option[Any], ...]:
     """A command's own options, and those that it gets by being a command."""
-    return (*command.options, *(questions.QUESTIONS if command.is_model else ()), *questions.OUTPUT)
+    asked = (*questions.QUESTIONS, *tables.UNDATED_OPTIONS) if command.is_model else ()
+    return tuple(dict.fromkeys([*command.options, *asked, *questions.OUTPUT]))
 
 
 def _parameter(option: Option[Any]) -> TyperArgument | TyperOption:

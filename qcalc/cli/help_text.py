@@ -7,10 +7,11 @@ from itertools import groupby
 from typing import Any
 
 from qcalc import commands
+from qcalc.cli.application import all_options
 from qcalc.core.command import Command
 from qcalc.core.kinds import Flag
 from qcalc.core.options import Option
-from qcalc.options import questions
+from qcalc.options import questions, tables
 from qcalc.report import terminal
 from qcalc.report.blocks import Paragraph, Section
 from qcalc.report.screen import Screen
@@ -69,10 +70,15 @@ def explanation(option: Option[Any]) -> str:
 
 def option_groups(command: Command) -> list[tuple[str, Sequence[Option[Any]]]]:
     """A command's options under their headings."""
+    own = [option for option in command.options if option not in tables.OPTIONS]
     groups = [
-        ("Arguments", [option for option in command.options if option.positional]),
-        ("Options", [option for option in command.options if not option.positional]),
+        ("Arguments", [option for option in own if option.positional]),
+        ("Options", [option for option in own if not option.positional]),
         ("Questions", list(questions.QUESTIONS) if command.is_model else []),
+        (
+            "Reading a table",
+            [option for option in all_options(command) if option in tables.OPTIONS],
+        ),
         ("Output", list(questions.OUTPUT)),
     ]
     return [(title, options) for title, options in groups if options]

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from qcalc.cli.printing import Printer
@@ -9,7 +10,7 @@ from qcalc.core.command import Command
 from qcalc.core.errors import InputError
 from qcalc.core.options import Given, Option
 from qcalc.core.outcomes import Series
-from qcalc.options import questions
+from qcalc.options import questions, tables
 from qcalc.options.keywords import read_request
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem
@@ -20,6 +21,8 @@ def respond(command: Command, written: Mapping[Option[Any], object]) -> int:
     problem, question, asked = read_request(command, written)
     printer = Printer(asked)
     problem = problem.naming(printer.paths)
+    if questions.BATCH not in asked:
+        asked.refuse(*tables.OPTIONS, because="it describes a --batch table, and there is none")
     if not asked.among(questions.SWEEP, questions.BATCH):
         result = question.answer(problem)
         printer.print_result(result)
@@ -39,11 +42,16 @@ def _series(problem: Problem, question: Question, asked: Given) -> Series:
 
         return sweep(problem, question, asked[questions.SWEEP], track)
     from qcalc.files.batches import read_batch
-    from qcalc.questions.batch import batch
+    from qcalc.questions.batch import batch, holds_numbers
 
     asked.refuse(questions.SWEEP, because="a batch already has one row for each answer")
-    columns, lines = read_batch(asked[questions.BATCH])
-    return batch(problem, question, lines, columns, track)
+    hints = tables.hints(Given({**problem.given.values, **asked.values}, asked.units))
+    notes: list[str] = []
+    columns, lines = read_batch(
+        asked[questions.BATCH], hints, partial(holds_numbers, problem), notes.append
+    )
+    series = batch(problem, question, lines, columns, track)
+    return series._replace(warnings=[*notes, *series.warnings])
 
 
 def _status(series: Series, question: Question) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from qcalc.core.errors import InputError, QcalcError, quote, suggestion
+from qcalc.core.kinds import Numeric
 from qcalc.core.outcomes import Row, Series
 from qcalc.core.records import echo
 from qcalc.core.result import Values
@@ -47,6 +48,12 @@ def batch(
         if hint.startswith("Did") and find_option(options, column) is None
     ]
     return Series(problem.command.name, problem.given.units, rows, warnings=warnings)
+
+
+def holds_numbers(problem: Problem, column: str) -> bool:
+    """Whether a comma in a column's cells would be part of a number."""
+    variable = problem.find_variable(column)
+    return "." in column if variable is None else isinstance(variable.kind, Numeric)
 
 
 def _refuse_repeats(problem: Problem, columns: Sequence[str]) -> None:
