@@ -1,20 +1,22 @@
 """The entry point, and the one place where a failure becomes a message and an exit status."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-import typer
-
-from qcalc.cli.application import application
 from qcalc.cli.streams import tell
-from qcalc.core.errors import QcalcError
-from qcalc.core.result import INTERRUPTED
+from qcalc.core.errors import INTERRUPTED, QcalcError
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    # Imported here, so that Ctrl-C during start-up ends as quietly as it does later.
+    import typer
+
+    from qcalc.cli.application import application
+
     try:
         return application().main(list(arguments), "qcalc", standalone_mode=False) or 0
     except QcalcError as error:
@@ -32,6 +34,8 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     """The `qcalc` program."""
+    # Modules and rows are only ever added, so frequent collections would find nothing to free.
+    gc.set_threshold(100_000, 50, 100)
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
@@ -45,4 +49,5 @@ def main() -> NoReturn:
             "Error",
         )
         status = 2
+    gc.freeze()  # Nor would the last one, on the way out.
     sys.exit(status)

@@ -1,6 +1,5 @@
 """One run of one command: read what was written, ask the question, print, and give a status."""
 
-import gc
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -27,8 +26,6 @@ def respond(command: Command, written: Mapping[Option[Any], object]) -> int:
         result = question.answer(problem)
         printer.print_result(result)
         return result.exit_status or int(not result.passed)
-    # Rows are only ever added, so the collector would scan them again and again for nothing.
-    gc.set_threshold(100_000, 50, 100)
     series = _series(problem, question, asked)
     printer.print_series(series)
     return _status(series, question)

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+INTERRUPTED = 130
+"""The exit status after Ctrl-C. A model may return it with what it has gathered so far."""
+
 _LONGEST_QUOTE = 60
 _MOST_CHOICES_LISTED = 12
 

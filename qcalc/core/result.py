@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from qcalc.core.errors import INTERRUPTED
 from qcalc.core.measures import Measure
 from qcalc.core.paths import find_one
 from qcalc.core.units import Units
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
 
 Value: TypeAlias = float | str | Mapping[str, "Value"] | Sequence["Value"] | None
 Values: TypeAlias = dict[str, "Value"]
-
-INTERRUPTED = 130
-"""The exit status after Ctrl-C. A model may return it with what it has gathered so far."""
 
 _NO_UNITS = Units()
 
