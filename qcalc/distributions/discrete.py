@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,8 @@ from qcalc.distributions.base import Atoms, Distribution, Floats
 
 # Shares are summed in floating point, and 60% of the draws must still reach the 60th percentile.
 _ROUNDING = 1e-13
+# Runs this narrow and light move a percentile of a queue by less than a part in a million.
+_CONDENSED_FROM, _RUN_WIDTH, _RUN_SHARE = 30_000, 1e-3, 2e-4
 
 
 class Discrete(Distribution):
@@ -85,6 +88,7 @@ class Discrete(Distribution):
 
     def scaled(self, factor: Fraction) -> Self:
         twin = copy(self)
+        vars(twin).pop("_condensed", None)
         twin.times, twin.mean = self.times * float(factor), self.mean * factor
         return twin
 
@@ -92,4 +96,25 @@ class Discrete(Distribution):
         return self.times[self._below[1:].searchsorted(generator.random(count), "right")]
 
     def atoms(self, marks: Floats) -> Atoms:
-        return Atoms(self.times, self.shares)
+        if len(self.times) <= _CONDENSED_FROM:
+            return Atoms(self.times, self.shares)
+        return self._condensed
+
+    @cached_property
+    def _condensed(self) -> Atoms:
+        """Each run of close, light atoms as the two that share its first three moments."""
+        places = np.log(np.maximum(self.times, 1e-300)) // _RUN_WIDTH
+        crossing = np.diff(self._below // _RUN_SHARE) > 0
+        cuts = (np.diff(places) > 0) | crossing[1:] | crossing[:-1]
+        runs = np.append(0, cuts.cumsum())
+        share = np.bincount(runs, self.shares)
+        within = self.shares / share[runs]
+        centre = np.bincount(runs, within * self.times)
+        gaps = self.times - centre[runs]
+        variance = np.bincount(runs, within * gaps**2)
+        lean = np.bincount(runs, within * gaps**2 * gaps) / np.where(variance > 0, 2 * variance, 1)
+        reach = np.sqrt(variance + lean**2)
+        tilt = np.clip(lean / np.where(reach > 0, reach, 1), -1, 1)
+        times = np.column_stack([centre + lean - reach, centre + lean + reach])
+        weights = np.column_stack([share * (1 + tilt), share * (1 - tilt)]) / 2
+        return Atoms(np.maximum(times.ravel(), 0), weights.ravel())

@@ -1,0 +1,85 @@
+"""The Laplace transform of any distribution on a band of frequencies, ready for inversion."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.distributions.base import Distribution, Floats
+from qcalc.numerics.inversion import DAMPING, Band, Complexes
+
+# Times with |s × time| below this go into a power series; for the rest nothing cancels.
+_SHORT, _SERIES_TERMS = 4.0, 32
+_OFFSET_TERMS = 21
+
+
+class Transform(NamedTuple):
+    """Of one time X: E[exp(−sX)], and the transform of its tail, which is 1 less that over s.
+
+    Both are kept, because either one loses its digits when it is derived from the other.
+    """
+
+    density: Complexes
+    tail: Complexes
+
+    def plus(self, other: "Transform") -> "Transform":
+        """The transform of the sum of two independent times."""
+        return Transform(self.density * other.density, self.tail + self.density * other.tail)
+
+
+class Spectrum(NamedTuple):
+    """The transforms of a whole draw, and of what is left of one at a random instant."""
+
+    whole: Transform
+    residual: Transform
+
+
+@lru_cache(maxsize=96)
+def spectrum(distribution: Distribution, band: Band) -> Spectrum:
+    """The transforms on a band, with its period as the unit of time.
+
+    The shape of the distribution past half the period cannot affect an inverse at a quarter of
+    it, so only its weight and mean there are kept. That is why heavy tails cost nothing extra.
+    """
+    points, count = band.points, band.counts.stop
+    times, weights = distribution.atoms(np.arange(1, count // 2 + 1) * (band.period / count))
+    times = times / band.period
+    short = times < _SHORT / abs(points[-1])
+    tail, excess = _series(times[short], weights[short], points)
+    waves = _waves(times[~short], weights[~short], band)
+    density = weights[short].sum() - points * tail + waves
+    long_tail = (weights[~short].sum() - waves) / points
+    excess += (weights[~short] @ times[~short] - long_tail) / points
+    tail += long_tail
+    mean = float(distribution.mean) / band.period
+    return Spectrum(Transform(density, tail), Transform(tail / mean, excess / mean))
+
+
+def _series(times: Floats, weights: Floats, points: Complexes) -> tuple[Complexes, Complexes]:
+    """Σ w × (1 − exp(−sx)) / s and Σ w × (exp(−sx) − 1 + sx) / s², from the moments of x."""
+    first, terms, powers = float(weights @ times), [], weights * times
+    for order in range(2, _SERIES_TERMS + 2):
+        powers *= times
+        terms.append(powers.sum() / math.factorial(order))
+    excess = np.zeros_like(points)
+    for term in reversed(terms):
+        excess = term - points * excess
+    return first - points * excess, excess
+
+
+def _waves(times: Floats, weights: Floats, band: Band) -> Complexes:
+    """Σ w × exp(−sx): one FFT for each power of the times' offsets from a regular grid."""
+    size, felt = 2 * band.counts.stop, times < 2
+    turns = (DAMPING - band.points) / size
+    total = np.zeros_like(turns)
+    if not felt.any():
+        return total
+    places = np.rint(times[felt] * size)
+    offsets, cells = times[felt] * size - places, places.astype(int) % size
+    powers, factor = weights[felt] * np.exp(-DAMPING * times[felt]), np.ones_like(turns)
+    for order in range(1, _OFFSET_TERMS + 1):
+        total += factor * np.fft.rfft(np.bincount(cells, powers, size))[band.counts]
+        powers *= offsets
+        factor *= turns / order
+    return total

@@ -1,0 +1,187 @@
+"""The whole distribution of the wait and the response in M/G/1, first come, first served.
+
+By Pollaczek and Khinchine the wait is a sum of N residual service times, with P(N = n) =
+(1 − ρ) × ρ^n. Vacations add a residual vacation. The first terms hold every jump and the sharpest
+kinks, and are known exactly; only the smoother rest is found by inverting its transform.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from qcalc.distributions.base import Continuous, Distribution
+from qcalc.distributions.spectrum import Transform, spectrum
+from qcalc.numerics.inversion import TERMS, Band, Complexes, Estimate, Inverse
+from qcalc.numerics.search import last_at_most_zero, log_ratio, narrow
+
+PROMISED_ERROR = 1e-5
+LONGEST = 1e60  # in mean service times; the tail of the service time underflows soon after
+
+_AIMED_ERROR = 1e-7
+_SHORTEST = 1e-30
+_LEAK = 1e-9  # the relative error that later periods can leave in a function that grows
+
+
+class Computed(NamedTuple):
+    """A value, and whether its estimated relative error is within PROMISED_ERROR."""
+
+    value: float
+    accurate: bool = True
+
+
+class _Known(NamedTuple):
+    """The part of a distribution that needs no inversion: P(in it, and above or below a time)."""
+
+    above: Callable[[float], float]
+    below: Callable[[float], float]
+
+
+class Delay:
+    """A time that with probability `weight` has the transform `rest`, and is otherwise known."""
+
+    def __init__(
+        self,
+        known: _Known,
+        weight: float,
+        rest: Callable[[Band], Transform],
+        parts: list[Distribution],
+        typical: float,
+    ) -> None:
+        def below(band: Band) -> Complexes:
+            return rest(band).density / band.points
+
+        self._known, self._weight, self._typical = known, weight, typical
+        self._above, self._below = Inverse(lambda band: rest(band).tail), Inverse(below)
+        means = [float(part.mean) for part in parts]
+        self._shortest, self._longest = min(means) * _SHORTEST, max(means) * LONGEST
+        # Atoms leave fine ripples, which two short series could agree in missing.
+        self._first_level = 1 if all(isinstance(part, Continuous) for part in parts) else 2
+
+    def _share(self, time: float, above: bool, level: int) -> Estimate:
+        known = self._known.above(time) if above else self._known.below(time)
+        if time < self._shortest or not self._weight:
+            return Estimate(known + self._weight * above)
+        rest = (self._above if above else self._below).at(min(time, self._longest), level)
+        value, truncation, noise = (self._weight * part for part in rest)
+        return Estimate(known + min(value, self._weight), truncation, noise + _LEAK * value)
+
+    def roughly_above(self, time: float) -> float:
+        """P(T > time), well enough to draw; 0 where it is lost in the error."""
+        found = self._share(time, True, 1)
+        return min(1.0, found.value) if found.value > found.error else 0.0
+
+    def share(self, time: float, above: bool) -> Computed:
+        """P(T > time) or P(T ≤ time)."""
+        for level in range(self._first_level, len(TERMS)):
+            found = self._share(time, above, level)
+            if found.value > 0.5:  # The other side has the smaller error.
+                other = self._share(time, not above, level)
+                found = other._replace(value=1 - other.value)
+            if found.truncation <= max(_AIMED_ERROR / 10 * found.value, 4 * found.noise):
+                break
+        accurate = found.error <= PROMISED_ERROR * found.value and time <= self._longest
+        return Computed(min(1.0, max(0.0, found.value)), accurate)
+
+    def quantile(self, share: Fraction) -> Computed:
+        """The least time with P(T ≤ time) ≥ share; infinity when that is past LONGEST."""
+        above = share > 0.5
+        target, sign = (float(1 - share), -1) if above else (float(share), 1)
+        if sign * (self._share(0, above, 1).value - target) >= -1e-15 * target:
+            return Computed(0.0)
+
+        def past(time: float, level: int) -> float:
+            return sign * log_ratio(self._share(time, above, level).value, target)
+
+        def pinned(time: float, level: int, error: float) -> bool:
+            """Whether the true answer is within a relative error, given the series' own."""
+            early, late = (self._share(time * (1 + side * error), above, level) for side in (-1, 1))
+            return sign * (early.value - target) < -early.error and (
+                sign * (late.value - target) > late.error
+            )
+
+        time = last_at_most_zero(lambda time: past(time, 1), self._typical)
+        if not self._shortest * _SHORTEST < time < math.inf:
+            return Computed(time, time < math.inf)
+        for level in range(self._first_level, len(TERMS)):
+            if level > 1:
+                time = _root_near(partial(past, level=level), time)
+            found = self._share(time, above, level)
+            if found.truncation <= 4 * found.noise or pinned(time, level, _AIMED_ERROR):
+                break
+        return Computed(time, pinned(time, level, PROMISED_ERROR))
+
+
+def _root_near(increasing: Callable[[float], float], guess: float) -> float:
+    """A root that is close to a guess, sought without straying into other octaves if possible."""
+    for margin in (1e-5, 1e-3, 3e-2):
+        low, high = guess * (1 - margin), guess * (1 + margin)
+        if increasing(low) <= 0 < increasing(high):
+            return narrow(increasing, low, high)[0]
+    return last_at_most_zero(increasing, guess)
+
+
+class Delays:
+    """The wait and the response of one stable queue."""
+
+    def __init__(
+        self, load: Fraction, service: Distribution, vacation: Distribution | None
+    ) -> None:
+        self._service, self._vacation = service, vacation
+        self._busy, self._idle = busy, idle = float(load), float(1 - load)
+        parts = [service, vacation] if vacation else [service]
+        typical = sum(float(part.mean) for part in parts) / idle
+        away = vacation or service
+
+        def left(time: float) -> float:
+            return min(1.0, away.excess(time) / float(away.mean)) if time else 1.0
+
+        at_zero, once = (0.0, idle) if vacation else (idle, idle * busy)
+        self.wait = Delay(
+            _Known(lambda time: once * left(time), lambda time: at_zero + once * (1 - left(time))),
+            busy if vacation else busy * busy,
+            lambda band: self._delayed(band).plus(spectrum(away, band).residual),
+            parts,
+            typical,
+        )
+        unhindered = 0.0 if vacation else idle
+        self.response = Delay(
+            _Known(
+                lambda time: unhindered * service.tail(time),
+                lambda time: unhindered * service.cdf(time),
+            ),
+            1.0 if vacation else busy,
+            lambda band: self._before_service(band).plus(spectrum(service, band).whole),
+            parts,
+            typical,
+        )
+
+    def _delayed(self, band: Band) -> Transform:
+        """The wait of an arrival that finds the server busy, with no vacations."""
+        residual = spectrum(self._service, band).residual
+        divisor = self._idle + self._busy * band.points * residual.tail
+        return Transform(self._idle * residual.density / divisor, residual.tail / divisor)
+
+    def _before_service(self, band: Band) -> Transform:
+        delayed = self._delayed(band)
+        if self._vacation is None:
+            return delayed
+        queued = Transform(self._idle + self._busy * delayed.density, self._busy * delayed.tail)
+        return queued.plus(spectrum(self._vacation, band).residual)
+
+    def response_quantile(self, share: Fraction) -> Computed:
+        """A percentile of the response, which is exact when it falls on a service time's atom."""
+        service = self._service
+        if service.is_deterministic:
+            wait = self.wait.quantile(share)
+            return wait._replace(value=wait.value + float(service.mean))
+        if not self._busy and self._vacation is None:
+            return Computed(service.quantile(share))
+        found = self.response.quantile(share)
+        if not isinstance(service, Continuous) and 0 < found.value < math.inf:
+            before, after = (service.tail(found.value * (1 + side)) for side in (-1e-12, 1e-12))
+            if before > after:
+                atom = service.quantile(1 - Fraction((before + after) / 2))
+                return found._replace(value=atom)
+        return found

@@ -1,0 +1,117 @@
+"""The working that --explain shows for M/G/1."""
+
+from collections.abc import Sequence
+
+from qcalc.core import measures
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.distributions.base import Distribution
+
+_VACATION_MEAN = Measure("vacation_mean", "Mean vacation", "V", Dimension.TIME)
+_VACATION_SECOND = Measure(
+    "vacation_second_moment", "Second moment of a vacation", "E[V²]", Dimension.TIME_SQUARED
+)
+_VACATION_YIELD = Measure(
+    "vacation_yield", "Chance of an arrival in a vacation, over λ × V", "y", Dimension.FRACTION
+)
+
+_POISSON = "Arrivals are random and independent (Poisson), at a steady rate."
+_ROOM = "There is unlimited room to wait, and nobody gives up."
+_UTILIZATION = (measures.UTILIZATION, "{arrival_rate} × {service_time}", "below 1, so it is stable")
+_INVERTED = "from the transform (1 − ρ) × s / (s − λ + λ × S*(s)) of the wait"
+
+
+def vacation_yield(vacation: Distribution, rate: float) -> float:
+    """(1 − E[exp(−λV)]) / (λ × E[V]): the share of the time away in which nobody has yet come."""
+    from qcalc.distributions.laplace import transform
+
+    return min(1.0, transform(vacation, rate)[1] / (rate * float(vacation.mean))) if rate else 1.0
+
+
+def in_turn(
+    result: Result,
+    service: Distribution,
+    vacation: Distribution | None,
+    tails: Sequence[str],
+    order: str = "first",
+) -> Working:
+    """For a server that finishes each service before it starts the next."""
+    assumptions = [
+        _POISSON,
+        f"One server works {order} come, first served, and never interrupts a service.",
+        "Service times are independent of each other and of the arrivals.",
+        _ROOM,
+    ]
+    terms: Values = {
+        measures.SERVICE_TIME: result.inputs.get(measures.SERVICE_TIME),
+        measures.CV: service.cv,
+        measures.SECOND_MOMENT: service.second_moment,
+    }
+    residual, empty, busy_period = "{arrival_rate} × {second_moment} / 2", "1 − {utilization}", ""
+    if not result.load:
+        residual = "0"
+    inverted = _INVERTED
+    if vacation:
+        assumptions.append(
+            "When nobody is present the server goes away, and goes again if nobody has come."
+        )
+        terms |= {
+            _VACATION_MEAN: float(vacation.mean),
+            _VACATION_SECOND: vacation.second_moment,
+            _VACATION_YIELD: vacation_yield(vacation, result.throughput),
+        }
+        residual += " + (1 − {utilization}) × {vacation_second_moment} / (2 × {vacation_mean})"
+        empty, busy_period = "(1 − {utilization}) × {vacation_yield}", " / {vacation_yield}"
+        inverted += ", with the rest of a vacation added"
+    scope = scope_of(result, terms)
+    if measures.MEAN_WAIT not in scope:
+        queued = "{utilization}² × (1 + {cv}²) / (2 × (1 − {utilization}))"
+        return Working(
+            assumptions,
+            steps(
+                scope,
+                (measures.UTILIZATION, "{load}", "below 1, so it is stable"),
+                (measures.MEAN_IN_QUEUE, queued, "Pollaczek-Khinchine"),
+                (measures.MEAN_IN_SYSTEM, "{mean_in_queue} + {utilization}"),
+                (measures.P_EMPTY, empty),
+            ),
+        )
+    return Working(
+        assumptions,
+        steps(
+            scope,
+            _UTILIZATION,
+            (measures.SECOND_MOMENT, "{service_time}² × (1 + {cv}²)"),
+            (measures.MEAN_RESIDUAL, residual, "what an arrival finds unfinished"),
+            (measures.MEAN_WAIT, "{mean_residual} / (1 − {utilization})", "Pollaczek-Khinchine"),
+            (measures.MEAN_RESPONSE, "{mean_wait} + {service_time}"),
+            (measures.MEAN_IN_QUEUE, "{arrival_rate} × {mean_wait}", "Little's law"),
+            (measures.MEAN_IN_SYSTEM, "{mean_in_queue} + {utilization}"),
+            (_VACATION_YIELD, "", "from the transform of a vacation"),
+            (measures.P_EMPTY, empty),
+            (measures.MEAN_BUSY_PERIOD, "{service_time} / (1 − {utilization})" + busy_period),
+            (measures.P_AT_LEAST, "", "by balancing the steps up and down across each level"),
+            *(
+                (name, "", inverted if place == 0 else "likewise")
+                for place, name in enumerate(tails)
+                if isinstance(name, Measure)
+            ),
+        ),
+    )
+
+
+def shared(result: Result) -> Working:
+    """For processor sharing."""
+    return Working(
+        [_POISSON, "One server divides its time equally among all who are present.", _ROOM],
+        steps(
+            scope_of(result),
+            _UTILIZATION,
+            (measures.P_EMPTY, "1 − {utilization}"),
+            (measures.MEAN_IN_SYSTEM, "{utilization} / (1 − {utilization})", "as in M/M/1"),
+            (measures.MEAN_RESPONSE, "{service_time} / (1 − {utilization})"),
+            (measures.MEAN_WAIT, "{mean_response} − {service_time}"),
+            (measures.P_AT_LEAST, "{utilization}^{at_least}"),
+        ),
+    )
