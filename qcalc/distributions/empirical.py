@@ -1,0 +1,31 @@
+"""The distribution of a set of observed times."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from qcalc.distributions.base import Floats
+from qcalc.distributions.discrete import Discrete
+
+_MOST_SUMMED_EXACTLY = 10_000
+
+
+class Empirical(Discrete):
+    """Each observation is equally likely.
+
+    The mean of short decimals is exact, so that a load of exactly 1 is seen as such.
+
+    >>> Empirical(np.array([0.1, 0.1, 0.2, 0.6])).mean
+    Fraction(1, 4)
+    """
+
+    family = "empirical"
+
+    def __init__(self, observed: Floats) -> None:
+        times, counts = np.unique(observed, return_counts=True)
+        mean = None
+        if len(times) <= _MOST_SUMMED_EXACTLY:
+            pairs = zip(times.tolist(), counts.tolist(), strict=True)
+            mean = Fraction(sum(Fraction(f"{time:.15g}") * count for time, count in pairs))
+            mean /= len(observed)
+        super().__init__(times, counts, mean)

@@ -1,0 +1,223 @@
+"""A log of requests or calls: how long each took, when each arrived, or both."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core.errors import InputError, LimitError, quote
+from qcalc.core.figures import counted
+from qcalc.core.kinds import MAGNITUDE
+from qcalc.core.quantities import SECONDS
+from qcalc.distributions.base import Floats
+from qcalc.files import log_columns
+from qcalc.files.conditions import select
+from qcalc.files.hints import NO_HINTS, Hints
+from qcalc.files.moments import DAY, Moments, holds, read_moments
+from qcalc.files.numbers import read_durations, unit_in
+from qcalc.files.tables import Column, Table, lines_named, read_table
+from qcalc.planning.fitting.log import Log, Stamps
+
+_NO_COLUMN = "none"
+_HOUR = 3600
+
+
+class Request(NamedTuple):
+    """What the user said about a log; the rest is worked out from the file."""
+
+    duration_column: str | None = None
+    arrival_column: str | None = None
+    date_column: str | None = None
+    unit: str | None = None
+    arrival_unit: str | None = None
+    conditions: tuple[str, ...] = ()
+    hints: Hints = NO_HINTS
+
+
+def _checked(values: Sequence[float | None], column: Column) -> Floats:
+    """As an array, with NaN where a value is missing."""
+    array = np.array(values, dtype=float)
+    sizes, largest = np.abs(array), 10.0**MAGNITUDE.most
+    if np.any(wild := (sizes > largest) | ((sizes > 0) & (sizes < 1 / largest))):
+        raise LimitError(column.error(int(np.argmax(wild)), str(MAGNITUDE.error())).message)
+    return array
+
+
+def read_times(column: Column, unit: str | None) -> tuple[Floats, str | None]:
+    """The durations of a column, in seconds if they have a unit, with NaN for a missing one."""
+    values, unit = read_durations(column, unit)
+    return _checked(values, column), unit
+
+
+def _called(column: Column) -> str:
+    return quote(column.name) if column.table.has_header else f"column {column.name}"
+
+
+def _rows_named(table: Table, chosen: np.ndarray) -> str:
+    return lines_named([table.lines[row] for row in np.flatnonzero(chosen).tolist()])
+
+
+def _stated(table: Table, wanted: str | None, where: str) -> Column | None:
+    if wanted is None or (wanted.lower() == _NO_COLUMN and wanted not in table.names):
+        return None
+    return table.column(wanted, where)
+
+
+def _guessed(
+    table: Table, candidates: list[Column], what: str, where: str, optional: bool
+) -> Column | None:
+    """The one candidate. Several are an error, unless the user asked only for the other half."""
+    try:
+        return table.only(candidates, what, where)
+    except InputError as error:
+        if candidates and not optional:
+            raise
+        if candidates:
+            table.note(error.message)
+        return None
+
+
+def _choose(table: Table, request: Request) -> tuple[Column | None, Column | None]:
+    durations = _stated(table, request.duration_column, "--duration-column")
+    arrivals = _stated(table, request.arrival_column, "--arrival-column")
+    named = bool(durations or arrivals)
+    if durations and arrivals and durations.index == arrivals.index:
+        raise InputError("--duration-column and --arrival-column are the same column. Give one.")
+    if request.arrival_column is None:
+        found = log_columns.arrival_candidates(table, durations)
+        arrivals = _guessed(table, found, "the arrival time", "--arrival-column", named)
+    if request.duration_column is None:
+        found = log_columns.duration_candidates(table, arrivals)
+        durations = _guessed(table, found, "the duration", "--duration-column", named)
+    if durations is None and arrivals is None:
+        raise InputError(
+            f"No column of {table.name} looks like durations or arrival times. Name one with "
+            f"--duration-column or --arrival-column. {table.choices()}"
+        )
+    return durations, arrivals
+
+
+def _dates(arrivals: Column, request: Request) -> Column | None:
+    table = arrivals.table
+    if request.date_column is not None:
+        if holds(arrivals) == "dated times":
+            raise InputError(f"--date-column cannot be used here: {_called(arrivals)} has dates.")
+        return _stated(table, request.date_column, "--date-column")
+    found = log_columns.date_candidates(table, arrivals) if holds(arrivals) == "clock times" else []
+    return table.only(found, "the date", "--date-column") if found else None
+
+
+def _placeholders(times: Floats) -> np.ndarray:
+    """Where a clock time is 0:00:00 too often, against the hours around it, to be a real time."""
+    clock = times % DAY
+    midnight = clock == 0
+    near = np.count_nonzero((np.minimum(clock, DAY - clock) <= _HOUR) & ~midnight)
+    tick = next((tick for tick in (_HOUR, 900, 300, 60) if not np.any(clock % tick > 0)), 1)
+    expected = (near + 1) * tick / _HOUR
+    false = np.count_nonzero(midnight) > (3 + 5 * expected if near or tick > 1 else 0)
+    return midnight & false
+
+
+def _across_midnight(times: Floats) -> Floats | None:
+    """Undated times that run in order through midnight, with the days counted."""
+    rows = np.flatnonzero(~np.isnan(times))
+    for order in (rows, rows[::-1]):
+        steps = np.diff(times[order], prepend=times[order[:1]])
+        wraps = steps < -DAY + 2 * _HOUR
+        if wraps.any() and np.all(wraps | ((steps > -_HOUR) & (steps < DAY / 2))):
+            unwrapped = times.copy()
+            unwrapped[order] += DAY * np.cumsum(wraps)
+            return unwrapped
+    return None
+
+
+def _clock_stamps(column: Column, moments: Moments, dates: Column | None) -> Stamps:
+    table, times = column.table, _checked(moments.seconds, column)
+    source = _called(column) + (f", on the dates in {_called(dates)}" if dates else "")
+    is_unix_time = holds(column) is None and dates is None
+    table.note(f"Arrivals are from {source}{', as Unix times (UTC)' * is_unix_time}.")
+    if holds(column) == "clock times" and not moments.offsets:
+        if (false := _placeholders(times)).any():
+            times[false] = np.nan
+            table.note(
+                f"Took {counted(int(false.sum()), 'arrival time')} of 0:00:00 to mean that "
+                f"nothing happened: {_rows_named(table, false)}."
+            )
+        if not moments.dated and (unwrapped := _across_midnight(times)) is not None:
+            times = unwrapped
+            table.note("The arrival times have no dates; they were followed through midnight.")
+        elif not moments.dated:
+            table.note("The arrival times have no dates, so they were taken as one day.")
+    offsets = None if moments.offsets is None else np.array(moments.offsets, dtype=float)
+    return Stamps(times, "dates" if moments.dated else "clock", offsets)
+
+
+def _stamps(column: Column, request: Request) -> tuple[Stamps, bool]:
+    """The arrival times, and whether they are in seconds."""
+    table, dates = column.table, _dates(column, request)
+    own = unit_in(column.name) if table.has_header else None
+    unit = request.arrival_unit or own or request.unit
+    if log_columns.holds_gaps(column):
+        gaps, unit = read_times(column, unit)
+        if np.any(gaps < 0):
+            raise column.error(int(np.argmax(gaps < 0)), "a time between arrivals is negative.")
+        if table.whole:
+            raise InputError(
+                f"--where cannot be used with the times between arrivals in {_called(column)}. "
+                "Add --arrival-column none."
+            )
+        table.note(f"Arrivals are from the times between them in {_called(column)}, {_in(unit)}.")
+        return Stamps(np.where(np.isnan(gaps), np.nan, np.nancumsum(gaps))), bool(unit)
+    moments = read_moments(column, dates, unit)
+    if moments.on_clock:
+        if request.arrival_unit:
+            raise InputError(f"--arrival-unit cannot be used here: {_called(column)} is a clock.")
+        return _clock_stamps(column, moments, dates), True
+    table.note(f"Arrivals are from {_called(column)}, {_in(unit)}.")
+    return Stamps(_checked(moments.seconds, column)), moments.timed
+
+
+def _in(unit: str | None) -> str:
+    return f"in {unit}" if unit in SECONDS else "which states no unit"
+
+
+def _durations(column: Column, request: Request) -> tuple[Floats, str | None]:
+    table = column.table
+    durations, unit = read_times(column, request.unit)
+    table.note(f"Durations are from {_called(column)}, {_in(unit)}.")
+    if log_columns.is_named(column, log_columns.RESPONSE_WORDS):
+        table.note("If they include time spent queueing, they overstate the service time.")
+    kinds = {"missing": np.isnan(durations), "negative": durations < 0, "zero": durations == 0}
+    for kind, rows in kinds.items():
+        if rows.any():
+            count = counted(int(rows.sum()), f"{kind} duration")
+            table.note(f"Left out {count}: {_rows_named(table, rows)}.")
+    return durations, unit
+
+
+def read_log(name: str, request: Request) -> Log:
+    """The durations and arrival times in a table. Its notes say what was used and left out."""
+    table = select(read_table(name, request.hints), request.conditions, "--where")
+    timed, arrived = _choose(table, request)
+    if arrived is None and (request.date_column or request.arrival_unit):
+        flag = "--date-column" if request.date_column else "--arrival-unit"
+        raise InputError(f"{flag} goes with arrival times. Name them with --arrival-column.")
+    durations, unit = _durations(timed, request) if timed else (None, None)
+    stamps, stamps_in_seconds = _stamps(arrived, request) if arrived else (None, False)
+    if arrived and (blank := sum(not cell for cell in arrived.cells)):
+        table.note(f"Left out of the arrivals {counted(blank, 'row')} with no time.")
+    if len(table.names) > 1 and timed is None and request.duration_column is None:
+        table.note("No durations were read; --duration-column names them.")
+    warnings = []
+    if timed and arrived and bool(unit) != stamps_in_seconds:
+        bare, flag = (timed, "--unit") if stamps_in_seconds else (arrived, "--arrival-unit")
+        warnings.append(
+            f"Took the numbers in {_called(bare)} to be seconds, since they state no unit. "
+            f"Give {flag} s, or {flag} ms or another, to settle it."
+        )
+    in_seconds = bool(unit) or stamps_in_seconds
+    column = timed.name if timed else ""
+    unit = unit or ("s" if in_seconds else None)
+    return Log(durations, stamps, in_seconds, column, unit, table.notes, warnings)

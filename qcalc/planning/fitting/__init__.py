@@ -1,0 +1,1 @@
+"""From a log of durations and arrival times to a model of the workload."""

@@ -1,0 +1,181 @@
+"""What arrival times show: their rate, its peak, and whether they are Poisson and steady.
+
+These are two questions. A call centre's arrivals are Poisson from minute to minute at a rate that
+is far from steady; a batch job's are steady and far from Poisson.
+"""
+
+import math
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from qcalc.core.result import Values
+from qcalc.distributions.base import Floats
+from qcalc.planning.fitting import names
+from qcalc.planning.fitting.independence import FEWEST_TESTED, independence
+from qcalc.planning.fitting.log import Stamps
+from qcalc.planning.fitting.p_values import none_rejects, reported
+from qcalc.planning.fitting.sample import resolution
+
+HOUR = 3600.0
+BLOCK = 10
+"""The Poisson test takes the rate as constant over only this many arrivals."""
+
+_CLOSED = 30  # Median gaps. A Poisson stream pauses so long once in 2^30 gaps.
+_FEWEST_AN_INTERVAL = 10
+_PEAK_SHARE = 10
+
+
+class Peak(NamedTuple):
+    """The window with the most arrivals, by its start after the first arrival of all."""
+
+    start: float
+    length: float
+    arrivals: int
+    cv: float | None
+
+
+def _variation(gaps: Floats) -> float | None:
+    if len(gaps) < 2 or not gaps.any():
+        return None
+    return round(float(np.std(gaps / np.mean(gaps), ddof=1)), 12)
+
+
+def _poisson_p(gaps: Floats) -> float | None:
+    """Kolmogorov-Smirnov on blocks of gaps, each block with a rate of its own.
+
+    Of m independent exponential gaps, the first's share s of their sum makes 1 − (1 − s)^(m−1)
+    uniform, whatever the rate; so does the second's share of the rest, independently, and so on.
+    """
+    if len(gaps) < FEWEST_TESTED:
+        return None
+    blocks = gaps[: len(gaps) // BLOCK * BLOCK].reshape(-1, BLOCK)
+    shares = (blocks / np.maximum(np.cumsum(blocks, axis=1), 1e-300))[:, 1:]
+    uniform = np.sort(1 - (1 - shares) ** np.arange(1, BLOCK), axis=None)
+    size = len(uniform)
+    distance = np.max(np.abs(uniform - (np.arange(size) + 0.5) / size)) + 0.5 / size
+    root = math.sqrt(size)
+    return float(special.kolmogorov(distance * (root + 0.12 + 0.11 / root)))  # Stephens's form.
+
+
+class Arrivals:
+    """The analysis of arrival times, in any order, of which at least two differ.
+
+    `in_seconds` is false for bare numbers, which have no hours.
+    """
+
+    def __init__(self, stamps: Stamps, in_seconds: bool) -> None:
+        self.stamps = stamps
+        times = np.sort(stamps.times[~np.isnan(stamps.times)])
+        self.first, self.size = float(times[0]), len(times)
+        # Subtracting leaves noise in the last digits, which would hide the clock's tick.
+        digits = math.floor(-math.log10(4 * np.spacing(max(-times[0], times[-1]))))
+        offsets = np.round(times - times[0], digits)
+        self.times = offsets if offsets[-1] else times - times[0]
+        self.span = float(self.times[-1])
+        self.resolution = resolution(np.unique(self.times))
+        self.hourly = in_seconds and self.span >= HOUR
+
+        # The log may begin and end part of the way through a tick, so those two count half.
+        inner = self.times[(self.times > 0) & (self.times < self.span)]
+        self.counted = (self.size + len(inner)) / 2
+        self.rate = self.counted / self.span
+
+        # Spreading each arrival at random over its tick gives a Poisson stream back exactly.
+        jitter = np.random.default_rng(0).random(len(inner)) * self.resolution
+        self._spread = np.sort(inner + jitter)
+        self.shared_ticks = float(np.mean(np.diff(self.times) == 0))
+        self._timed = self._spread if self.shared_ticks > 0.01 else self.times
+        recorded = np.diff(self._timed)
+        longest = (
+            max(HOUR, _CLOSED * np.median(recorded)) if self.hourly and len(recorded) else None
+        )
+        self._longest = float(longest or math.inf)
+        self.closures = int(np.count_nonzero(recorded > self._longest))
+        self.cv = _variation(self._open_gaps(self._timed))
+        self.poisson_p = _poisson_p(self._open_gaps(self._spread))
+        self.independence = independence(self._open_gaps(self._timed))
+        self._counts = self._interval_counts()
+        self.peak = self._peak()
+
+    def _open_gaps(self, times: Floats) -> Floats:
+        gaps = np.diff(times)
+        return gaps[gaps <= self._longest]
+
+    def _interval_counts(self) -> Floats:
+        size = len(self._spread)
+        # Intervals of two hours at most, where the arrivals allow, so that a daily cycle shows.
+        wanted = max(math.sqrt(size) / 2, self.span / (2 * HOUR) if self.hourly else 0)
+        intervals = max(1, int(min(wanted, size / _FEWEST_AN_INTERVAL)))
+        edges = np.linspace(self.resolution, self.span, intervals + 1)
+        return np.diff(np.searchsorted(self._spread, edges)).astype(np.float64)
+
+    @property
+    def intervals(self) -> int:
+        """How many equal intervals the test of steadiness counts arrivals in."""
+        return len(self._counts)
+
+    @property
+    def dispersion(self) -> float | None:
+        """The variance of those counts over their mean: 1 for steady Poisson arrivals."""
+        if self.intervals < 2:
+            return None
+        return float(np.var(self._counts, ddof=1) / np.mean(self._counts))
+
+    def steady_p(self, poisson: bool | None) -> float | None:
+        """Chi-squared on the counts. A steady stream that is not Poisson has a dispersion of cv²,
+        and up to a quarter of a count's variance from where the intervals happen to end."""
+        if self.dispersion is None:
+            return None
+        expected = 1.0
+        if poisson is False:
+            expected = (self.cv or 0.0) ** 2 + 0.25 / float(np.mean(self._counts))
+        degrees = self.intervals - 1
+        return float(special.chdtrc(degrees, degrees * self.dispersion / expected))
+
+    def verdicts(self, significance: float) -> tuple[bool | None, bool | None]:
+        """Whether the arrivals look Poisson, and whether they look steady."""
+        poisson = none_rejects((self.poisson_p,), significance)
+        return poisson, none_rejects((self.steady_p(poisson),), significance)
+
+    def values(self, significance: float) -> Values:
+        """The `arrivals` group of a result."""
+        poisson, steady = self.verdicts(significance)
+        peak_rate = self.peak.arrivals / self.peak.length
+        return {
+            names.COUNT: self.size,
+            names.RATE: self.rate,
+            names.SPAN: self.span,
+            names.RESOLUTION: self.resolution or None,
+            names.BUSY_HOUR: self.clock(self.peak.start) if self.hourly else None,
+            names.PEAK_WINDOW: self.peak.length,
+            names.PEAK_COUNT: self.peak.arrivals,
+            names.PEAK_RATE: peak_rate,
+            names.PEAK_TO_MEAN: peak_rate / self.rate,
+            names.GAP_CV: self.cv,
+            names.DISPERSION: self.dispersion,
+            names.POISSON: poisson,
+            names.POISSON_P: reported(self.poisson_p),
+            names.STEADY: steady,
+            names.STEADY_P: reported(self.steady_p(poisson)),
+            **self.independence.values(significance),
+        }
+
+    def clock(self, time: float) -> str:
+        """A time after the first arrival, as the log's clock showed it, or else as time elapsed."""
+        if self.stamps.calendar is None:
+            return f"{timedelta(seconds=round(min(time, 1e13)))} after the first arrival"
+        moment = self.stamps.local(self.first + time)
+        return moment.isoformat(" ", "seconds")[0 if self.stamps.calendar == "dates" else 11 :]
+
+    def _peak(self) -> Peak:
+        length = HOUR if self.hourly else self.span / _PEAK_SHARE
+        if self.resolution:  # A whole number of ticks, or the count would cover more than it says.
+            length = max(1, round(length / self.resolution)) * self.resolution
+        ends = np.searchsorted(self.times, self.times + (length - self.resolution / 2))
+        counts = ends - np.arange(self.size)
+        start = float(self.times[np.argmax(counts)])
+        inside = self._timed[(self._timed >= start) & (self._timed < start + length)]
+        return Peak(start, length, int(counts.max()), _variation(np.diff(inside)))

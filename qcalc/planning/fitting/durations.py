@@ -1,0 +1,150 @@
+"""What durations show: their moments, the families ranked against them, and their independence."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.core.result import Values
+from qcalc.distributions.base import Floats
+from qcalc.planning.fitting import names
+from qcalc.planning.fitting.families import FAMILIES, Gamma
+from qcalc.planning.fitting.goodness import Goodness, goodness
+from qcalc.planning.fitting.independence import independence
+from qcalc.planning.fitting.likelihood import Fit, fit, simplest_of_best
+from qcalc.planning.fitting.p_values import reported
+from qcalc.planning.fitting.sample import Sample
+from qcalc.planning.fitting.writing import written_time
+
+FEWEST_FITTED = 5
+_CONSTANT = 1e-9  # A smaller coefficient of variation is noise in the last digits.
+_MOST_DISCRETE_VALUES = 8
+_LEAST_REPEATS = 10
+
+
+class Candidate(NamedTuple):
+    """A fit with its tests."""
+
+    fit: Fit
+    goodness: Goodness
+
+
+class Choice(NamedTuple):
+    """The family that describes the durations best. `notation` is None if its mean is infinite."""
+
+    family: str | None
+    notation: str | None
+    fits: bool | None
+    mean: float
+    cv: float
+    candidate: Candidate | None = None
+
+
+class Durations:
+    """The analysis of durations in order of arrival, of which at least one is above zero."""
+
+    def __init__(self, recorded: Floats, in_seconds: bool) -> None:
+        self.positive = recorded[recorded > 0]
+        self.in_seconds = in_seconds
+        self.negatives = int(np.count_nonzero(recorded < 0))
+        self.sample = sample = Sample(self.positive, int(np.count_nonzero(recorded == 0)))
+        self.is_constant = sample.spread < _CONSTANT
+        self.cv: float | None = None
+        if sample.size > 1:
+            spread = sample.spread if len(sample.values) > 1 else 0.0
+            self.cv = spread * math.sqrt(sample.size / (sample.size - 1))
+        self.independence = independence(self.positive)
+        fitted = FAMILIES if sample.size >= FEWEST_FITTED and not self.is_constant else ()
+        fits = sorted((fit(family, sample) for family in fitted), key=lambda each: each.aic)
+        self.candidates = [Candidate(each, goodness(each, sample)) for each in fits]
+
+    def written(self, time: float) -> str:
+        """A time in units of the mean, with digits enough to show the spread."""
+        digits = 4 + (0 if self.is_constant else max(0, int(-math.log10(self.sample.spread))))
+        return written_time(time * self.sample.mean, self.in_seconds, digits)
+
+    def _describe(self, candidate: Candidate, significance: float) -> Choice:
+        family, parameters = candidate.fit.family, candidate.fit.parameters
+        with np.errstate(over="ignore"):
+            mean, cv = family.moments(parameters)
+            usable = mean * self.sample.mean < 1e30
+            notation = (
+                f"{family.name}:{family.arguments(parameters, self.written)}" if usable else None
+            )
+        fits = candidate.goodness.passes(significance)
+        return Choice(family.name, notation, fits, mean * self.sample.mean, cv, candidate)
+
+    def choice(self, significance: float) -> Choice:
+        """The simplest of the likeliest families, or the values themselves if they are few."""
+        sample = self.sample
+        plain = Choice(None, None, None, sample.mean, sample.spread)
+        if self.is_constant and sample.size > 1:
+            notation = f"deterministic:mean={self.written(1)}"
+            return plain._replace(family="deterministic", notation=notation, fits=True)
+        if not self.candidates:
+            return plain
+        best = simplest_of_best([candidate.fit for candidate in self.candidates])
+        found = next(candidate for candidate in self.candidates if candidate.fit is best)
+        few = len(sample.values) <= min(_MOST_DISCRETE_VALUES, sample.size / _LEAST_REPEATS)
+        if few and not found.goodness.passes(significance):
+            pairs = zip(sample.counts, sample.values, strict=True)
+            atoms = [f"{Fraction(int(n), sample.size)}@{self.written(time)}" for n, time in pairs]
+            return plain._replace(
+                family="discrete", notation=f"discrete:{','.join(atoms)}", fits=True
+            )
+        return self._describe(found, significance)
+
+    def erlang_stages(self, choice: Choice) -> int | None:
+        """The whole number that a gamma's shape is within two standard errors of, if only one."""
+        if choice.family != Gamma.name or not choice.fits:
+            return None
+        shape = choice.cv**-2
+        error = 2 * shape * math.sqrt(2 / self.sample.size)
+        return round(shape) if shape > 1.5 and abs(shape - round(shape)) < error < 0.5 else None
+
+    def _row(self, candidate: Candidate, significance: float) -> Values:
+        described, tests = self._describe(candidate, significance), candidate.goodness
+        return {
+            names.DISTRIBUTION: described.notation,
+            measures.MEAN: described.mean,
+            measures.CV.renamed("cv", "cv"): described.cv,
+            names.PARAMETERS: candidate.fit.estimated,
+            names.LOG_LIKELIHOOD: candidate.fit.log_likelihood,
+            names.AIC: candidate.fit.aic,
+            names.DELTA_AIC: candidate.fit.aic - self.candidates[0].fit.aic,
+            names.KS_DISTANCE: tests.distance,
+            names.KS_P: reported(tests.ks_p),
+            names.CHI_SQUARED: tests.chi_squared,
+            names.DEGREES: tests.degrees,
+            names.CHI_SQUARED_P: reported(tests.chi_squared_p),
+            names.FITS: described.fits,
+        }
+
+    def values(self, significance: float, percents: Sequence[Fraction]) -> Values:
+        """The `service` group of a result."""
+        sample, choice = self.sample, self.choice(significance)
+        levels = np.percentile(self.positive, [float(percent) for percent in percents]).tolist()
+        return {
+            names.COUNT: sample.size,
+            measures.MEAN: sample.mean,
+            measures.CV: self.cv,
+            measures.STDDEV: self.cv and self.cv * sample.mean,
+            measures.SECOND_MOMENT: (1 + sample.spread**2) * sample.mean**2,
+            names.MINIMUM: float(self.positive.min()),
+            **dict(zip((measures.percentile("", each) for each in percents), levels, strict=True)),
+            names.MAXIMUM: float(self.positive.max()),
+            names.ZEROS: sample.zeros,
+            names.NEGATIVES: self.negatives,
+            names.RESOLUTION: sample.resolution or None,
+            names.BEST: choice.family,
+            names.DISTRIBUTION: choice.notation,
+            names.FITS: choice.fits,
+            names.ERLANG_K: self.erlang_stages(choice),
+            **self.independence.values(significance),
+            names.CANDIDATES: {
+                each.fit.family.name: self._row(each, significance) for each in self.candidates
+            },
+        }

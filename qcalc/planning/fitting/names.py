@@ -1,0 +1,67 @@
+"""The measures of a fit, apart from the code that needs NumPy."""
+
+from qcalc.core import kinds, measures, quantities
+from qcalc.core.errors import InputError
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.units import Units
+
+SERVICE = measures.group("service", "Durations")
+ARRIVALS = measures.group("arrivals", "Arrivals")
+MODEL = measures.group("model", "Suggested model")
+CANDIDATES = measures.group("candidates", "Fits, by AIC")
+
+FILE = measures.text("file", "File")
+SIGNIFICANCE = Measure("significance", "Significance level", "α", Dimension.FRACTION)
+COUNT = Measure("count", "Count", "n", Dimension.COUNT)
+LEFT_OUT = Measure("left_out", "Rows left out", "", Dimension.COUNT)
+RESOLUTION = Measure("resolution", "Recorded to the nearest", "δ", Dimension.TIME)
+AUTOCORRELATION = Measure("autocorrelation", "Rank autocorrelation", "r₁", Dimension.NUMBER)
+AUTOCORRELATION_P = Measure("autocorrelation_p", "Autocorrelation test, p", "p", Dimension.NUMBER)
+RUNS_P = Measure("runs_p", "Runs test, p", "p", Dimension.NUMBER)
+INDEPENDENT = measures.text("independent", "Looks independent")
+
+MINIMUM = Measure("minimum", "Least", "min", Dimension.TIME)
+MAXIMUM = Measure("maximum", "Greatest", "max", Dimension.TIME)
+ZEROS = Measure("zeros", "Zero, left out", "", Dimension.COUNT)
+NEGATIVES = Measure("negatives", "Negative, left out", "", Dimension.COUNT)
+BEST = measures.text("best", "Best family")
+DISTRIBUTION = measures.text("distribution", "Distribution")
+FITS = measures.text("fits", "Fits")
+ERLANG_K = Measure("erlang_k", "Erlang stages that would serve", "k", Dimension.COUNT)
+
+PARAMETERS = Measure("parameters", "Parameters estimated", "k", Dimension.COUNT)
+LOG_LIKELIHOOD = Measure("log_likelihood", "Log-likelihood", "ℓ", Dimension.NUMBER)
+AIC = Measure("aic", "Akaike's criterion", "AIC", Dimension.NUMBER)
+DELTA_AIC = Measure("delta_aic", "ΔAIC", "Δ", Dimension.NUMBER)
+KS_DISTANCE = Measure("ks_distance", "KS distance", "D", Dimension.FRACTION)
+KS_P = Measure("ks_p", "KS p", "p", Dimension.NUMBER)
+CHI_SQUARED = Measure("chi_squared", "Chi-squared", "χ²", Dimension.NUMBER)
+DEGREES = Measure("degrees_of_freedom", "Degrees of freedom", "ν", Dimension.COUNT)
+CHI_SQUARED_P = Measure("chi_squared_p", "χ² p", "p", Dimension.NUMBER)
+
+RATE = Measure("rate", "Mean rate", "λ̄", Dimension.RATE)
+SPAN = Measure("span", "First to last", "T", Dimension.TIME)
+GAP_CV = measures.CV.renamed("cv", "Variation of the gaps (cv)")
+DISPERSION = Measure("dispersion", "Index of dispersion", "I", Dimension.NUMBER)
+BUSY_HOUR = measures.text("busy_hour", "Busy hour begins")
+PEAK_WINDOW = Measure("peak_window", "Peak window", "w", Dimension.TIME)
+PEAK_COUNT = Measure("peak_count", "Arrivals in the peak window", "N", Dimension.COUNT)
+PEAK_RATE = Measure("peak_rate", "Peak rate", "λpeak", Dimension.RATE)
+PEAK_TO_MEAN = Measure("peak_to_mean", "Peak over mean", "b", Dimension.NUMBER)
+POISSON = measures.text("poisson", "Looks Poisson")
+POISSON_P = Measure("poisson_p", "Poisson test, p", "p", Dimension.NUMBER)
+STEADY = measures.text("steady", "Looks steady")
+STEADY_P = Measure("steady_p", "Steady-rate test, p", "p", Dimension.NUMBER)
+
+COMMAND = measures.text("command", "Command")
+
+
+def _read_time_unit(text: str, units: Units, where: str) -> str:
+    try:
+        return quantities.time_unit(text)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+TIME_UNIT = kinds.Custom("UNIT", _read_time_unit)
+"""The kind of an option that says what bare numbers in a log are in."""

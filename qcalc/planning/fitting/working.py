@@ -1,0 +1,133 @@
+"""The working of a fit, for --explain."""
+
+from qcalc.core import measures
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Step, Working, steps
+from qcalc.planning.fitting import names
+from qcalc.planning.fitting.arrivals import BLOCK, Arrivals
+from qcalc.planning.fitting.durations import Durations
+from qcalc.planning.fitting.goodness import RESAMPLES
+from qcalc.planning.fitting.likelihood import TOSS_UP
+
+_TOTAL = Measure("total", "Sum of the durations", "Σt", Dimension.TIME)
+_SQUARES = Measure("squares", "Sum of squared deviations", "Σ(t−m)²", Dimension.TIME_SQUARED)
+_GAPS = Measure("gaps", "Gaps between arrivals", "G", Dimension.NUMBER)
+
+_ESTIMATES = {
+    "exponential": "the mean is the sample's",
+    "gamma": "the mean is the sample's, and the shape k solves ln k − ψ(k) = ln m − mean(ln t)",
+    "lognormal": "μ and σ are the mean and standard deviation of ln t",
+    "weibull": "the shape k solves Σ t^k·ln t / Σ t^k − 1/k = mean(ln t)",
+    "uniform": "the ends are the least and greatest durations",
+    "pareto": "the minimum s is the least duration, and the shape is 1 / mean(ln(t/s))",
+}
+_DURATION_ASSUMPTIONS = (
+    "The durations above zero are independent draws from one distribution; the runs and "
+    "autocorrelation tests check that.",
+    f"The best family is the simplest of those within {TOSS_UP} of the least AIC. It fits if "
+    "neither of its two tests rejects it at half the significance level.",
+)
+_ROUNDED = (
+    "Each duration was rounded to the nearest tick δ. Zeros are durations under δ/2, unless there "
+    "are far too many for that."
+)
+_ARRIVAL_ASSUMPTIONS = (
+    "The log holds every arrival from its first to its last.",
+    "Arrivals that share a tick of the clock came at random times within it.",
+)
+
+
+def _duration_steps(durations: Durations, service: Values) -> list[Step]:
+    sample = durations.sample
+    terms = {
+        _TOTAL: sample.mean * sample.size,
+        _SQUARES: (sample.spread * sample.mean) ** 2 * sample.size,
+    }
+    return steps(
+        service | terms,
+        (measures.MEAN, "{total} / {count}"),
+        (measures.STDDEV, "√({squares} / ({count} − 1))"),
+        (measures.CV, "{stddev} / {mean}"),
+        (
+            names.AUTOCORRELATION_P,
+            "",
+            "Ljung-Box: n(n + 2)·Σ r_k² / (n − k) on the ranks, against chi-squared",
+        ),
+        (
+            names.RUNS_P,
+            "",
+            "runs about the median, against their mean of 1 + 2a(n − a)/n with a above it",
+        ),
+        subject="Durations",
+    )
+
+
+def _candidate_steps(name: str, row: Values, rounded: bool, is_best: bool) -> list[Step]:
+    criterion = (names.AIC, "2 × {parameters} − 2 × ({log_likelihood})")
+    if not is_best:
+        return steps(row, criterion, subject=name.capitalize())
+    terms = "Σ ln(F(t + δ/2) − F(t − δ/2))" if rounded else "Σ ln f(t)"
+    how = "found by search" if rounded else _ESTIMATES.get(name, "found by search")
+    return steps(
+        row,
+        (names.LOG_LIKELIHOOD, "", f"the greatest {terms}; {how}"),
+        criterion,
+        (names.KS_DISTANCE, "", "the largest gap between the fitted and observed P(X ≤ t)"),
+        (names.KS_P, "", f"the share of {RESAMPLES:,} refitted resamples with so large a gap"),
+        (names.CHI_SQUARED, "", "Σ (observed − expected)² / expected, less what refitting absorbs"),
+        (names.DEGREES, "", "cells − 1 − parameters"),
+        (names.CHI_SQUARED_P, "", "the chance of so large a χ²"),
+        subject=name.capitalize(),
+    )
+
+
+def _arrival_steps(arrivals: Arrivals, values: Values) -> list[Step]:
+    return steps(
+        values | {_GAPS: arrivals.counted},
+        (_GAPS, "", "the arrivals, with those at the first and last instants counted half"),
+        (names.RATE, "{gaps} / {span}"),
+        (names.PEAK_RATE, "{peak_count} / {peak_window}", "in the busiest window"),
+        (names.PEAK_TO_MEAN, "{peak_rate} / {rate}"),
+        (
+            names.POISSON_P,
+            "",
+            f"Kolmogorov-Smirnov: in blocks of {BLOCK} gaps, the jth's share s of the first j "
+            "makes 1 − (1 − s)^(j−1) uniform",
+        ),
+        (
+            names.DISPERSION,
+            "",
+            f"variance over mean of the counts in J = {arrivals.intervals:,} equal intervals",
+        ),
+        (
+            names.STEADY_P,
+            "",
+            "(J − 1)·I against chi-squared; I is first divided by about cv² if not Poisson",
+        ),
+        subject="Arrivals",
+    )
+
+
+def working(result: Result, durations: Durations | None, arrivals: Arrivals | None) -> Working:
+    """From the sums of the data to the suggested servers."""
+    assumptions: list[str] = []
+    found: list[Step] = []
+    if durations:
+        service, rounded = result[names.SERVICE], durations.sample.is_coarse
+        assumptions += [*_DURATION_ASSUMPTIONS, *[_ROUNDED] * rounded]
+        found += _duration_steps(durations, service)
+        for name, row in service[names.CANDIDATES].items():
+            found += _candidate_steps(name, row, rounded, name == service[names.BEST])
+    if arrivals:
+        assumptions += _ARRIVAL_ASSUMPTIONS
+        found += _arrival_steps(arrivals, result[names.ARRIVALS])
+    if durations and arrivals:
+        found += steps(
+            {**result.inputs, **result[names.MODEL]},
+            (measures.LOAD, "{arrival_rate} × {service_time}"),
+            (measures.SERVERS, "", "the fewest that keep the utilization to --max-occupancy"),
+            (measures.UTILIZATION, "{load} / {servers}"),
+            subject="Model",
+        )
+    return Working(assumptions, found)
