@@ -31,7 +31,7 @@ def _parameter(option: Option[Any]) -> TyperArgument | TyperOption:
     return TyperOption(param_decls=declared, multiple=True)
 
 
-def _written(command: Command, parsed: Mapping[str, Any]) -> dict[Option[Any], object]:
+def _as_written(command: Command, parsed: Mapping[str, Any]) -> dict[Option[Any], object]:
     written: dict[Option[Any], object] = {}
     for option in all_options(command):
         value = parsed.get(option.measure)
@@ -72,10 +72,17 @@ def _typer_command(command: Command) -> TyperCommand:
     def callback(**parsed: Any) -> int:
         from qcalc.cli.session import respond
 
-        return respond(command, _written(command, parsed))
+        return respond(command, _as_written(command, parsed))
 
     parameters: list[Any] = [*map(_parameter, all_options(command)), _help_option(command)]
     return TyperCommand(command.name, callback=callback, params=parameters, add_help_option=False)
+
+
+def written_on(command: Command, arguments: list[str]) -> dict[Option[Any], object]:
+    """What a command line gives each option, without running it."""
+    return _as_written(
+        command, _typer_command(command).make_context(command.name, arguments).params
+    )
 
 
 class _LazyGroup(TyperGroup):

@@ -80,7 +80,7 @@ class _Present:
         return min(1.0, self.delayed + between / self.total)
 
 
-def _response_exceeded_by(share: float, delayed: float, spare: float) -> float:
+def response_exceeded_by(share: float, delayed: float, spare: float) -> float:
     """In service times. The response is a service, after an exponential wait with chance C."""
 
     def tail(time: float) -> float:
@@ -112,7 +112,7 @@ def erlang_c(
             "wait", lambda share: service / spare * math.log(max(1.0, delayed / share))
         ),
         **extras.percentile_values(
-            "response", lambda share: service * _response_exceeded_by(share, delayed, spare)
+            "response", lambda share: service * response_exceeded_by(share, delayed, spare)
         ),
         measures.MEAN_IN_SYSTEM: offered + waiting,
         measures.MEAN_IN_QUEUE: waiting,

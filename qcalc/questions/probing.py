@@ -21,6 +21,7 @@ from qcalc.questions.require import Requirement, room
 
 _SMALLEST, _LARGEST = 1e-24, 1e24
 _MOST_REFINEMENTS = 200
+_FEWEST_COMBED, _MOST_COMBED = 32, 1500
 _COSTLY_FROM = 1e-6
 
 
@@ -96,12 +97,25 @@ class Survey:
         for upward in (True, False):
             self._walk(start, upward)
         for _ in range(_MOST_REFINEMENTS):
-            if any(probe.meets(self.every) for probe in self._probes.values()):
-                return
-            if not (middles := list(self._promising())):
-                return
+            if self.feasible() or not (middles := list(self._promising())):
+                break
             for middle in middles:
                 self.probe(middle)
+        if self.problem.command.bumpy and self.kind.whole:
+            self._comb(start.value)
+
+    def feasible(self) -> bool:
+        """Whether any value so far meets every requirement."""
+        return any(probe.meets(self.every) for probe in self._probes.values())
+
+    def _comb(self, start: float) -> None:
+        """Try every value below the lowest that holds, or as many as are cheap."""
+        top = int(
+            self.edge(self.every, False)[0].value if self.feasible() else start + _MOST_COMBED
+        )
+        count = max(_FEWEST_COMBED, min(_MOST_COMBED, _MOST_COMBED**2 // max(top, 1)))
+        for value in range(max(self.kind.low, top - count), top):
+            self.probe(value)
 
     def _outward(self, value: float, upward: bool) -> Iterator[float]:
         """Values ever further from one, to the end of the input's range."""
@@ -160,7 +174,8 @@ class Survey:
             levelled = [not changes[index] and index in improved for index in self.every]
             improved |= {index for index in self.every if changes[index] > 0}
             failing = [index for index in self.every if not probe.verdicts[index].holds]
-            if any(changes[index] < 0 or (costly and levelled[index]) for index in failing):
+            hopeless = (changes[index] < 0 or (costly and levelled[index]) for index in failing)
+            if any(hopeless) and not self.problem.command.bumpy:
                 return
             if not failing and (all(levelled) or (costly and min(changes) > 0)):
                 return

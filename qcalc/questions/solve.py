@@ -40,7 +40,7 @@ def solve(
         )
     survey = Survey(problem, variable, variable.kind, requirements)
     survey.explore()
-    if not any(probe.meets(survey.every) for probe in survey.probes()):
+    if not survey.feasible():
         raise _why_none(survey)
     wants_most = variable.parameter.planner_wants == "most"
     chosen, other = _choose(survey, _end(survey, wants_most), _end(survey, not wants_most))
