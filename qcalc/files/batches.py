@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from qcalc.core.errors import InputError
 from qcalc.files.grids import read_grid
-from qcalc.files.hints import NO_HINTS, Hints
+from qcalc.files.hints import Hints
 from qcalc.files.numbers import plain_cells
 from qcalc.files.tables import Column, table_of
 
@@ -13,9 +13,9 @@ Line = tuple[int, Mapping[str, str] | InputError]
 
 def read_batch(
     name: str,
-    hints: Hints = NO_HINTS,
-    is_numeric: Callable[[str], bool] = lambda column: True,
-    tell: Callable[[str], object] = lambda note: None,
+    hints: Hints,
+    is_numeric: Callable[[str], bool],
+    tell: Callable[[str], object],
 ) -> tuple[list[str], list[Line]]:
     """The column names, and each row's line number with its cells or what is wrong with it.
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 
 from qcalc.core.errors import quote
@@ -104,6 +104,15 @@ def _compact(digits: str, stated: str | None) -> Mapping[str, int | None]:
     if order == "ymd":
         return {order: _in_order([digits[:-4], digits[-4:-2], digits[-2:]], order)}
     return {order: _in_order([digits[:2], digits[2:4], digits[4:]], order)}
+
+
+def is_vague(text: str, alone: bool) -> bool:
+    """Whether a date lacks its year, or could be two days with no other date to settle which."""
+    days = set(readings(text).values())
+    yearless = any(
+        (EPOCH + timedelta(day)).year in (EPOCH.year, _LEAP_YEAR) for day in days
+    ) and not re.search(r"\d{4}", text)
+    return yearless or (alone and len(days) > 1)
 
 
 def read_days(column: Column, texts: Mapping[str, int]) -> dict[str, int]:

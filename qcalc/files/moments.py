@@ -1,13 +1,13 @@
 """Points in time in a column: clock times, ranges, dates with times, and counts of seconds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from qcalc.core.errors import quote
 from qcalc.core.quantities import SECONDS
-from qcalc.files.dates import SERIAL_OF_EPOCH, SERIALS, read_days, readings
+from qcalc.files.dates import SERIAL_OF_EPOCH, SERIALS, is_vague, read_days, readings
 from qcalc.files.layout import MISSING
 from qcalc.files.numbers import read_numbers, unit_in
 from qcalc.files.tables import Column
@@ -15,6 +15,7 @@ from qcalc.files.tables import Column
 DAY = 86_400
 
 _LONGEST_MOMENT = 100
+_SAMPLED_CELLS = 50
 _TIME = (
     r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m\b))"
     r"\s?(?:([ap])\.?(?:m\.?)?(?![a-z])|uhr|h\b)?"
@@ -42,6 +43,7 @@ class Moments(NamedTuple):
     `seconds` count from 1970 if `dated` (in UTC where the file gives zones), else from midnight
     if `on_clock`, else from any origin, and then in no known unit unless `timed`. Adding a row's
     offset gives its local time. `lengths` are those of ranges such as 08:00-08:30.
+    `day_names` has, by days since 1970, the text of each date that does not fix its own day.
     """
 
     seconds: Sequence[float | None]
@@ -50,6 +52,7 @@ class Moments(NamedTuple):
     timed: bool = True
     offsets: Sequence[float] | None = None
     lengths: Sequence[float | None] | None = None
+    day_names: Mapping[int, str] = {}
 
 
 class _Clock(NamedTuple):
@@ -66,20 +69,22 @@ def _since_midnight(hour: str, minute: str | None, second: str | None, half: str
     return total
 
 
-def _read_clock(text: str, dated: bool) -> _Clock | None:
-    """A time of day or a range. After a date, 08:00-05:00 has a zone and 08:00-08:30 an end."""
+def range_length(start: float, end: float) -> float:
+    """The seconds between two times of day. An end of 08:29 or 08:29:59 lies inside the range."""
+    length = round(end - start) % DAY
+    return float(length + (1 if length % 60 == 59 else 60 if length % 300 == 240 else 0) or DAY)
+
+
+def _read_clock(text: str, ranges: bool = True) -> _Clock | None:
+    """A time of day, or a range of them."""
     text = " ".join(text.lower().split())
     try:
-        if span := _RANGE.fullmatch(text):
+        if ranges and (span := _RANGE.fullmatch(text)):
             end = _since_midnight(*span.groups()[4:])
             start = _since_midnight(span[1], span[2], span[3], span[4] or span[8])
             if span[8] and not span[4] and (end - start) % DAY > DAY / 2:
                 start = (start + DAY / 2) % DAY  # 11:30-12:00 PM
-            length = (end - start) % DAY
-            if not dated or span[7] or span[8] or not re.search(r":\d\d:[\d.]+ ?-\d", text):
-                # An end of 08:29 or 08:29:59 is the last moment inside the interval.
-                length += 1 if length % 60 == 59 else 60 if length % 300 == 240 else 0
-                return _Clock(start, None, length or DAY)
+            return _Clock(start, None, range_length(start, end))
         if match := _CLOCK.fullmatch(text):
             offset = 0 if match[5].strip() else None
             if match[6]:
@@ -87,7 +92,7 @@ def _read_clock(text: str, dated: bool) -> _Clock | None:
             elif match[9] in _ZONE_HOURS:
                 offset = _ZONE_HOURS[match[9]] * 3600
             return _Clock(_since_midnight(match[1], match[2], match[3], match[4]), offset)
-        if bare := _BARE_CLOCK.fullmatch(text.zfill(len(text) + len(text) % 2 * text.isdigit())):
+        if bare := _BARE_CLOCK.fullmatch(text):
             return _Clock(_since_midnight(bare[1], bare[2], bare[3], None))
     except ValueError:
         pass
@@ -99,7 +104,7 @@ def _parts(cell: str) -> tuple[str, str]:
     cell = cell.strip("[]")
     found = _CLOCK_START.search(cell.lower()) if len(cell) <= _LONGEST_MOMENT else None
     if found is None:
-        return ("", cell) if re.fullmatch(r"\d\d?\.\d\d|\d{1,4}", cell) else (cell, "")
+        return ("", cell) if re.fullmatch(r"\d\d?\.\d\d", cell) else (cell, "")
     day, clock = cell[: found.start()].rstrip(" ,:T_-@"), cell[found.start() :]
     if year := re.fullmatch(r"(.*:\d\d(?: [A-Z]+)?) ((?:19|20)\d\d)", clock):
         return f"{day} {year[2]}", year[1]  # As the Unix date command writes it.
@@ -111,7 +116,7 @@ def holds(column: Column) -> str | None:
 
     Bare numbers are none of these, though `read_moments` can read them.
     """
-    cells = [row[column.index].strip() for row in column.table.rows[:50]]
+    cells = [row[column.index].strip() for row in column.table.rows[:_SAMPLED_CELLS]]
     kinds = []
     for cell in cells:
         day, clock = _parts(cell)
@@ -120,9 +125,7 @@ def holds(column: Column) -> str | None:
         if re.fullmatch(r"[\d,]*\.?\d*", cell) or (day and not readings(day)):
             kinds.append("")
         elif clock:
-            kinds.append(
-                ("dated times" if day else "clock times") * bool(_read_clock(clock, False))
-            )
+            kinds.append(("dated times" if day else "clock times") * bool(_read_clock(clock)))
         else:
             kinds.append("dates")
     if 2 * kinds.count("") >= len(kinds):
@@ -139,20 +142,31 @@ def read_moments(
     `unit`, or the unit in the column's name. Unix times are known by their size.
     """
     first = next((cell for cell in column.cells if cell.lower() not in MISSING), "")
-    if dates is None and _ISO.match(first) and (moments := _read_iso(column.cells)):
+    ranges = _has_ranges(column.cells)
+    if dates is None and not ranges and _ISO.match(first) and (moments := _read_iso(column.cells)):
         return moments
     counted = dates is None and re.fullmatch(r"[-+]?[\d,]*\.?\d*(?:[eE][-+]?\d+)?", first)
     if (counted or re.fullmatch(r"0(?:[.,]\d+)?", first)) and (
         moments := _read_counts(column, dates, unit, calendar)
     ):
         return moments
-    return _read_written(column, dates)
+    return _read_written(column, dates, ranges)
+
+
+def _has_ranges(cells: list[str]) -> bool:
+    """After a date, 08:00-08:30 has an end and 08:00-05:00 a zone; only an end keeps moving."""
+    parts = [_parts(cell) for cell in cells[:_SAMPLED_CELLS]]
+    spans = [(day, span) for day, clock in parts if (span := _read_clock(clock)) and span.length]
+    if not any(day for day, _ in spans):
+        return bool(spans)
+    lengths = sorted(span.length or 0 for _, span in spans)
+    usual = lengths[len(lengths) // 2]
+    ends = {round(span.seconds + (span.length or 0), -2) % DAY for _, span in spans}
+    return usual <= 7200 and usual % 300 == 0 and (len(ends) > 2 or lengths[0] == lengths[-1])
 
 
 def _read_iso(cells: list[str]) -> Moments | None:
     """The quick reading, of a column that is all ISO 8601."""
-    if re.search(r"[T ]\d\d:\d\d-\d", cells[0]):
-        return None  # This may be a range.
     try:
         stamps = list(map(datetime.fromisoformat, cells))
         zoned = stamps[0].tzinfo is not None
@@ -200,16 +214,15 @@ def _on_days(seconds: Sequence[float | None], dates: Column | None) -> Moments:
     """Times of day on their dates. A blank date is the one above, as in merged cells."""
     if dates is None:
         return Moments(seconds, False)
-    return Moments(_add_days(seconds, dates, [_date_of(cell) for cell in dates.cells]), True)
+    texts = {cell: _date_of(cell) for cell in set(dates.cells)}
+    return _add_days(seconds, dates, [texts[cell] for cell in dates.cells])
 
 
 def _date_of(cell: str) -> str:
     return (_parts(cell)[0] or cell) if ":" in cell else cell
 
 
-def _add_days(
-    seconds: Sequence[float | None], column: Column, texts: Sequence[str]
-) -> list[float | None]:
+def _add_days(seconds: Sequence[float | None], column: Column, texts: Sequence[str]) -> Moments:
     firsts: dict[str, int] = {}
     for row, text in enumerate(texts):
         if text not in firsts and text.lower() not in MISSING:
@@ -222,18 +235,22 @@ def _add_days(
         if day is None and second is not None:
             raise column.error(row, "the date is missing. Fill it in.")
         total.append(None if second is None or day is None else day * DAY + second)
-    return total
+    vague = {day: text for text, day in days.items() if is_vague(text, len(days) == 1)}
+    return Moments(total, True, day_names=vague)
 
 
-def _read_written(column: Column, dates: Column | None) -> Moments:
+def _read_written(column: Column, dates: Column | None, ranges: bool) -> Moments:
+    # Digits alone are H, HHMM or HHMMSS, whose leading zeros a spreadsheet drops.
+    digits = max((len(cell) for cell in column.cells if cell.isdigit()), default=0)
     known: dict[str, _Clock | None] = {"": _Clock(0.0)}
     seen: dict[str, tuple[str, _Clock | None]] = {}
     for row, cell in enumerate(column.cells):
         if cell in seen:
             continue
-        day, clock = ("", cell) if dates and cell.isdigit() else _parts(cell)
+        bare = cell.isdigit() and (dates is not None or digits <= 4)
+        day, clock = ("", cell.zfill(digits + digits % 2)) if bare else _parts(cell)
         if clock not in known:
-            known[clock] = _read_clock(clock, bool(day))
+            known[clock] = _read_clock(clock, ranges)
         if known[clock] is None or (
             not clock and cell.lower() not in MISSING and not readings(day)
         ):
@@ -244,7 +261,7 @@ def _read_written(column: Column, dates: Column | None) -> Moments:
     texts, clocks = zip(*map(seen.__getitem__, column.cells), strict=True)
     seconds = [clock and clock.seconds - (clock.offset or 0) for clock in clocks]
     if dates is None and any(texts):
-        moments = Moments(_add_days(seconds, column, texts), True)
+        moments = _add_days(seconds, column, texts)
     else:
         moments = _on_days(seconds, dates)
     distinct = [clock for text, clock in known.items() if clock and text]

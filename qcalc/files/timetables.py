@@ -1,0 +1,237 @@
+"""When the intervals of a forecast are, across closed hours, midnight and clock changes."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+from qcalc.core.errors import InputError, quote
+from qcalc.core.figures import counted, figure
+from qcalc.files.dates import EPOCH
+from qcalc.files.moments import DAY, Moments, range_length, read_moments
+from qcalc.files.numbers import unit_in
+from qcalc.files.tables import Column, lines_named
+from qcalc.planning.forecast import Timetable
+
+_HOUR = 3600
+_CLOSED = 3 * _HOUR
+"""A longer step is a closure, which need not last a whole number of intervals."""
+_APART = 10**12
+"""Added to the second pass through a repeated hour, so that it is never added to the first."""
+_GIVE_INTERVAL = "Give its length, such as --interval 30min."
+
+
+def minutes(seconds: float) -> str:
+    """A length of time as notes give it."""
+    return f"{figure(seconds / 60)} min"
+
+
+def numbered_timetable(
+    labels: Sequence[str], queues: Sequence[str] | None, length: float
+) -> Timetable:
+    """Intervals that have no times: the rows of each queue follow one another."""
+    starts = [0.0] * len(labels)
+    for rows in _rows_by_queue(queues, len(labels)):
+        for place, row in enumerate(rows):
+            starts[row] = place * length
+    return Timetable(starts, [length] * len(labels), labels)
+
+
+def read_timetable(
+    time: Column,
+    date: Column | None,
+    end: Column | None,
+    queues: Sequence[str] | None,
+    interval: float | None,
+) -> Timetable:
+    """The timetable in a column of starts. The length of an interval is inferred unless given."""
+    cells = time.cells
+    if all(len(cell) < 3 and cell.isdigit() for cell in cells) and not re.search(
+        r"(?i)^(?:hour|hr|stunde|hora|heure)", time.name
+    ):
+        if interval is None and unit_in(time.name) is None:
+            raise InputError(
+                f"The column {quote(time.name)} holds numbers such as {quote(cells[0])}, which do "
+                f"not say how long an interval is. {_GIVE_INTERVAL}"
+            )
+        if interval is not None:
+            return numbered_timetable([f"{time.name} {cell}" for cell in cells], queues, interval)
+    elapsed = unit_in(time.name) in ("s", "min") and date is None and cells[0].isdigit()
+    moments = read_moments(time, date, calendar=not elapsed)
+    if None in moments.seconds:
+        raise time.error(moments.seconds.index(None), "the time is missing. Fill it in.")
+    seconds = [round(second or 0) for second in moments.seconds]
+    groups = _rows_by_queue(queues, len(seconds))
+    starts: list[float] = list(seconds)
+    for rows in groups:
+        if len({seconds[row] for row in rows}) < len(rows):
+            _tell_apart(time, moments, seconds, rows, starts)
+    lengths = _stated_lengths(moments, end)
+    if lengths is None:
+        lengths = [_length(time, moments, seconds, groups, interval)] * len(seconds)
+    elif interval is not None and set(lengths) != {interval}:
+        stated = next(length for length in lengths if length != interval)
+        raise InputError(
+            f"--interval is {minutes(interval)}, but {time.table.name} has intervals of "
+            f"{minutes(stated)}. Leave --interval out."
+        )
+    else:
+        _refuse_overlaps(time, starts, lengths, groups)
+    return _named(moments, seconds, starts, lengths)
+
+
+def _rows_by_queue(queues: Sequence[str] | None, count: int) -> list[Sequence[int]]:
+    if queues is None:
+        return [range(count)]
+    groups = defaultdict(list)
+    for row, queue in enumerate(queues):
+        groups[queue].append(row)
+    return list(groups.values())
+
+
+def _tell_apart(
+    time: Column, moments: Moments, seconds: list[int], rows: Sequence[int], starts: list[float]
+) -> None:
+    """Give a start of its own to each row whose time recurs: on a new day, or at a clock change."""
+    seen: set[float] = set()
+    repeated: dict[float, list[int]] = defaultdict(list)
+    day, previous = 0, -1
+    for row in rows:
+        second = seconds[row]
+        # Clocks go back in the small hours, or at midnight.
+        at_night = (second + _HOUR) % DAY < 5 * _HOUR and moments.offsets is None
+        if not moments.dated and second < previous:
+            afternoon = previous // _HOUR == 12 and second // _HOUR == 1
+            day += not (afternoon or (at_night and previous - second < _HOUR))
+        previous, start = second, second + day * DAY
+        if start in seen:
+            again = repeated[(start + _HOUR) // DAY]
+            again.append(row)
+            start += _APART
+            if start in seen or not at_night or abs(second - seconds[again[0]]) >= _HOUR:
+                raise time.error(
+                    row,
+                    f"{quote(time.cells[row])} comes twice. If the rows are of different queues "
+                    "or days, name that column with --queue-column or --date-column.",
+                )
+        seen.add(start)
+        starts[row] = start
+    if day:
+        time.table.note("There are no dates, so a new day begins wherever the times start again.")
+    if lines := [time.table.lines[row] for again in repeated.values() for row in again]:
+        time.table.note(f"Took {lines_named(lines)} as the hour that repeats when clocks go back.")
+
+
+def _stated_lengths(moments: Moments, end: Column | None) -> list[float] | None:
+    lengths = moments.lengths
+    if lengths is None and end is not None:
+        ends = read_moments(end, calendar=True)
+        if (ends.offsets is None) == (moments.offsets is None):
+            lengths = [
+                None if start is None or stop is None else range_length(start, stop)
+                for start, stop in zip(moments.seconds, ends.seconds, strict=True)
+            ]
+    if lengths is None or not all(lengths):
+        return None
+    usual = Counter(lengths).most_common(1)[0][0] or 0
+    # Across a clock change, 01:30-01:00 and 01:30-03:00 are both half an hour.
+    return [
+        usual if not length or _spans_a_change(start or 0, length - usual) else length
+        for start, length in zip(moments.seconds, lengths, strict=True)
+    ]
+
+
+def _spans_a_change(start: float, excess: float) -> bool:
+    return excess in (_HOUR, DAY - _HOUR) and start % DAY < 3 * _HOUR
+
+
+def _refuse_overlaps(
+    time: Column, starts: list[float], lengths: list[float], groups: list[Sequence[int]]
+) -> None:
+    for rows in groups:
+        for row, following in pairwise(sorted(rows, key=starts.__getitem__)):
+            if starts[row] + lengths[row] > starts[following]:
+                raise time.error(
+                    following,
+                    f"{quote(time.cells[following])} overlaps the interval on line "
+                    f"{time.table.lines[row]}. Correct it, or remove any row of subtotals.",
+                )
+
+
+def _steps(seconds: list[int], rows: Sequence[int], circular: bool) -> Counter[int]:
+    times = sorted({seconds[row] for row in rows})
+    steps = Counter(later - time for time, later in pairwise(times))
+    if circular and len(times) > 1 and 0 < (across := times[0] + DAY - times[-1]) < max(steps):
+        steps[across] += 1
+        steps -= Counter([max(steps)])  # The longest step is then the day between two nights.
+    return steps
+
+
+def _length(
+    time: Column,
+    moments: Moments,
+    seconds: list[int],
+    groups: list[Sequence[int]],
+    given: float | None,
+) -> float:
+    """The shortest step between starts, if the others are mostly that and otherwise gaps."""
+    each = [_steps(seconds, rows, moments.on_clock and not moments.dated) for rows in groups]
+    steps = sum(each, Counter())
+    name = time.table.name
+    if given is not None:
+        if steps and steps.most_common(1)[0][0] < given:
+            raise InputError(
+                f"--interval is {minutes(given)}, but the rows of {name} are "
+                f"{minutes(steps.most_common(1)[0][0])} apart. Leave --interval out."
+            )
+        return given
+    if not steps:
+        raise InputError(f"One time does not say how long an interval is. {_GIVE_INTERVAL}")
+    length = min(steps)
+    open_steps = Counter({step: n for step, n in steps.items() if step <= max(_CLOSED, length)})
+    uneven = [step for step, count in open_steps.items() if step % length or count > steps[length]]
+    uneven += [min(own) for own in each if own.total() > 3 and min(own) != length]
+    if uneven:
+        raise InputError(
+            f"Some rows of {name} are {minutes(length)} apart and others {minutes(uneven[0])}, so "
+            f"the interval is unclear. {_GIVE_INTERVAL} For mixed lengths, write ranges such as "
+            "08:00-08:30."
+        )
+    if gaps := open_steps.total() - steps[length]:
+        time.table.note(f"Took {counted(gaps, 'short gap')} between the rows as closed time.")
+    return float(length)
+
+
+def _named(
+    moments: Moments, seconds: list[int], starts: list[float], lengths: list[float]
+) -> Timetable:
+    local = seconds
+    if moments.offsets is not None:
+        local = [
+            second + int(offset) for second, offset in zip(seconds, moments.offsets, strict=True)
+        ]
+    clocks = {
+        second: f"{second // _HOUR:02}:{second // 60 % 60:02}:{second % 60:02}".removesuffix(":00")
+        for second in {second % DAY for second in local}
+    }
+    if moments.dated:
+        numbers = [second // DAY for second in local]
+        names = {number: _day_name(moments, number) for number in set(numbers)}
+    else:
+        numbers = [int(start % _APART) // DAY for start in starts]
+        names = {number: f"day {number + 1}" for number in set(numbers)}
+        if len(names) == 1:
+            return Timetable(starts, lengths, [clocks[second % DAY] for second in local])
+    days = [names[number] for number in numbers]
+    labels = [f"{day} {clocks[second % DAY]}" for day, second in zip(days, local, strict=True)]
+    return Timetable(starts, lengths, labels, days)
+
+
+def _day_name(moments: Moments, number: int) -> str:
+    if number in moments.day_names:
+        return moments.day_names[number]
+    try:
+        return (EPOCH + timedelta(number)).isoformat()
+    except OverflowError:
+        return f"day {number}"

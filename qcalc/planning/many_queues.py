@@ -1,0 +1,179 @@
+"""Erlang C and Erlang A for thousands of intervals at once.
+
+The models themselves take one queue at a time, which is too slow for a year of intervals. These
+are the same sums of positive terms, over arrays; the tests hold the two together.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcalc.core import measures
+from qcalc.core.comparison import ROUNDING
+from qcalc.planning.targets import Targets
+
+Floats = NDArray[np.float64]
+Figures = dict[Any, Floats]
+
+_NEGLIGIBLE = 1e-17
+_TERMS_BETWEEN_CHECKS = 8
+_MOST_TERMS = 50_000
+_BATCH = 4096
+
+
+class Queues(NamedTuple):
+    """Queues with loads above zero. With a patience they are Erlang A, and otherwise Erlang C."""
+
+    load: Floats
+    service_time: Floats
+    within: float | None
+    patience: float | None
+
+    def subset(self, rows: NDArray[np.intp]) -> "Queues":
+        """Some of the queues."""
+        return self._replace(load=self.load[rows], service_time=self.service_time[rows])
+
+
+def _odds_of_a_free_server(load: Floats, servers: Floats) -> Floats:
+    """1/B − 1 = c/A + c(c − 1)/A² + …, where B is Erlang B."""
+    factor, term, total = servers.copy(), np.ones_like(load), np.zeros_like(load)
+    inverse = 1 / load
+    while True:
+        for _ in range(_TERMS_BETWEEN_CHECKS):
+            term *= factor
+            term *= inverse
+            total += term
+            factor -= 1
+        if not (term > _NEGLIGIBLE * total).any():
+            # Past the largest float, a server is free for certain.
+            return np.where(np.isfinite(total), total, np.inf)
+
+
+def _queue_weights(services: Floats, arrivals: Floats) -> tuple[Floats, Floats]:
+    """Σ t(j) and Σ j·t(j) from j = 0, where t(j) = y^j / ((x + 1)…(x + j)); NaN if out of reach."""
+    term, total, moment = np.ones_like(services), np.ones_like(services), np.zeros_like(services)
+    for waiting in range(1, _MOST_TERMS):
+        term *= arrivals / (services + waiting)
+        total += term
+        moment += waiting * term
+        if (
+            waiting % _TERMS_BETWEEN_CHECKS == 0
+            and not (waiting * term > _NEGLIGIBLE * moment).any()
+        ):
+            break
+    settled = (waiting * term <= _NEGLIGIBLE * moment) & np.isfinite(moment)
+    return np.where(settled, total, np.nan), moment
+
+
+def _erlang_c(queues: Queues, servers: Floats, odds: Floats) -> Figures:
+    load = queues.load
+    spare = np.where(servers > load * (1 + ROUNDING), servers - load, 0.0)
+    delayed = np.where(spare > 0, servers / (servers + spare * odds), 1.0)
+    figures = {
+        measures.P_WAIT: delayed,
+        measures.MEAN_WAIT: delayed * queues.service_time / spare,
+        measures.UTILIZATION: np.where(spare > 0, load / servers, np.sign(servers)),
+    }
+    if queues.within is not None:
+        reached = -np.expm1(-queues.within * spare / queues.service_time)
+        figures[measures.SERVICE_LEVEL] = np.minimum(1.0, 1 - delayed + delayed * reached)
+    return figures
+
+
+def _erlang_a(queues: Queues, servers: Floats, odds: Floats, patience: float) -> Figures:
+    """In one patience, x = c·τ/S calls could be served and y = λ·τ arrive."""
+    services = servers * patience / queues.service_time
+    arrivals = queues.load * patience / queues.service_time
+    busy, waiting = _queue_weights(services, arrivals)
+    total = odds + busy
+    abandoned = np.minimum(1.0, waiting / total / arrivals)
+    figures = {
+        measures.P_WAIT: busy / total,
+        measures.MEAN_WAIT: abandoned * patience,
+        measures.ABANDONMENT: abandoned,
+    }
+    # Those answered at once, and those who outlast the queue; 1 − abandoned would cancel.
+    later = services / (services + 1) * _queue_weights(services + 1, arrivals)[0] / total
+    answered = np.where(np.isinf(odds), 1.0, odds / total + later)
+    figures[measures.UTILIZATION] = np.minimum(1.0, queues.load * answered / np.maximum(servers, 1))
+    if queues.within is not None:
+        time = queues.within / patience
+        tail = _queue_weights(services + 1, arrivals * np.exp(-time))[0]
+        decay = np.exp(-arrivals * np.expm1(-time) - (services + 1) * time)
+        late = services / (services + 1) * decay * tail / total
+        figures[measures.SERVICE_LEVEL] = np.clip(answered - late, 0.0, 1.0)
+    return figures
+
+
+def _figures(queues: Queues, servers: Floats, odds: Floats | None = None) -> Figures:
+    odds = _odds_of_a_free_server(queues.load, servers) if odds is None else odds
+    if queues.patience is None:
+        return _erlang_c(queues, servers, odds)
+    return _erlang_a(queues, servers, odds, queues.patience)
+
+
+def _meets(figures: Figures, targets: Targets) -> NDArray[np.bool_]:
+    gaps = np.array(list(targets.shortfalls(figures).values()))
+    meets: NDArray[np.bool_] = (gaps <= ROUNDING).all(axis=0) & (
+        figures[measures.MEAN_WAIT] < np.inf
+    )
+    return meets
+
+
+def _by_steps(queues: Queues, targets: Targets) -> tuple[Floats, Floats]:
+    """Erlang C needs more servers than erlangs, and each further server costs only one product."""
+    most = float(targets.limits.get(measures.UTILIZATION, 1))
+    servers = np.floor(queues.load / most)
+    odds = _odds_of_a_free_server(queues.load, servers)
+    rows = np.arange(len(servers))
+    while len(rows):
+        rest = queues.subset(rows)
+        short = ~_meets(_erlang_c(rest, servers[rows], odds[rows]), targets)
+        rows = rows[short]
+        servers[rows] += 1
+        odds[rows] = (odds[rows] + 1) * servers[rows] / rest.load[short]
+    return servers, odds
+
+
+def _by_halving(queues: Queues, targets: Targets) -> Floats:
+    """Gallop away from the load, then bisect. A queue whose sums fail is given NaN servers."""
+    low, high = np.zeros_like(queues.load), np.full_like(queues.load, np.inf)
+    trial, stride = np.ceil(queues.load), np.ceil(np.sqrt(queues.load) / 2)
+    rows = np.arange(len(low))
+    while len(rows):
+        figures = _figures(queues.subset(rows), trial[rows])
+        meets = _meets(figures, targets)
+        high[rows[meets]], low[rows[~meets]] = trial[rows[meets]], trial[rows[~meets]]
+        high[rows[np.isnan(sum(figures.values()))]] = np.nan
+        trial = np.where(np.isinf(high), low + stride, np.maximum((low + high) // 2, high - stride))
+        stride *= 2
+        rows = np.flatnonzero(high - low > 1)
+    return high
+
+
+def solve(queues: Queues, staff: Targets | Floats) -> Figures:
+    """The servers, given or the fewest that meet targets, and their figures; NaN if out of reach.
+
+    >>> from fractions import Fraction
+    >>> queues = Queues(np.array([10.0, 187.5]), np.array([180.0, 270.0]), 20.0, None)
+    >>> solve(queues, Targets({measures.SERVICE_LEVEL: Fraction(4, 5)}))["servers"]
+    array([ 14., 197.])
+    """
+    # Similar loads need a similar number of terms, so they are taken together.
+    order = np.argsort(queues.load)
+    whole: Figures = {}
+    with np.errstate(all="ignore"):
+        for start in range(0, len(order), _BATCH):
+            rows = order[start : start + _BATCH]
+            some, odds = queues.subset(rows), None
+            if not isinstance(staff, Targets):
+                servers = staff[rows]
+            elif queues.patience is None:
+                servers, odds = _by_steps(some, staff)
+            else:
+                servers = _by_halving(some, staff)
+            figures = {measures.SERVERS: servers, **_figures(some, servers, odds)}
+            for measure, values in figures.items():
+                whole.setdefault(measure, np.empty(len(order)))[rows] = values
+    return whole

@@ -1,0 +1,191 @@
+"""Staffing a forecast: every interval as a queue of its own, then the totals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from qcalc.core import measures
+from qcalc.core.comparison import at_most
+from qcalc.core.figures import counted, figure
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.planning import staffing_totals as totals
+from qcalc.planning.forecast import Forecast
+from qcalc.planning.intervals import Columns, Demand, exact, serve
+from qcalc.planning.staffing_charts import charts
+from qcalc.planning.staffing_totals import Staffed
+from qcalc.planning.staffing_working import INTERVAL, working
+from qcalc.planning.targets import SCHEDULED, SCHEDULED_FRACTIONAL, Targets, scheduled
+
+INTERVALS = measures.group("intervals", "Intervals")
+DAYS = measures.group("days", "Days")
+QUEUES = measures.group("queues", "Queues")
+PEAK_TIME = measures.text("peak_time", "Peak time")
+SURPLUS = Measure("surplus", "Over or under", "Δ", Dimension.COUNT)
+
+_MOST_ROWS_SHOWN = 100
+_MOST_DAYS_SHOWN = 400
+# A planner's words for the same measures.
+_RELABELLED = {
+    measures.SERVERS: measures.SERVERS.renamed("servers", "Agents"),
+    measures.UTILIZATION: measures.UTILIZATION.renamed("utilization", "Occupancy"),
+}
+_AS_PLANNED = {
+    measures.SERVICE_LEVEL: totals.PLANNED_SERVICE_LEVEL,
+    measures.ABANDONMENT: totals.PLANNED_ABANDONMENT,
+    measures.MEAN_WAIT: totals.PLANNED_MEAN_WAIT,
+}
+_WAITING = (measures.SERVICE_LEVEL, measures.ABANDONMENT, measures.MEAN_WAIT, measures.P_WAIT)
+
+
+def staff(forecast: Forecast, demand: Demand, targets: Targets, shrinkage: Fraction) -> Result:
+    """The agents that meet the targets; and the service of the planned agents, if there are any."""
+    columns = _columns(forecast, demand, targets, shrinkage)
+    grown = float(1 + demand.growth)
+    calls = [count * grown for count in forecast.calls] if demand.growth else forecast.calls
+    staffed = Staffed(forecast.timetable, calls, columns, forecast.queues is not None)
+    rows = range(len(calls))
+    together = staffed.at_once(measures.SERVERS, rows)
+    overall = staffed.totals(rows)
+    peak = forecast.timetable.labels[max(together, key=together.__getitem__)]
+    values: Values = {totals.PEAK_SERVERS: overall[totals.PEAK_SERVERS], PEAK_TIME: peak}
+    values |= _relabelled(overall)
+    for group, names in ((QUEUES, forecast.queues), (DAYS, forecast.timetable.days)):
+        if names:
+            parts = staffed.totals_by(names)
+            values[group] = {name: _relabelled(part) for name, part in parts.items()}
+    values[INTERVALS] = _records(forecast, columns)
+    model = "Erlang C" if demand.patience is None else "Erlang A"
+    shared = demand.concurrency != 1
+    hidden, notes = _shortened(forecast, values, bool(shrinkage))
+    lengths = set(forecast.timetable.lengths)
+    return Result(
+        f"Staffing by {model}",
+        f"{model} in each interval" + ", with the handle time divided by the concurrency" * shared,
+        values,
+        headline=_headline(bool(targets.limits), bool(shrinkage), values),
+        key=(
+            totals.PEAK_SERVERS,
+            totals.SERVER_HOURS,
+            *([totals.SCHEDULED_HOURS] if shrinkage else []),
+            measures.SERVICE_LEVEL,
+            measures.ABANDONMENT,
+            measures.UTILIZATION,
+        ),
+        approximate=[
+            name for name in (*_WAITING, *_AS_PLANNED.values()) if shared and name in columns
+        ],
+        warnings=[*forecast.warnings, *_warnings(forecast, demand, columns)],
+        working=lambda result: working(result, forecast, demand, staffed, targets),
+        charts=charts(staffed),
+        records=INTERVALS,
+        hidden=hidden,
+        notes=[*forecast.notes, *notes],
+        inputs={INTERVAL: lengths.pop()} if len(lengths) == 1 else {},
+    )
+
+
+def _relabelled(values: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {_RELABELLED.get(measure, measure): value for measure, value in values.items()}
+
+
+def _columns(forecast: Forecast, demand: Demand, targets: Targets, shrinkage: Fraction) -> Columns:
+    """The figures of every interval. Planned agents are on the roster, so shrinkage thins them."""
+    planned = forecast.planned or ()
+    at_work = {count: math.floor(exact(count) * (1 - shrinkage)) for count in set(planned)}
+    present = [at_work[count] for count in planned]
+    served = serve(demand, targets if targets.limits else present)
+    servers = served[measures.SERVERS]
+    columns: Columns = {measures.SERVERS: servers}
+    if targets.limits:
+        rosters = {count: scheduled(count, shrinkage) for count in set(servers)}
+        for measure in (SCHEDULED, SCHEDULED_FRACTIONAL):
+            columns[measure] = [rosters[count][measure] for count in servers]
+    else:
+        columns |= {SCHEDULED: list(map(math.ceil, planned)), SCHEDULED_FRACTIONAL: list(planned)}
+    columns |= served
+    if planned and targets.limits:
+        achieved = serve(demand, present)
+        columns[totals.PLANNED] = [int(count) if count % 1 == 0 else count for count in planned]
+        pairs = zip(planned, columns[SCHEDULED], strict=True)
+        columns[SURPLUS] = [math.floor(count) - needed for count, needed in pairs]
+        columns |= {_AS_PLANNED[name]: achieved[name] for name in _AS_PLANNED if name in achieved}
+    if planned:
+        pairs = zip(served[measures.LOAD], present, strict=True)
+        columns[totals.OVERLOADED] = [load > 0 and at_most(count, load) for load, count in pairs]
+    return columns
+
+
+def _carried_name(name: str, taken: Mapping[Measure, object]) -> str:
+    return f"inputs.{name}" if name in taken else name
+
+
+def _records(forecast: Forecast, columns: Columns) -> list[Values]:
+    every: dict[str, Sequence[Any]] = {
+        _carried_name(name, columns): cells for name, cells in forecast.carried.items()
+    }
+    every |= _relabelled(columns)
+    names = list(every)
+    return [dict(zip(names, row)) for row in zip(*every.values(), strict=True)]  # noqa: B905
+
+
+def _headline(sized: bool, shrunk: bool, values: Values) -> list[str]:
+    if not sized:
+        sentences = ["The planned agents answer {service_level} of calls within {within}."]
+        sentences += ["They are busy {utilization} of the time."]
+    else:
+        sentences = [
+            "The peak needs {peak_servers:agent}, at {peak_time}.",
+            "In all, {calls:call} take {server_hours:agent hour}.",
+        ]
+        sentences += ["With shrinkage, schedule {scheduled_hours:hour}."] * shrunk
+        sentences += ["The planned agents answer {planned_service_level} within {within}."]
+    if values.get(totals.OVERLOADED_INTERVALS):
+        sentences += ["They are overloaded in {overloaded_intervals:interval}."]
+    return sentences
+
+
+def _shortened(forecast: Forecast, values: Values, shrunk: bool) -> tuple[list[str], list[str]]:
+    """What the table leaves out to stay readable, and a note on where to find it."""
+    days: Any = values.get(DAYS, ())
+    first: Any = values[INTERVALS]
+    used = {*forecast.used, *(f"inputs.{name}" for name in forecast.used)}
+    unused = [name for name in first[0] if not isinstance(name, Measure) and name not in used]
+    detail: list[str] = [measures.MEAN_WAIT] if measures.SERVICE_LEVEL in values else []
+    if totals.PLANNED_HOURS in values:
+        detail += [measures.SERVICE_LEVEL, measures.ABANDONMENT, measures.UTILIZATION]
+        detail += [totals.PLANNED_MEAN_WAIT] * (measures.SERVICE_LEVEL in values)
+    hidden = [measures.P_WAIT, measures.LOAD, SCHEDULED_FRACTIONAL, totals.PLANNED]
+    hidden += [] if shrunk else [SCHEDULED, totals.PEAK_SCHEDULED, totals.SCHEDULED_HOURS]
+    hidden += [] if shrunk else [totals.SCHEDULED_FRACTIONAL_HOURS]
+    paths = [f"{INTERVALS}.*.{name}" for name in (*unused, *detail)]
+    detail += [totals.PEAK_SCHEDULED, totals.SCHEDULED_FRACTIONAL_HOURS]
+    paths += [f"{group}.*.{name}" for group in (DAYS, QUEUES) for name in detail]
+    if not 1 < len(days) <= _MOST_DAYS_SHOWN:
+        hidden.append(DAYS)
+    if len(forecast.calls) <= _MOST_ROWS_SHOWN:
+        return [*hidden, *paths], []
+    note = f"For each of the {len(forecast.calls):,} intervals, add --format csv or --json."
+    return [*hidden, *paths, INTERVALS], [note]
+
+
+def _warnings(forecast: Forecast, demand: Demand, columns: Columns) -> list[str]:
+    warnings = []
+    rows = enumerate(zip(demand.calls, demand.handle_times, demand.lengths, strict=True))
+    long = [row for row, (calls, time, length) in rows if 2 * time > length and calls]
+    if long:
+        minutes = (figure(times[long[0]] / 60) for times in (demand.handle_times, demand.lengths))
+        warnings.append(
+            "The handle time is long against the interval ({} min against {} min".format(*minutes)
+            + f" on line {forecast.lines[long[0]]}; {counted(len(long), 'interval')} in all). "
+            "Calls spill into the next interval, so the real peak is later and lower. "
+            "Check the unit, or use longer intervals."
+        )
+    if overloaded := [row for row, over in enumerate(columns.get(totals.OVERLOADED, ())) if over]:
+        warnings.append(
+            f"The planned agents are overloaded in {counted(len(overloaded), 'interval')}, first "
+            f"on line {forecast.lines[overloaded[0]]}: calls bring work at least as fast as they "
+            "can do it. The backlog is not carried into later intervals."
+        )
+    return warnings

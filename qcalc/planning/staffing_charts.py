@@ -1,0 +1,64 @@
+"""Pictures of a staffed forecast."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from qcalc.core import measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.measures import Dimension, Measure
+from qcalc.planning import staffing_totals as totals
+from qcalc.planning.staffing_totals import Staffed
+from qcalc.planning.targets import SCHEDULED
+
+_TIME = Measure("time_of_day", "Time", "t", Dimension.NUMBER)
+_DAY = Measure("day", "Day", "d", Dimension.NUMBER)
+_AGENTS = measures.SERVERS.renamed("servers", "Agents")
+_MOST_LABELS = 7
+_CURVES = {measures.SERVERS: "agents", SCHEDULED: "scheduled", totals.PLANNED: "planned"}
+
+
+def charts(staffed: Staffed) -> dict[str, Callable[[], Chart]]:
+    """The day that holds the peak, and the hours of each day if there are several."""
+    days = staffed.timetable.days
+    found = {"day": lambda: _busiest_day(staffed)}
+    if days and len(set(days)) > 1:
+        found["days"] = lambda: _hours_by_day(staffed, days)
+    return found
+
+
+def _spread(labels: Mapping[float, str]) -> dict[float, str]:
+    return dict(list(labels.items())[:: -(-len(labels) // _MOST_LABELS)])
+
+
+def _busiest_day(staffed: Staffed) -> Chart:
+    starts, _, labels, days = staffed.timetable
+    together = staffed.at_once(measures.SERVERS, range(len(starts)))
+    day = days[max(together, key=together.__getitem__)] if days else ""
+    rows = [row for row in together if not days or days[row] == day]
+    distinct = sorted({starts[row]: row for row in rows}.values(), key=starts.__getitem__)
+    # Side by side, so that closed hours and a repeated hour leave no hole.
+    places = [float(place) for place in range(len(distinct))]
+    curves: list[Curve] = []
+    for measure, name in _CURVES.items():
+        if measure in staffed.columns:
+            level = staffed.at_once(measure, rows)
+            heights = [level[row] for row in distinct]
+            if measure is not SCHEDULED or heights != curves[0].y:
+                curves.append(Curve(name, places, heights, "steps"))
+    load = staffed.at_once(measures.LOAD, rows)
+    curves.append(Curve("load", places, [load[row] for row in distinct], "dashed"))
+    ticks = {float(place): labels[row].split()[-1] for place, row in enumerate(distinct)}
+    title = f"Agents on the busiest day, {day}" if len(rows) < len(starts) else "Agents by interval"
+    return Chart(title, _TIME, _AGENTS, curves, _spread(ticks))
+
+
+def _hours_by_day(staffed: Staffed, days: Sequence[str]) -> Chart:
+    parts = staffed.totals_by(days)
+    places = [float(place) for place in range(len(parts))]
+    hours = [part[totals.SCHEDULED_HOURS] for part in parts.values()]
+    return Chart(
+        "Scheduled hours by day",
+        _DAY,
+        totals.SCHEDULED_HOURS,
+        [Curve("scheduled hours", places, hours, "bars")],
+        _spread(dict(zip(places, parts, strict=True))),
+    )

@@ -1,0 +1,136 @@
+"""The working of a staffed forecast: its busiest interval in full, then the totals."""
+
+import math
+from contextlib import suppress
+from operator import mul
+
+from qcalc.core import measures
+from qcalc.core.errors import UnstableError
+from qcalc.core.extras import Extras
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Step, Working, scope_of, steps
+from qcalc.planning import staffing_totals as totals
+from qcalc.planning.forecast import Forecast
+from qcalc.planning.intervals import Demand
+from qcalc.planning.staffing_totals import HOUR, Staffed
+from qcalc.planning.targets import SCHEDULED, SCHEDULED_FRACTIONAL, SHRINKAGE, Targets
+
+INTERVAL = Measure("interval", "Interval", "T", Dimension.TIME)
+CONCURRENCY = Measure("concurrency", "Concurrency", "f", Dimension.NUMBER)
+
+_HANDLE_TIME = Measure("handle_time", "Handle time", "AHT", Dimension.TIME)
+_HOURS_EACH = Measure("hours_each", "Agent hours of an interval", "(c·T)", Dimension.NUMBER)
+_PAID_EACH = Measure("paid_each", "Scheduled hours of an interval", "(n·T)", Dimension.NUMBER)
+_ON_TIME = Measure("calls_on_time", "Calls answered in time", "Nt", Dimension.NUMBER)
+_BUSY_HOURS = Measure("busy_hours", "Hours spent on calls", "Hb", Dimension.NUMBER)
+_WORKED: set[str] = {
+    measures.UTILIZATION,
+    measures.P_WAIT,
+    measures.MEAN_WAIT,
+    measures.SERVICE_LEVEL,
+    measures.ABANDONMENT,
+}
+_SHOWN = "The interval with the most load is worked through; the others go the same way."
+_SEPARATE = (
+    "Each interval settles at once to its own steady state: no call or backlog spills into the "
+    "next. Agents serve one queue only."
+)
+
+
+def working(
+    result: Result, forecast: Forecast, demand: Demand, staffed: Staffed, targets: Targets
+) -> Working:
+    """The interval with the most load, by its model's own working, and the sums."""
+    columns = staffed.columns
+    row = max(range(len(demand.calls)), key=columns[measures.LOAD].__getitem__)
+    load, service_time = demand.workload(row)
+    servers = columns[measures.SERVERS][row]
+    subject = forecast.describe(row)
+    scope: Values = {
+        **result.inputs,
+        **{measure: column[row] for measure, column in columns.items()},
+        totals.CALLS: staffed.calls[row],
+        INTERVAL: demand.lengths[row],
+        _HANDLE_TIME: demand.handle_times[row],
+        measures.SERVICE_TIME: float(service_time),
+        measures.ARRIVAL_RATE: staffed.calls[row] / demand.lengths[row],
+    }
+    found = steps(
+        scope,
+        (measures.ARRIVAL_RATE, "{calls} / {interval}"),
+        (measures.SERVICE_TIME, "{handle_time} / {concurrency}"),
+        (measures.LOAD, "{arrival_rate} × {service_time}"),
+        (
+            measures.SERVERS,
+            "",
+            "the fewest that meet every target" if targets.limits else "as planned",
+        ),
+        subject=subject,
+    )
+    inner = _model_working(demand, row, servers, scope)
+    found += [step._replace(subject=subject) for step in inner.steps]
+    if targets.limits and SHRINKAGE in scope:
+        found += steps(
+            scope,
+            (SCHEDULED_FRACTIONAL, "{servers} / (1 − {shrinkage})"),
+            (SCHEDULED, "", "rounded up"),
+            subject=subject,
+        )
+    if targets.limits and servers > 1:
+        with suppress(UnstableError):  # One fewer that is unstable plainly misses.
+            fewer = demand.performance(load, service_time, servers - 1)
+            missed = ((measure, "", "misses its target") for measure in targets.missed(fewer))
+            found += steps(fewer, *missed, subject="With one agent fewer")
+    return Working([*inner.assumptions, _SEPARATE, _SHOWN], found + _sums(result, staffed))
+
+
+def _model_working(demand: Demand, row: int, servers: int, scope: Values) -> Working:
+    from qcalc.models.erlang_a import erlang_a
+    from qcalc.models.erlang_c import ASSUMPTIONS, erlang_c
+
+    load, service_time = demand.workload(row)
+    extras = Extras(demand.within)
+    if not load or (demand.patience is None and load >= servers):
+        return Working(ASSUMPTIONS, ())
+    if demand.patience is None:
+        inner = erlang_c(load, service_time, servers, extras)
+    else:
+        inner = erlang_a(load, service_time, servers, extras, patience=demand.patience)
+    whole = inner.working(inner.replace(inputs=scope)) if inner.working else Working((), ())
+    # Keep the steps that lead to the figures that a staffing shows.
+    wanted, kept = set(_WORKED), []
+    for step in reversed(whole.steps):
+        if step.measure in wanted and step.measure != measures.LOAD:
+            wanted.update(name for name in step.scope if f"{{{name}}}" in step.formula)
+            kept.append(step)
+    return Working(whole.assumptions, kept[::-1])
+
+
+def _sums(result: Result, staffed: Staffed) -> list[Step]:
+    columns, lengths = staffed.columns, staffed.timetable.lengths
+
+    def hours(measure: Measure) -> list[float]:
+        return [
+            count * length / HOUR for count, length in zip(columns[measure], lengths, strict=True)
+        ]
+
+    each = hours(measures.SERVERS)
+    terms: Values = {
+        _HOURS_EACH: each,
+        _BUSY_HOURS: math.fsum(map(mul, columns[measures.UTILIZATION], each)),
+    }
+    if SHRINKAGE in result.inputs:
+        terms[_PAID_EACH] = hours(SCHEDULED)
+    if measures.SERVICE_LEVEL in columns and result.calls:
+        terms[_ON_TIME] = math.fsum(map(mul, columns[measures.SERVICE_LEVEL], staffed.calls))
+    return steps(
+        scope_of(result, terms),
+        (totals.SERVER_HOURS, "{sum:hours_each}"),
+        (totals.SCHEDULED_HOURS, "{sum:paid_each}"),
+        (_ON_TIME, "", "each interval's calls times its service level, added up"),
+        (measures.SERVICE_LEVEL, "{calls_on_time} / {calls}"),
+        (_BUSY_HOURS, "", "each interval's agent hours times its occupancy, added up"),
+        (measures.UTILIZATION, "{busy_hours} / {server_hours}" if any(each) else "0"),
+        subject="All intervals",
+    )
