@@ -1,0 +1,51 @@
+"""`qcalc laws`."""
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.models import operational
+from qcalc.options import observed
+from qcalc.options.workload import ARRIVAL_RATE
+
+_OPTIONS = (
+    Option(operational.PERIOD, kinds.POSITIVE_TIME, "How long the system was watched."),
+    Option(operational.ARRIVALS, kinds.whole(), "Jobs that arrived in the period."),
+    Option(operational.COMPLETIONS, kinds.whole(), "Jobs that left in the period."),
+    Option(operational.BUSY_TIME, kinds.TIME, "Time in the period that the device was busy."),
+    Option(operational.JOB_TIME, kinds.TIME, "Time spent in the system, summed over all jobs."),
+    ARRIVAL_RATE,
+    Option(measures.THROUGHPUT, kinds.RATE, "Jobs that leave the system per unit time."),
+    Option(measures.UTILIZATION, kinds.FRACTION, "Share of the time that the device is busy."),
+    Option(measures.SERVICE_TIME, kinds.POSITIVE_TIME, "The device's mean time for one visit."),
+    Option(measures.VISITS, kinds.POSITIVE_NUMBER, "Visits of a job to the device, if not one."),
+    Option(measures.DEMAND, kinds.POSITIVE_TIME, "The device's time for all visits of a job."),
+    observed.IN_SYSTEM,
+    observed.RESPONSE,
+    Option(measures.POPULATION, kinds.whole(1), "Users, whether thinking or in the system."),
+    Option(measures.THINK_TIME, kinds.TIME, "A user's mean time between one job and the next."),
+)
+
+
+def _run(given: Given) -> Result:
+    return operational.operational_laws(observed.facts(given, _OPTIONS))
+
+
+COMMAND = Command(
+    name="laws",
+    purpose=Purpose.FOUNDATIONS,
+    summary="All that follows from a few measurements",
+    description=(
+        "Give whatever you know of a system and of one device in it. The utilization, forced "
+        "flow and response time laws and Little's law then fix what they can. Inputs that "
+        "contradict each other are named and refused.\n\n"
+        "Busy time, utilization, service time, visits and demand are the device's. The rest are "
+        "the whole system's."
+    ),
+    examples=(
+        "--period 10s --completions 5 --job-time 45s",
+        "--utilization 50% --service-time 25ms --visits 20 --population 25 --think-time 18s",
+    ),
+    options=_OPTIONS,
+    run=_run,
+)

@@ -1,0 +1,46 @@
+"""`qcalc multirate`."""
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.options import Given, Option
+from qcalc.core.records import NamedRows
+from qcalc.core.result import Result
+from qcalc.models.multirate import CAPACITY, WIDTH, CallClass, multirate
+from qcalc.options.workload import LOAD
+
+_CAPACITY = Option(
+    measures.CAPACITY,
+    kinds.whole(1, CAPACITY),
+    "Units of bandwidth on the link: channels, time slots or kbit/s.",
+    planner_wants="least",
+)
+_WIDTH = Option(WIDTH, kinds.whole(1, CAPACITY), default="1")
+_CLASS = Option(
+    measures.group("class", "Classes"),
+    NamedRows("NAME=LOAD@WIDTH", LOAD, _WIDTH),
+    "Offered erlangs of one class and the units that each call takes, such as video=3@4.",
+    aliases=("classes",),
+)
+
+
+def _run(given: Given) -> Result:
+    classes = {name: CallClass(row[LOAD], row[_WIDTH]) for name, row in given[_CLASS].items()}
+    return multirate(given[_CAPACITY], classes)
+
+
+COMMAND = Command(
+    name="multirate",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Blocking when calls of several widths share a link",
+    description=(
+        "Erlang B for mixed traffic, by the Kaufman-Roberts recursion. A call is admitted when "
+        "its whole width is free, so wider calls are blocked more often. Give the capacity and "
+        "the widths in any one unit, as whole numbers."
+    ),
+    examples=(
+        "--capacity 30 --class voice=10@1 --class video=3@4",
+        "--class voice=10@1 --class video=3@4 --solve capacity --require 'max_blocking <= 1%'",
+    ),
+    options=(_CAPACITY, _CLASS),
+    run=_run,
+)

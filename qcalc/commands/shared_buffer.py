@@ -1,0 +1,39 @@
+"""`qcalc shared-buffer`."""
+
+from qcalc.core import measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.options import Given, Option
+from qcalc.core.records import NamedRows
+from qcalc.core.result import Result
+from qcalc.models.shared_buffer import shared_buffer
+from qcalc.options.station import CAPACITY
+from qcalc.options.workload import LOAD
+
+_CLASS = Option(
+    measures.group("class", "Classes"),
+    NamedRows("NAME=LOAD", LOAD),
+    "One queue and its offered erlangs, such as uplink=0.75.",
+    aliases=("classes",),
+)
+
+
+def _run(given: Given) -> Result:
+    return shared_buffer(given[CAPACITY], {name: row[LOAD] for name, row in given[_CLASS].items()})
+
+
+COMMAND = Command(
+    name="shared-buffer",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Loss when several queues share one pool of places",
+    description=(
+        "Each class has its own exponential server, and all draw on the same places, as the "
+        "ports of a switch share its memory. An arrival is lost when the pool is full, so one "
+        "overloaded class makes every class lose."
+    ),
+    examples=(
+        "--capacity 10 --class a=0.5 --class b=0.75",
+        "--class a=0.5 --class b=0.75 --solve capacity --require 'blocking <= 1e-6'",
+    ),
+    options=(CAPACITY, _CLASS),
+    run=_run,
+)

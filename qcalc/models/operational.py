@@ -1,0 +1,198 @@
+"""Little's law and the other operational laws, which hold for any system that is measured."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from qcalc.core.errors import InputError, NoAnswerError, listing
+from qcalc.core.figures import figure
+from qcalc.core.measures import (
+    ARRIVAL_RATE,
+    BLOCKING,
+    DEMAND,
+    MEAN_IN_SYSTEM,
+    MEAN_RESPONSE,
+    POPULATION,
+    SERVICE_TIME,
+    THINK_TIME,
+    THROUGHPUT,
+    UTILIZATION,
+    VISITS,
+    Dimension,
+    Measure,
+)
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.models.deduction import ContradictionError, Deduction, Fact, Law
+
+PERIOD = Measure("period", "Period", "T", Dimension.TIME)
+ARRIVALS = Measure("arrivals", "Count of arrivals", "A", Dimension.COUNT)
+COMPLETIONS = Measure("completions", "Count of completions", "C", Dimension.COUNT)
+BUSY_TIME = Measure("busy_time", "Busy time", "B", Dimension.TIME)
+JOB_TIME = Measure("job_time", "Job time", "J", Dimension.TIME)
+DEVICE_THROUGHPUT = Measure("device_throughput", "Device throughput", "Xd", Dimension.RATE)
+MEAN_THINKING = Measure("mean_thinking", "Mean number thinking", "Lz", Dimension.NUMBER)
+MEAN_CYCLE = Measure("mean_cycle", "Mean cycle time", "Tc", Dimension.TIME)
+_ADMITTED = Measure("admitted", "Share admitted", "(1 − B)", Dimension.FRACTION)
+
+_LITTLE = Law(MEAN_IN_SYSTEM, THROUGHPUT, "×", MEAN_RESPONSE, "Little's law")
+_SYSTEM_LAWS = (
+    Law(ARRIVALS, ARRIVAL_RATE, "×", PERIOD),
+    Law(COMPLETIONS, THROUGHPUT, "×", PERIOD),
+    Law(JOB_TIME, MEAN_IN_SYSTEM, "×", PERIOD),
+    Law(JOB_TIME, MEAN_RESPONSE, "×", COMPLETIONS),
+    _LITTLE,
+    Law(BUSY_TIME, UTILIZATION, "×", PERIOD),
+)
+_INTERACTIVE_LAWS = (
+    Law(MEAN_CYCLE, MEAN_RESPONSE, "+", THINK_TIME),
+    Law(POPULATION, THROUGHPUT, "×", MEAN_CYCLE, "the response time law"),
+    Law(MEAN_THINKING, THROUGHPUT, "×", THINK_TIME, "Little's law, for those thinking"),
+    Law(POPULATION, MEAN_IN_SYSTEM, "+", MEAN_THINKING),
+)
+_VISIT_LAWS = (
+    Law(DEMAND, VISITS, "×", SERVICE_TIME),
+    Law(DEVICE_THROUGHPUT, VISITS, "×", THROUGHPUT, "the forced flow law"),
+    Law(UTILIZATION, DEVICE_THROUGHPUT, "×", SERVICE_TIME, "the utilization law"),
+)
+_BY_INTEREST = (THROUGHPUT, MEAN_RESPONSE, UTILIZATION, MEAN_IN_SYSTEM, SERVICE_TIME, POPULATION)
+_ANY_SYSTEM = (
+    "The figures are averages over the same period, or over the long run.",
+    "Nothing is assumed about distributions, servers or the order of service.",
+)
+
+
+def _answer(deduced: list[Measure]) -> str:
+    clauses = listing(f"the {name.label.lower()} is {{{name}}}" for name in deduced[:3])
+    return f"T{clauses[1:]}."
+
+
+def little(given: Mapping[Measure, Fact], blocking: Fact | None = None) -> Result:
+    """L = λ·(1 − B)·W, from any two of L, λ and W.
+
+    >>> little({MEAN_IN_SYSTEM: Fact(Fraction(20)), ARRIVAL_RATE: Fact(Fraction(4))}).mean_response
+    5.0
+    """
+    known = Deduction([_LITTLE._replace(first=ARRIVAL_RATE)])
+    if blocking is not None:
+        known = Deduction([Law(THROUGHPUT, ARRIVAL_RATE, "×", _ADMITTED), _LITTLE])
+        known.add({_ADMITTED: blocking._replace(value=1 - blocking.value)})
+    known.add(given)
+    warnings, found = known.check(), known.values()
+    three = sorted((MEAN_IN_SYSTEM, MEAN_RESPONSE, ARRIVAL_RATE), key=given.__contains__)
+    if three[0] not in found:
+        raise NoAnswerError(
+            f"Any {three[0].label.lower()} fits, because the other two figures are zero."
+        )
+    values: Values = {name: found[name] for name in three}
+    values[THROUGHPUT] = found.get(THROUGHPUT, found[ARRIVAL_RATE])
+    if blocking is not None:
+        values[BLOCKING] = float(blocking.value)
+
+    def working(result: Result) -> Working:
+        verified = steps(scope_of(result), (MEAN_IN_SYSTEM, "{throughput} × {mean_response}"))
+        return Working(
+            [
+                *_ANY_SYSTEM,
+                "The response is over those admitted, and all of them leave in the end.",
+            ],
+            verified if three[0] in given else known.steps(),
+        )
+
+    return Result(
+        "Little's law",
+        "L = λW" if blocking is None else "L = λ(1 − B)W",
+        values,
+        headline=("These figures agree." if three[0] in given else _answer(three[:1]),),
+        key=three,
+        warnings=warnings,
+        working=working,
+        hidden=(THROUGHPUT,) if blocking is None else (BLOCKING,),
+    )
+
+
+def _laws(given: Mapping[Measure, Fact]) -> list[Law]:
+    """The laws that bear on what is given. Without visits or a demand, a job makes one visit."""
+    work = DEMAND if VISITS in given or DEMAND in given else SERVICE_TIME
+    laws = [*_SYSTEM_LAWS, Law(BUSY_TIME, work, "×", COMPLETIONS)]
+    laws += _VISIT_LAWS if work is DEMAND else ()
+    laws += [Law(UTILIZATION, THROUGHPUT, "×", work, "the utilization law")]
+    return [*laws, *_INTERACTIVE_LAWS]
+
+
+def _check_device(facts: Mapping[Measure, Fact]) -> list[str]:
+    busy = facts.get(UTILIZATION)
+    if busy and busy.value > 1:
+        raise ContradictionError(
+            busy.sources,
+            "they make the utilization {utilization}. For a device with several servers, divide "
+            "its busy time or service time by their number",
+            {UTILIZATION: float(busy.value)},
+        )
+    work, response = facts.get(DEMAND) or facts.get(SERVICE_TIME), facts.get(MEAN_RESPONSE)
+    if work and response and response.value < work.value:
+        return ["The response is shorter than the device's work on a job. Check the inputs."]
+    return []
+
+
+def _visits_that_fit(given: Mapping[Measure, Fact]) -> str:
+    """A hint for when a contradiction comes only from taking a job to make one visit."""
+    known = Deduction(_laws({**given, VISITS: Fact(Fraction(1))}))
+    try:
+        known.add(given)
+        known.check()
+    except ContradictionError:
+        return ""
+    visits = known.facts.get(VISITS)
+    if VISITS in given or visits is None or not visits.value:
+        return ""
+    return f" A job is taken to visit the device once; --visits {figure(visits.value)} would fit."
+
+
+def operational_laws(given: Mapping[Measure, Fact]) -> Result:
+    """All that the operational laws fix, for a system and one device in it.
+
+    >>> facts = {POPULATION: 10, THINK_TIME: 5, MEAN_RESPONSE: 15}
+    >>> operational_laws({name: Fact(Fraction(each)) for name, each in facts.items()}).throughput
+    0.5
+    """
+    known = Deduction(_laws(given))
+    try:
+        known.add(given)
+        warnings = known.check()
+    except ContradictionError as error:
+        error.message += _visits_that_fit(given)
+        raise
+    certain = set(known.facts)
+    for arriving, leaving in ((ARRIVAL_RATE, THROUGHPUT), (ARRIVALS, COMPLETIONS)):
+        if arriving in known.facts and not {THROUGHPUT, COMPLETIONS} & known.facts.keys():
+            same = known.facts[arriving]._replace(formula=f"{{{arriving}}}", law="flow balance")
+            known.add({leaving: same})
+            warnings = known.check()
+    warnings += _check_device(known.facts)
+    deduced = [name for name, fact in known.facts.items() if fact.formula]
+    if not deduced and not known.tests_a_law():
+        raise InputError(
+            "No law links these alone. Give more, such as --period with --completions, "
+            "--throughput with --service-time, or --population, --think-time and --response."
+        )
+    deduced.sort(key=_interest)
+    found, balanced = known.values(), [name for name in deduced if name not in certain]
+    notes = ["With no completions to go by, every arrival is taken to complete (flow balance)."]
+    return Result(
+        "Operational laws",
+        "operational laws",
+        {name: found[name] for name in (*deduced, *given)},
+        headline=(_answer(deduced) if deduced else "These figures agree, and fix nothing more.",),
+        key=deduced,
+        approximate=balanced,
+        warnings=warnings,
+        working=lambda result: Working(
+            [*_ANY_SYSTEM, "The device serves one job at a time."], known.steps()
+        ),
+        hidden=tuple(given) if deduced else (),
+        notes=notes if balanced else (),
+    )
+
+
+def _interest(name: Measure) -> int:
+    return _BY_INTEREST.index(name) if name in _BY_INTEREST else len(_BY_INTEREST)

@@ -1,0 +1,126 @@
+"""The Poisson process: how many arrive in a period, and how long so many take to arrive."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from qcalc.core import kinds, measures
+from qcalc.core.chart import Chart
+from qcalc.core.extras import states_chart
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.numerics import poisson
+from qcalc.numerics.search import last_at_most_zero, log_ratio
+
+RATE = Measure("rate", "Rates", "λi", Dimension.RATE)
+SHARE = Measure("share", "Share kept", "p", Dimension.FRACTION)
+OVER = Measure("over", "Period", "t", Dimension.TIME)
+COUNT = Measure("count", "Count", "k", Dimension.COUNT)
+MEAN_COUNT = Measure("mean", "Mean count", "m", Dimension.NUMBER)
+P_EXACTLY = Measure("p_exactly", "Chance of exactly k", "P(=k)", Dimension.FRACTION)
+P_AT_MOST = Measure("p_at_most", "Chance of at most k", "P(≤k)", Dimension.FRACTION)
+P_AT_LEAST = Measure(measures.P_AT_LEAST, "Chance of at least k", "P(≥k)", Dimension.FRACTION)
+P_MORE_THAN = Measure("p_more_than", "Chance of more than k", "P(>k)", Dimension.FRACTION)
+MEAN_TIME = Measure("mean_time", "Mean time to the kth", "E[Tk]", Dimension.TIME)
+STDDEV_TIME = Measure("stddev_time", "Its standard deviation", "σ", Dimension.TIME)
+
+
+def _mean_count_reaching(count: int, chance: Fraction) -> float:
+    """The mean at which P(N ≥ count) is this chance, matched on the smaller tail."""
+
+    def excess(mean: float) -> float:
+        fewer, reached = poisson.split(count - 1, mean)
+        if chance < 0.5:
+            return log_ratio(reached, float(chance))
+        return log_ratio(float(1 - chance), fewer)
+
+    return last_at_most_zero(excess, count)
+
+
+def _times(rate: Fraction, count: int, percentiles: Sequence[Fraction]) -> Values:
+    """The time to the kth arrival, which is Erlang: P(Tk ≤ t) = P(N(t) ≥ k)."""
+    in_gaps = {MEAN_TIME: count, STDDEV_TIME: math.sqrt(count)} | {
+        measures.percentile("time", percent): count and _mean_count_reaching(count, percent / 100)
+        for percent in percentiles
+    }
+    never = math.inf if count else 0.0
+    return {name: float(Fraction(gaps) / rate) if rate else never for name, gaps in in_gaps.items()}
+
+
+def poisson_process(
+    rates: Sequence[Fraction],
+    over: Fraction | None = None,
+    count: int | None = None,
+    share: Fraction = Fraction(1),
+    percentiles: Sequence[Fraction] = (),
+) -> Result:
+    """Merged streams, split at random, are Poisson: P(k) = e^(−m)·m^k / k!, with m = p·Σλ·t.
+
+    >>> round(poisson_process([Fraction(1), Fraction(2)], Fraction(1), 2).p_exactly, 9)
+    0.224041808
+    """
+    rate = share * sum(rates)
+    if rate:
+        kinds.MAGNITUDE.check(-math.log10(share), "Raise --share.")
+    mean = rate * (over or 0)
+    values: Values = {} if over is None else {MEAN_COUNT: float(mean)}
+    if over is not None and count is not None:
+        at_most, more = poisson.split(count, mean)
+        values |= {
+            P_EXACTLY: poisson.probability(count, mean),
+            P_AT_MOST: at_most,
+            P_AT_LEAST: poisson.split(count - 1, mean)[1],
+            P_MORE_THAN: more,
+        }
+    if count is not None:
+        values |= _times(rate, count, percentiles)
+    values[measures.ARRIVAL_RATE] = float(rate)
+    return Result(
+        "Poisson process",
+        "closed form",
+        values,
+        headline=(
+            "Expect {mean:arrival} in {over}.",
+            "The chance of exactly {count} is {p_exactly}, and of {count} or more {p_at_least}.",
+            "It takes {mean_time} on average to reach {count:arrival}.",
+        ),
+        key=(MEAN_COUNT, P_EXACTLY, P_AT_MOST, P_AT_LEAST, MEAN_TIME),
+        working=lambda result: _working(result, percentiles),
+        charts={} if over is None else {"counts": lambda: _chart(mean)},
+    )
+
+
+def _chart(mean: Fraction) -> Chart:
+    bars = states_chart(lambda count: poisson.probability(count, mean), float(mean), float(mean))
+    return bars._replace(title="Arrivals in the period", x=COUNT)
+
+
+def _working(result: Result, percentiles: Sequence[Fraction]) -> Working:
+    split = " × {share}" * (SHARE in result.inputs)
+    gaps = " / {arrival_rate}"
+    times = [
+        (MEAN_TIME, "{count}" + gaps, "k exponential gaps"),
+        (STDDEV_TIME, "√({count})" + gaps, ""),
+        *(
+            (measures.percentile("time", percent), "", f"the t where P(≥k) is {float(percent):g}%")
+            for percent in percentiles
+        ),
+    ]
+    return Working(
+        (
+            "Arrivals are random and independent, at a steady rate.",
+            "Independent streams merge into one Poisson stream, and a share of it chosen at "
+            "random is Poisson too.",
+        ),
+        steps(
+            scope_of(result),
+            (measures.ARRIVAL_RATE, "{sum:rate}" + split),
+            (MEAN_COUNT, "{arrival_rate} × {over}"),
+            (P_EXACTLY, "exp(−{mean}) × {mean}^{count} / {count}!"),
+            (P_AT_MOST, "exp(−{mean}) × Σ({mean}^j / j!, j = 0…{count})"),
+            (P_MORE_THAN, "1 − {p_at_most}"),
+            (P_AT_LEAST, "{p_more_than} + {p_exactly}"),
+            *(times if result.arrival_rate else ()),
+        ),
+    )

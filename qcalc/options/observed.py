@@ -1,0 +1,32 @@
+"""Measured averages, as `little` and `laws` take them."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from qcalc.core import kinds, measures
+from qcalc.core.measures import Measure
+from qcalc.core.options import Given, Option
+from qcalc.models.deduction import Fact
+
+IN_SYSTEM = Option(
+    measures.MEAN_IN_SYSTEM.renamed("in_system"),
+    kinds.NUMBER,
+    "Mean number present.",
+    aliases=(measures.MEAN_IN_SYSTEM,),
+)
+RESPONSE = Option(
+    measures.MEAN_RESPONSE.renamed("response"),
+    kinds.TIME,
+    "Mean time from arriving to leaving.",
+    aliases=(measures.MEAN_RESPONSE,),
+)
+_MEASURES = {IN_SYSTEM: measures.MEAN_IN_SYSTEM, RESPONSE: measures.MEAN_RESPONSE}
+
+
+def facts(given: Given, options: Iterable[Option[Any]]) -> dict[Measure, Fact]:
+    """Those of the options that have a value, by the measure that each one gives."""
+    return {
+        _MEASURES.get(option, option.measure): Fact(Fraction(given[option]), (option.flag,))
+        for option in given.among(*options)
+    }
