@@ -1,27 +1,20 @@
 """`qcalc mg1`."""
 
-from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError
 from qcalc.core.extras import PERCENTILES
-from qcalc.core.options import Given, Option
+from qcalc.core.options import Given
 from qcalc.core.result import Result
 from qcalc.models.general_service import mg1, mg1_last_first, mg1_shared
 from qcalc.options import station, variability, workload
-
-_DISCIPLINE = Option(
-    measures.text("discipline", "Discipline"),
-    kinds.Choice("fifo", "ps", "lifo"),
-    "Order of service: first come, first served (the default); processor sharing; or last come, "
-    "first served without interruption.",
-)
+from qcalc.options.scheduling import DISCIPLINE
 
 
 def _run(given: Given) -> Result:
     work = workload.read(given)
     extras = station.extras(given, work.timed)
     service, complete, warnings = variability.service(given, work)
-    discipline = given.get(_DISCIPLINE) or "fifo"
+    discipline = given.get(DISCIPLINE) or "fifo"
     if discipline != "fifo":
         because = f"with --discipline {discipline} only means and states are computed"
         given.refuse(station.WITHIN, because=because)
@@ -59,7 +52,7 @@ COMMAND = Command(
         *workload.OPTIONS,
         *variability.SERVICE_OPTIONS,
         variability.VACATION,
-        _DISCIPLINE,
+        DISCIPLINE,
         *station.EXTRA_OPTIONS,
     ),
     run=_run,

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from qcalc.core.limits import Limit
 from qcalc.distributions.base import Atoms, Distribution, Floats
 from qcalc.distributions.exponential import unit_quantile
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 RETRIES = Limit("ARQ retransmissions of one frame that percentiles must allow for", 1_000_000)
 
@@ -37,9 +34,8 @@ class Arq(Distribution):
         self.scv = float(error * (self._step / (1 - error) / self.mean) ** 2)
 
     @property
-    def third_moment(self) -> float:
-        skew = (self._step / (1 - self.error)) ** 3 * self.error * (1 + self.error)
-        return float(skew) + float(self.mean) ** 3 * (1 + 3 * self.scv)
+    def skewness(self) -> float:
+        return (1 + self.error) / math.sqrt(self.error)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -71,12 +67,13 @@ class Arq(Distribution):
         attempts = math.ceil(unit_quantile(share) / self._decay * (1 - 1e-14))
         return self._time(max(0, attempts - 1))
 
+    def quantiles(self, shares: Floats) -> Floats:
+        import numpy as np
+
+        return float(self.frame) + float(self._step) * np.floor(-np.log1p(-shares) / self._decay)
+
     def scaled(self, factor: Fraction) -> Self:
         return type(self)(self.frame * factor, self.window, self.error)
-
-    def sample(self, generator: Generator, count: int) -> Floats:
-        retries = generator.exponential(1 / self._decay, count) // 1
-        return float(self.frame) + float(self._step) * retries
 
     def atoms(self, marks: Floats) -> Atoms:
         import numpy as np

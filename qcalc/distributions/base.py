@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self, TypeAlias
 
 from qcalc.numerics.search import last_at_most_zero, log_ratio
@@ -67,6 +68,12 @@ class Distribution:
     @property
     def third_moment(self) -> float:
         """E[X³]."""
+        lean = self.skewness * self.scv * self.cv
+        return float(self.mean) ** 3 * (1 + 3 * self.scv + lean)
+
+    @property
+    def skewness(self) -> float:
+        """E[(X − mean)³] / σ³; 0 when nothing varies, and infinite when E[X³] is."""
         raise NotImplementedError
 
     @property
@@ -107,6 +114,10 @@ class Distribution:
 
         return last_at_most_zero(past, float(self.mean))
 
+    def quantiles(self, shares: Floats) -> Floats:
+        """The quantiles at many shares between 0 and 1, closely enough to draw samples by."""
+        raise NotImplementedError
+
     def scaled(self, factor: Fraction) -> Self:
         """The distribution of factor × X."""
         raise NotImplementedError
@@ -117,7 +128,7 @@ class Distribution:
 
     def sample(self, generator: Generator, count: int) -> Floats:
         """Independent draws."""
-        raise NotImplementedError
+        return self.quantiles(generator.random(count))
 
     def atoms(self, marks: Floats) -> Atoms:
         """Weighted times that give E[f(X)] to full precision, as a sum.
@@ -141,6 +152,18 @@ class Continuous(Distribution):
 
         times, weights = self.atoms(np.array([self.quantile(1 - Fraction(1, 10**18))]))
         return -float(weights[1:] @ self.log_density(times[1:]))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        import numpy as np
+
+        odds, log_times = self._odds_table
+        return np.exp(np.interp(np.log(shares / (1 - shares)), odds, log_times))
+
+    @cached_property
+    def _odds_table(self) -> tuple[Floats, Floats]:
+        from qcalc.distributions.quadrature import odds_table
+
+        return odds_table(self)
 
     def atoms(self, marks: Floats) -> Atoms:
         from qcalc.distributions.quadrature import atoms_of

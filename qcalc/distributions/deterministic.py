@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from qcalc.distributions.base import Atoms, Distribution, Floats
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class Deterministic(Distribution):
@@ -21,8 +18,8 @@ class Deterministic(Distribution):
         self.mean = mean
 
     @property
-    def third_moment(self) -> float:
-        return float(self.mean**3)
+    def skewness(self) -> float:
+        return 0.0
 
     @property
     def support(self) -> tuple[float, float]:
@@ -44,13 +41,11 @@ class Deterministic(Distribution):
     def quantile(self, share: float | Fraction) -> float:
         return float(self.mean)
 
+    def quantiles(self, shares: Floats) -> Floats:
+        return 0 * shares + float(self.mean)
+
     def scaled(self, factor: Fraction) -> Self:
         return type(self)(self.mean * factor)
-
-    def sample(self, generator: Generator, count: int) -> Floats:
-        import numpy as np
-
-        return np.full(count, float(self.mean))
 
     def atoms(self, marks: Floats) -> Atoms:
         import numpy as np

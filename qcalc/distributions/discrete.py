@@ -55,8 +55,9 @@ class Discrete(Distribution):
         return cls([float(time) for time in times], [float(share) for share in shares], mean)
 
     @property
-    def third_moment(self) -> float:
-        return float(self.shares @ self.times**3)
+    def skewness(self) -> float:
+        gaps = self.times / float(self.mean) - 1
+        return float(self.shares @ gaps**3) / self.cv / self.scv if self.scv else 0.0
 
     @property
     def support(self) -> tuple[float, float]:
@@ -86,14 +87,15 @@ class Discrete(Distribution):
             place = (-self._above[1:]).searchsorted(-float(1 - share) * (1 + _ROUNDING))
         return float(self.times[place])
 
+    def quantiles(self, shares: Floats) -> Floats:
+        times: Floats = self.times[self._below[1:-1].searchsorted(shares, "right")]
+        return times
+
     def scaled(self, factor: Fraction) -> Self:
         twin = copy(self)
         vars(twin).pop("_condensed", None)
         twin.times, twin.mean = self.times * float(factor), self.mean * factor
         return twin
-
-    def sample(self, generator: np.random.Generator, count: int) -> Floats:
-        return self.times[self._below[1:].searchsorted(generator.random(count), "right")]
 
     def atoms(self, marks: Floats) -> Atoms:
         if len(self.times) <= _CONDENSED_FROM:

@@ -31,8 +31,8 @@ class Exponential(Continuous):
         return True
 
     @property
-    def third_moment(self) -> float:
-        return 6 * float(self.mean) ** 3
+    def skewness(self) -> float:
+        return 2.0
 
     @property
     def entropy(self) -> float:
@@ -49,6 +49,11 @@ class Exponential(Continuous):
 
     def quantile(self, share: float | Fraction) -> float:
         return float(self.mean) * unit_quantile(share)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        import numpy as np
+
+        return -float(self.mean) * np.log1p(-shares)
 
     def log_density(self, times: Floats) -> Floats:
         return -times / float(self.mean) - math.log(self.mean)
@@ -95,8 +100,11 @@ class Hyperexponential(Continuous):
         return len(set(self.means)) == 1
 
     @property
-    def third_moment(self) -> float:
-        return 6 * sum(share * mean * mean * mean for share, mean in self._branches)
+    def skewness(self) -> float:
+        third = 6 * sum(
+            share * mean**3 for share, mean in zip(self.shares, self.means, strict=True)
+        )
+        return (float(third / self.mean**3) - 1 - 3 * self.scv) / self.cv**3
 
     def tail(self, time: float) -> float:
         return min(1.0, math.fsum(share * math.exp(-time / mean) for share, mean in self._branches))

@@ -12,6 +12,7 @@ from qcalc.core.errors import InputError, listing
 from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
+from qcalc.distributions import formulas
 from qcalc.distributions.arq import Arq
 from qcalc.distributions.base import Distribution
 from qcalc.distributions.deterministic import Deterministic
@@ -30,20 +31,20 @@ CV = Option(measures.CV, kinds.real(Dimension.NUMBER, limit=VARIATION))
 SCV = Option(measures.SCV, kinds.NUMBER)
 STDDEV = Option(measures.STDDEV, kinds.TIME)
 SPREADS = (CV, SCV, STDDEV)
-_LOW = Option(Measure("low", "Low", "a", Dimension.TIME), kinds.TIME, aliases=("min",))
-_HIGH = Option(Measure("high", "High", "b", Dimension.TIME), kinds.POSITIVE_TIME, aliases=("max",))
+_LOW = Option(formulas.LOW, kinds.TIME, aliases=("min",))
+_HIGH = Option(formulas.HIGH, kinds.POSITIVE_TIME, aliases=("max",))
 _K = Option(
     Measure("k", "Stages", "k", Dimension.COUNT), kinds.whole(1, STAGES), planner_wants="least"
 )
 _SHAPE = Option(
-    Measure("shape", "Shape", "α", Dimension.NUMBER),
+    formulas.SHAPE,
     kinds.real(Dimension.NUMBER, low=1, excluded=(1,)),
     planner_wants="least",
 )
-_FRAME = Option(Measure("frame", "Frame", "Tf", Dimension.TIME), kinds.POSITIVE_TIME)
-_WINDOW = Option(Measure("window", "Window", "n", Dimension.COUNT), kinds.whole(1, STAGES))
+_FRAME = Option(formulas.FRAME, kinds.POSITIVE_TIME)
+_WINDOW = Option(formulas.WINDOW, kinds.whole(1, STAGES))
 _ERROR = Option(
-    Measure("error", "Error rate", "p", Dimension.FRACTION),
+    formulas.ERROR,
     kinds.real(Dimension.FRACTION, high=1, excluded=(1,)),
 )
 _MOST_SURE_ERROR = 1 - Fraction(1, 10**30)

@@ -35,8 +35,8 @@ class Gamma(Continuous):
         return self.shape == 1
 
     @property
-    def third_moment(self) -> float:
-        return float(self.mean) ** 3 * (1 + self.scv) * (1 + 2 * self.scv)
+    def skewness(self) -> float:
+        return 2 * self.cv
 
     @property
     def entropy(self) -> float:
@@ -68,6 +68,11 @@ class Gamma(Continuous):
             return float(self.mean)
         edge = math.exp(self.log_density(np.array([time]))[0] + math.log(time))
         return max(0.0, (float(self.mean) - time) * self.tail(time) + self.scale * edge)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        from scipy.special import gammaincinv
+
+        return self.scale * gammaincinv(self.shape, shares).astype(float)
 
     def log_density(self, times: Floats) -> Floats:
         import numpy as np

@@ -41,9 +41,8 @@ class Hypoexponential(Continuous):
         return len(self.means) == 1
 
     @property
-    def third_moment(self) -> float:
-        skew = 2 * float(sum(mean**3 for mean in self.means))
-        return skew + float(self.mean) ** 3 * (1 + 3 * self.scv)
+    def skewness(self) -> float:
+        return 2 * float(sum(mean**3 for mean in self.means) / self.mean**3) / self.cv**3
 
     @cached_property
     def _rates(self) -> Floats:
@@ -62,7 +61,8 @@ class Hypoexponential(Continuous):
             moved[:, 1:] += term[:, :-1] * rates[:-1]
             term = moved * (times / order)[:, None]
             total += term
-        return total * np.exp((rates[-1] - rates[0]) * times)[:, None]
+        total *= np.exp((rates[-1] - rates[0]) * times)[:, None]
+        return total
 
     @cached_property
     def _leaps(self) -> list[Floats]:

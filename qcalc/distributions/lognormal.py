@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, Self
 
-from qcalc.distributions.base import Continuous, Floats, exp_or_infinity
+from qcalc.distributions.base import Continuous, Floats
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -40,8 +40,8 @@ class Lognormal(Continuous):
         self.mu = math.log(mean) - self.sigma**2 / 2
 
     @property
-    def third_moment(self) -> float:
-        return exp_or_infinity(3 * self.mu + 4.5 * self.sigma**2)
+    def skewness(self) -> float:
+        return (3 + self.scv) * self.cv
 
     @property
     def entropy(self) -> float:
@@ -63,6 +63,12 @@ class Lognormal(Continuous):
 
     def quantile(self, share: float | Fraction) -> float:
         return float(self.mean) * math.exp(self.sigma * (normal_score(share) - self.sigma / 2))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        import numpy as np
+        from scipy.special import ndtri
+
+        return np.exp(self.mu + self.sigma * ndtri(shares))
 
     def log_density(self, times: Floats) -> Floats:
         import numpy as np

@@ -140,7 +140,7 @@ class _Listed(_Written):
         if self.family == "hypoexponential":
             return Hypoexponential(times)
         shares = [self.given[key] for key in self._keys(Dimension.FRACTION)]
-        total = sum(shares)
+        total = sum(shares, Fraction())
         if abs(total - 1) > _SHARE_ROUNDING:
             raise InputError(
                 f"{self.where}: the shares add up to {percentage(float(total), 10)}. Make them add "

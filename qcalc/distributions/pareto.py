@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from qcalc.distributions.base import Continuous, Floats
 from qcalc.distributions.exponential import unit_quantile
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class Pareto(Continuous):
@@ -30,9 +27,11 @@ class Pareto(Continuous):
         self.scv = float(1 / (exact * (exact - 2))) if exact > 2 else math.inf
 
     @property
-    def third_moment(self) -> float:
+    def skewness(self) -> float:
         shape = self._exact_shape
-        return self.minimum**3 * float(shape / (shape - 3)) if shape > 3 else math.inf
+        if shape <= 3:
+            return math.inf
+        return float(2 * (shape + 1) / (shape - 3)) * math.sqrt(1 - 2 / shape)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -57,6 +56,9 @@ class Pareto(Continuous):
     def quantile(self, share: float | Fraction) -> float:
         return self.minimum * math.exp(unit_quantile(share) / self.shape)
 
+    def quantiles(self, shares: Floats) -> Floats:
+        return self.minimum * (1 - shares) ** (-1 / self.shape)
+
     def log_density(self, times: Floats) -> Floats:
         import numpy as np
 
@@ -64,6 +66,3 @@ class Pareto(Continuous):
 
     def scaled(self, factor: Fraction) -> Self:
         return type(self)(self.mean * factor, self._exact_shape)
-
-    def sample(self, generator: Generator, count: int) -> Floats:
-        return self.minimum * (1 + generator.pareto(self.shape, count))

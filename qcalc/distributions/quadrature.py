@@ -1,6 +1,7 @@
 """Turning a density into weighted times, by Gauss–Legendre panels fitted to it."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -16,6 +17,7 @@ _MOST_HALVINGS = 12
 _LEAST_CV = 1e-7
 _DEVIATIONS = np.arange(-40, 41.0)
 _START = 2.0**-60
+_RAREST, _TABLE_POINTS = Fraction(1, 10**16), 10_000
 
 
 def atoms_of(distribution: Continuous, marks: Floats) -> Atoms:
@@ -48,10 +50,25 @@ def mass_below(distribution: Continuous, edges: Floats) -> float:
     return float(_panels(distribution, edges)[1].sum())
 
 
-def _panels(distribution: Continuous, edges: Floats) -> Atoms:
+def odds_table(distribution: Continuous) -> tuple[Floats, Floats]:
+    """ln(cdf / tail) and ln t, on a grid so fine that straight lines between points will do."""
+    ends = distribution.quantile(_RAREST), distribution.quantile(1 - _RAREST)
+    edges = np.geomspace(*ends, _TABLE_POINTS)
+    masses = _panels(distribution, edges).weights.reshape(-1, len(_PLACES)).sum(axis=1)
+    below = np.append(float(_RAREST), masses).cumsum()
+    above = np.append(float(_RAREST), masses[::-1]).cumsum()[::-1]
+    return np.log(below / above), np.log(edges)
+
+
+def gauss_points(edges: Floats) -> tuple[Floats, Floats]:
+    """The points and weights that integrate over each panel between these edges."""
     widths = np.diff(edges)[:, None]
-    times = (edges[:-1, None] + widths * _PLACES).ravel()
-    return Atoms(times, np.exp(distribution.log_density(times)) * (widths * _SHARES).ravel())
+    return (edges[:-1, None] + widths * _PLACES).ravel(), (widths * _SHARES).ravel()
+
+
+def _panels(distribution: Continuous, edges: Floats) -> Atoms:
+    times, widths = gauss_points(edges)
+    return Atoms(times, np.exp(distribution.log_density(times)) * widths)
 
 
 def _log_heights(distribution: Continuous, times: Floats) -> Floats:

@@ -72,7 +72,7 @@ def _waves(times: Floats, weights: Floats, band: Band) -> Complexes:
     """Σ w × exp(−sx): one FFT for each power of the times' offsets from a regular grid."""
     size, felt = 2 * band.counts.stop, times < 2
     turns = (DAMPING - band.points) / size
-    total = np.zeros_like(turns)
+    total: Complexes = np.zeros_like(turns)
     if not felt.any():
         return total
     places = np.rint(times[felt] * size)

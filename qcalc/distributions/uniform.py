@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from qcalc.distributions.base import Continuous, Floats
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
 
 
 class Uniform(Continuous):
@@ -29,8 +26,8 @@ class Uniform(Continuous):
         self._width = float(high - low)
 
     @property
-    def third_moment(self) -> float:
-        return float(self.mean * (self.low**2 + self.high**2) / 2)
+    def skewness(self) -> float:
+        return 0.0
 
     @property
     def support(self) -> tuple[float, float]:
@@ -52,11 +49,11 @@ class Uniform(Continuous):
     def quantile(self, share: float | Fraction) -> float:
         return float(self.low + share * (self.high - self.low))
 
+    def quantiles(self, shares: Floats) -> Floats:
+        return float(self.low) + shares * self._width
+
     def log_density(self, times: Floats) -> Floats:
         return 0 * times - math.log(self._width)
 
     def scaled(self, factor: Fraction) -> Self:
         return type(self)(self.low * factor, self.high * factor)
-
-    def sample(self, generator: Generator, count: int) -> Floats:
-        return generator.uniform(float(self.low), float(self.high), count)

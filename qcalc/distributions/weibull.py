@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from qcalc.distributions.base import Continuous, Floats, exp_or_infinity
 from qcalc.distributions.exponential import unit_quantile
 from qcalc.numerics.search import last_at_most_zero
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
-
 _EULER_GAMMA = 0.5772156649015329
+_SERIES_BELOW = 3e-3
 _ZETAS = (math.pi**2 / 6, 1.2020569031595942, math.pi**4 / 90, 1.03692775514337, math.pi**6 / 945)
+
+
+def _series(power: float, weight: Callable[[int], int]) -> float:
+    """A sum of log-gammas near 1: ln Γ(1 + x) = −γx + Σ ζ(n) × (−x)^n / n."""
+    return sum(zeta * weight(n) / n * (-power) ** n for n, zeta in enumerate(_ZETAS, 2))
 
 
 def _log_moment_ratio(power: float) -> float:
     """ln(E[X²] / E[X]²) at a shape of 1 / power; a series where the log-gammas would cancel."""
-    if power > 3e-3:
+    if power > _SERIES_BELOW:
         return math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power)
-    return sum(zeta * (2**n - 2) / n * (-power) ** n for n, zeta in enumerate(_ZETAS, 2))
+    return _series(power, lambda n: 2**n - 2)
 
 
 class Weibull(Continuous):
@@ -52,8 +56,14 @@ class Weibull(Continuous):
         return self.shape == 1
 
     @property
-    def third_moment(self) -> float:
-        return exp_or_infinity(3 * math.log(self.scale) + math.lgamma(1 + 3 / self.shape))
+    def skewness(self) -> float:
+        # Less three times the second's, the series of the third moment starts at power³.
+        power = 1 / self.shape
+        if power > _SERIES_BELOW:
+            gap = math.lgamma(1 + 3 * power) - 3 * math.lgamma(1 + power) - 3 * math.log1p(self.scv)
+        else:
+            gap = _series(power, lambda n: 3**n - 3 * 2**n + 3)
+        return (math.expm1(gap) * (1 + self.scv) ** 3 + self.scv**2 * (3 + self.scv)) / self.cv**3
 
     @property
     def entropy(self) -> float:
@@ -80,6 +90,11 @@ class Weibull(Continuous):
     def quantile(self, share: float | Fraction) -> float:
         return self.scale * math.pow(unit_quantile(share), 1 / self.shape)
 
+    def quantiles(self, shares: Floats) -> Floats:
+        import numpy as np
+
+        return self.scale * (-np.log1p(-shares)) ** (1 / self.shape)
+
     def log_density(self, times: Floats) -> Floats:
         import numpy as np
 
@@ -88,6 +103,3 @@ class Weibull(Continuous):
 
     def scaled(self, factor: Fraction) -> Self:
         return type(self)(self.mean * factor, self.shape)
-
-    def sample(self, generator: Generator, count: int) -> Floats:
-        return self.scale * generator.weibull(self.shape, count)

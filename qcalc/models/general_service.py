@@ -12,18 +12,16 @@ from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
-from qcalc.core.measures import Dimension, Measure
+from qcalc.core.measures import Measure
 from qcalc.core.result import Result, Values
 from qcalc.distributions.base import Distribution
 from qcalc.models import general_working
+from qcalc.models.description import AT, SURVIVAL
 from qcalc.models.single_server import mm1
 from qcalc.models.stability import require_stable
 
 if TYPE_CHECKING:
     from qcalc.models.general_tails import Computed, Delays
-
-_TIME = Measure("time", "Time", "t", Dimension.TIME)
-_LONGER = Measure("survival", "Chance of taking longer", "P(>t)", Dimension.FRACTION)
 
 _REMEDY = "Speed up the service, or use `queue` to add servers (M/G/c) or a capacity (M/G/1/K)."
 _KEY = (measures.MEAN_RESPONSE, measures.UTILIZATION, measures.MEAN_IN_SYSTEM, measures.MEAN_WAIT)
@@ -57,7 +55,7 @@ def mg1(
     means = queue.means()
     leading = (measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL)
     every = means | tails
-    values = {name: every[name] for name in leading if name in every}
+    values: Values = {name: every[name] for name in leading if name in every}
     values |= {name: means[name] for name in (measures.UTILIZATION, measures.P_WAIT)}
     values |= tails | means | states
     method = "Pollaczek-Khinchine formula"
@@ -259,4 +257,4 @@ class _Queue:
             Curve(name, times, [delay.roughly_above(time) or None for time in times])
             for name, delay in (("response", self.delays.response), ("wait", self.delays.wait))
         ]
-        return Chart("Chance of taking longer", _TIME, _LONGER, curves, log_y=True)
+        return Chart(SURVIVAL.label, AT, SURVIVAL, curves, log_y=True)

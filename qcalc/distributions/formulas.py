@@ -1,0 +1,110 @@
+"""Each family's definition and formulas, as --explain shows them."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core.measures import CV, MEAN, Dimension, Measure
+from qcalc.core.result import Values
+from qcalc.distributions.arq import Arq
+from qcalc.distributions.base import Distribution
+from qcalc.distributions.exponential import Exponential, Hyperexponential
+from qcalc.distributions.gamma import Gamma
+from qcalc.distributions.hypoexponential import Hypoexponential
+from qcalc.distributions.lognormal import Lognormal, normal_score
+from qcalc.distributions.pareto import Pareto
+from qcalc.distributions.uniform import Uniform
+from qcalc.distributions.weibull import Weibull
+
+LOW = Measure("low", "Low", "a", Dimension.TIME)
+HIGH = Measure("high", "High", "b", Dimension.TIME)
+SHAPE = Measure("shape", "Shape", "α", Dimension.NUMBER)
+FRAME = Measure("frame", "Frame", "Tf", Dimension.TIME)
+WINDOW = Measure("window", "Window", "n", Dimension.COUNT)
+ERROR = Measure("error", "Error rate", "p", Dimension.FRACTION)
+_SCALE = Measure("scale", "Scale", "θ", Dimension.TIME)
+_SIGMA = Measure("log_stddev", "Standard deviation of ln X", "s", Dimension.NUMBER)
+_PARTS = Measure("parts", "Parts of the mean", "pi × ti", Dimension.TIME)
+_STAGES = Measure("parts", "Means of the stages", "ti", Dimension.TIME)
+
+
+class Formulas(NamedTuple):
+    """A definition in words, the steps that give the parameters, and a percentile's formula."""
+
+    definition: str
+    terms: Values
+    parameters: tuple[tuple[Measure, str], ...] = ()
+    quantile: Callable[[Fraction], str] = lambda share: ""
+
+
+def _rarity(share: Fraction) -> str:
+    return f"1 / {float(1 - share):.12g}"
+
+
+def formulas(distribution: Distribution) -> Formulas:
+    """The formulas of a distribution's family, in terms of `mean`, `cv` and its own terms."""
+    match distribution:
+        case Exponential():
+            return Formulas(
+                "P(X > t) = exp(−t / m).", {}, (), lambda share: f"{{mean}} × ln({_rarity(share)})"
+            )
+        case Gamma(shape=shape, scale=scale):
+            return Formulas(
+                "The density is in proportion to t^(α − 1) × exp(−t / θ).",
+                {SHAPE: float(shape), _SCALE: scale},
+                ((SHAPE, "1 / {cv}²"), (_SCALE, "{mean} / {shape}")),
+            )
+        case Weibull(shape=shape, scale=scale):
+            return Formulas(
+                "P(X > t) = exp(−(t / θ)^α), where Γ(1 + 2/α) / Γ(1 + 1/α)² = 1 + cv².",
+                {SHAPE: shape, _SCALE: scale},
+                ((SHAPE, ""), (_SCALE, "{mean} / Γ(1 + 1 / {shape})")),
+                lambda share: f"{{scale}} × ln({_rarity(share)})^(1 / {{shape}})",
+            )
+        case Lognormal(sigma=sigma, mu=mu):
+            return Formulas(
+                "ln X is normal, with mean ln θ and standard deviation s; θ is the median.",
+                {_SIGMA: sigma, _SCALE: math.exp(mu)},
+                ((_SIGMA, "√(ln(1 + {cv}²))"), (_SCALE, "{mean} / exp({log_stddev}² / 2)")),
+                lambda share: f"{{scale}} × exp({normal_score(share) + 0:.8g} × {{log_stddev}})",
+            )
+        case Pareto(shape=shape, minimum=minimum):
+            spread = ((CV, "1 / √({shape} × ({shape} − 2))"),) if shape > 2 else ()
+            return Formulas(
+                "P(X > t) = (θ / t)^α from the least time θ on; moments from α up are infinite.",
+                {SHAPE: shape, _SCALE: minimum},
+                ((_SCALE, "{mean} × ({shape} − 1) / {shape}"), *spread),
+                lambda share: f"{{scale}} × ({_rarity(share)})^(1 / {{shape}})",
+            )
+        case Uniform(low=low, high=high):
+            return Formulas(
+                "Every time from a to b is as likely as any other.",
+                {LOW: float(low), HIGH: float(high)},
+                ((MEAN, "({low} + {high}) / 2"), (CV, "({high} − {low}) / (√(12) × {mean})")),
+                lambda share: f"{{low}} + {float(share):.12g} × ({{high}} − {{low}})",
+            )
+        case Arq(frame=frame, window=window, error=error):
+            return Formulas(
+                "It takes (1 + k × n) frames with probability (1 − p) × p^k.",
+                {FRAME: float(frame), WINDOW: window, ERROR: float(error)},
+                (
+                    (MEAN, "{frame} × (1 + {window} × {error} / (1 − {error}))"),
+                    (CV, "{frame} × {window} × √({error}) / ((1 − {error}) × {mean})"),
+                ),
+            )
+        case Hyperexponential(shares=shares, means=means):
+            return Formulas(
+                "With probability pi it is an exponential of mean ti.",
+                {_PARTS: [float(share * mean) for share, mean in zip(shares, means, strict=True)]},
+                ((MEAN, "{sum:parts}"),),
+            )
+        case Hypoexponential(means=means):
+            return Formulas(
+                "It is a sum of independent exponential stages of means ti.",
+                {_STAGES: [float(mean) for mean in means]},
+                ((MEAN, "{sum:parts}"),),
+            )
+    if distribution.is_deterministic:
+        return Formulas("It always takes the mean.", {}, (), lambda share: "{mean}")
+    return Formulas("It takes each of the given times with its share as the probability.", {})

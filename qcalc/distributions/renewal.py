@@ -1,0 +1,98 @@
+"""The renewal function: how many draws, end to end, are finished by a given time on average."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from qcalc.distributions.base import Atoms, Continuous, Distribution, Floats
+from qcalc.distributions.spectrum import spectrum
+from qcalc.numerics.inversion import DAMPING, TERMS, Band, Complexes, Estimate, Inverse
+
+_MOST_STEPS = 2**20
+_ROUNDING = 1e-13
+_AIMED_ERROR = 1e-9
+
+
+class Renewals:
+    """m(t) = F(t) + ∫ m(t − x) dF(x), whose transform is F*(s) / (s × (1 − F*(s))).
+
+    >>> from qcalc.distributions.gamma import Erlang
+    >>> round(Renewals(Erlang(Fraction(2), 2)).by(Fraction(3)).value, 8)
+    1.25061969
+    """
+
+    def __init__(self, distribution: Distribution) -> None:
+        self._distribution = distribution
+        self._later = Inverse(self._after_the_first)
+
+    def _after_the_first(self, band: Band) -> Complexes:
+        draw = spectrum(self._distribution, band).whole
+        return (draw.density / band.points) ** 2 / draw.tail
+
+    def by(self, time: Fraction) -> Estimate:
+        """m(time), with an estimate of its error."""
+        distribution, end = self._distribution, float(time)
+        if distribution.is_exponential:
+            return Estimate(float(time / distribution.mean))
+        if distribution.is_deterministic:
+            return Estimate(float(time // distribution.mean))
+        first, outlasts = distribution.cdf(end), distribution.tail(end)
+        # Each draw must fit in the time, and the last one overshoots it.
+        least = max(first, float(time / distribution.mean) - 1)
+        most = first / outlasts if outlasts else math.inf
+        if not time or most <= least * (1 + _ROUNDING):
+            return Estimate(most)
+        smooth = isinstance(distribution, Continuous)
+        if not smooth:
+            atoms = distribution.atoms(np.array([end]))
+            if (exact := _on_a_lattice(atoms, end)) is not None:
+                return Estimate(exact)
+        for level in range(1, len(TERMS)):
+            found = self._inverted(end, level, smooth)
+            if found.truncation <= max(_AIMED_ERROR * (first + found.value), 4 * found.noise):
+                break
+        value = min(most, max(least, first + found.value))
+        return Estimate(value, min(found.truncation, most - least), min(found.noise, most - least))
+
+    def roughly_by(self, time: float) -> float:
+        """m(time) with any steps rounded off, well enough to draw."""
+        return self._distribution.cdf(time) + (self._later.at(time, 2).value if time else 0)
+
+    def _inverted(self, time: float, level: int, smooth: bool) -> Estimate:
+        """The series cannot tell of steps, or of ripples that are finer than its terms."""
+        found = self._later.at(time, level)
+        draws = time / float(self._distribution.mean)
+        unseen = 0.0 if smooth else 1.0
+        if smooth and 32 * draws > TERMS[level]:
+            unseen = math.exp(-2 * math.pi**2 * draws * self._distribution.scv)
+        return found._replace(truncation=max(found.truncation, unseen))
+
+
+def _spacing(times: Floats, end: float) -> float | None:
+    """The longest step that all the times are whole numbers of, if not too many fit in `end`."""
+    step = float(times[0])
+    while end / step < _MOST_STEPS:
+        counts = times / step
+        strays = counts[np.abs(counts - counts.round()) > _ROUNDING * counts]
+        if not len(strays):
+            return step
+        parts = Fraction(float(strays[0])).limit_denominator(_MOST_STEPS).denominator
+        if parts == 1:
+            break
+        step /= parts
+    return None
+
+
+def _on_a_lattice(atoms: Atoms, end: float) -> float | None:
+    """m(end) from the generating function of the times that fit in it, counted in steps."""
+    times, weights = (part[atoms.times <= end * (1 + _ROUNDING)] for part in atoms)
+    step = _spacing(times[times > 0], end) if times.any() else end
+    if step is None:
+        return None
+    last = math.floor(end / step * (1 + _ROUNDING))
+    size = 8 << last.bit_length()
+    decay = np.exp(-1.5 * DAMPING / size * np.arange(last + 1))
+    shares = np.bincount(np.minimum(np.rint(times / step), last).astype(int), weights, last + 1)
+    draw = np.fft.rfft(shares * decay, size)
+    return float(np.fft.irfft(draw / (1 - draw))[: last + 1] @ (1 / decay))
