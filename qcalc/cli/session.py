@@ -20,6 +20,8 @@ def respond(command: Command, written: Mapping[Option[Any], object]) -> int:
     problem, question, asked = read_request(command, written)
     printer = Printer(asked)
     problem = problem.naming(printer.paths)
+    if printer.names and not asked.among(questions.PLOT, questions.PLOT_FILE):
+        problem = problem.wanting_only(printer.names)
     if questions.BATCH not in asked:
         asked.refuse(*tables.OPTIONS, because="it describes a --batch table, and there is none")
     if not asked.among(questions.SWEEP, questions.BATCH):

@@ -114,7 +114,7 @@ def find(result: Result, path: str) -> list[Found]:
     """What a path addresses; a `*` in it stands for every row."""
     if matches := search(result, path):
         return matches
-    hint = _why_absent(path) or suggestion(path, _known_paths(result))
+    hint = _why_absent(result, path) or suggestion(path, _known_paths(result))
     raise MissingPathError(f"This result has no {quote(path)}. {hint}")
 
 
@@ -126,7 +126,10 @@ def find_one(result: Result, path: str) -> Found:
     return Found(path, matches[0].measure, [match.value for match in matches])
 
 
-def _why_absent(path: str) -> str:
+def _why_absent(result: Result, path: str) -> str:
+    untimed = measures.LOAD in result.inputs and measures.SERVICE_TIME not in result.inputs
+    if untimed and re.match(r"mean_wait|mean_response|wait_p|response_p|throughput", path):
+        return "A load alone gives no times or rates. Add --service-time."
     needs = {
         str(measures.SERVICE_LEVEL): "--within",
         str(measures.P_AT_LEAST): "--at-least",

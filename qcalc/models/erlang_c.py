@@ -132,8 +132,8 @@ def erlang_c(
         "Erlang C formula",
         values,
         headline=(
-            "{service_level} start within {within}.",
-            "{p_wait} of arrivals wait, and the servers are busy {utilization} of the time.",
+            "{service_level} of arrivals start within {within}.",
+            "{p_wait} have to wait, and the servers are busy {utilization} of the time.",
         ),
         key=(measures.SERVICE_LEVEL, measures.P_WAIT, measures.MEAN_WAIT, measures.UTILIZATION),
         working=lambda result: Working(ASSUMPTIONS, waiting_steps(result, servers, extras)),

@@ -94,10 +94,9 @@ def answer(given: Given, performance: Performance, model: Model) -> Result:
     headline: list[str] = []
     if servers is not None and finds_load:
         work = known.at(goals.most_load(measured, servers))
-        found = measures.SERVICE_TIME if known.arrival_rate else measures.ARRIVAL_RATE
-        values |= {planning.MAX_LOAD: float(work.load), found: float(getattr(work, found))}
+        values |= {planning.MAX_LOAD: float(work.load), **known.implied(work)}
         headline += ["The most load for {servers:server} is {max_load:erlang}."]
-        headline += [f"The {found.label.lower()} is then {{{found}}}."]
+        headline += workload.implied_headline(known.implied(work))
     else:
         work = known.complete()
         if servers is None:

@@ -147,6 +147,12 @@ class Known(NamedTuple):
             return Workload(load, self.arrival_rate, load / self.arrival_rate, True)
         return Workload(load, load, _ONE, False)
 
+    def implied(self, work: Workload) -> Values:
+        """The arrival rate or the service time that follows, once the load has been found."""
+        if self.arrival_rate:
+            return {measures.SERVICE_TIME: float(work.service_time)}
+        return {measures.ARRIVAL_RATE: float(work.arrival_rate)}
+
     def complete(self) -> Workload:
         """The whole workload, or an error that names what is missing."""
         if self.load is not None:
@@ -160,6 +166,11 @@ class Known(NamedTuple):
         raise InputError(
             "The workload is missing. Give --arrival-rate and --service-time, or --load."
         )
+
+
+def implied_headline(implied: Values) -> list[str]:
+    """A sentence for what `Known.implied` gave."""
+    return [f"The {name.replace('_', ' ')} is then {{{name}}}." for name in implied]
 
 
 def _agree(first: Fraction, second: Fraction) -> bool:

@@ -250,7 +250,11 @@ class Survey:
         if excess is by_verdict and abs(last - inside.value) <= 1e-12 * last:
             last = inside.value
         short = self.probe(tidy(last))
-        return short if short.meets(which) else self.probe(last), self.probe(first_past)
+        # The very next float may differ from the limit by rounding alone, so step clear of it.
+        clear = float(f"{first_past * (1 + math.copysign(1e-6, outside.value - last)):.7g}")
+        past = self.probe(first_past if self.precision >= _COSTLY_FROM else clear)
+        failing = past.error is None and not past.meets(which)
+        return short if short.meets(which) else self.probe(last), past if failing else outside
 
 
 def _excess(verdict: Verdict) -> float:

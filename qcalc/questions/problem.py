@@ -83,6 +83,15 @@ class Problem(NamedTuple):
                 named.update(read_percentiles(match[1].replace("_", "."), self.given.units, path))
         return self._replace(named_percentiles=tuple(sorted(named)))
 
+    def wanting_only(self, names: Iterable[str]) -> "Problem":
+        """A copy that skips the usual percentiles, if none of these names could hold any."""
+        single = r"(?:mean|p|wait|response)_[\w.]+|utilization|throughput|blocking|servers"
+        if PERCENTILES in self.given and all(re.fullmatch(single, name) for name in names):
+            return self._replace(
+                given=Given({**self.given.values, PERCENTILES: ()}, self.given.units)
+            )
+        return self
+
     def find_variable(self, name: str) -> Variable | None:
         """The input that a name or path addresses, if any."""
         if option := find_option(self.command.options, name):

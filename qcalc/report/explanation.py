@@ -129,8 +129,7 @@ def _search(solution: Solution, verdicts: Sequence[Verdict], style: Style) -> Se
     measure, neighbour = solution.measure, solution.neighbour
 
     def point(value: float, found: Sequence[Verdict], reason: str = "") -> Paragraph:
-        # A real edge lies between two values that agree to many digits.
-        exact = style._replace(digits=16) if measure.dimension is not Dimension.COUNT else style
+        exact = style._replace(digits=15)  # A real edge lies between two values that look alike.
         facts = [
             f"{verdict.path} is {wording.actual(verdict, style)}, so {verdict.requirement} "
             + ("holds" if verdict.holds else "fails")

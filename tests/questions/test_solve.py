@@ -104,3 +104,8 @@ def test_the_working_shows_the_last_failure_and_the_first_success():
     text = qcalc("erlang-b --load 12 --solve trunks --require 'blocking <= 1%' --explain").out
     assert "At trunks = 19: blocking is 1.649%, so blocking <= 1% fails." in text
     assert "At trunks = 20: blocking is 0.9796%, so blocking <= 1% holds." in text
+
+
+def test_the_failing_side_of_a_strict_real_edge_really_fails():
+    text = qcalc("mm1 --mu 1 --solve lambda --require 'mean_wait < 2' --explain").out
+    assert "At lambda = 0.6666673: mean_wait is 2.00001, so mean_wait < 2 fails." in text
