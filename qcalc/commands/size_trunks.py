@@ -10,7 +10,7 @@ from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
 from qcalc.core.working import Working, scope_of, steps
-from qcalc.options import loss, workload
+from qcalc.options import callers, loss, workload
 from qcalc.planning.trunks import MODULE, Grade, Loss, size_trunks
 
 _DEFAULT_BLOCKING = Fraction(1, 100)
@@ -63,9 +63,18 @@ def _grade(given: Given) -> Grade:
         from qcalc.planning.trunks_delay import Delay
 
         given.refuse(loss.BLOCKING, loss.RETRY, because="with --p-wait no call is turned away")
+        given.refuse(
+            callers.SOURCES, because="for sources that wait, use queue M/M/c//N --solve servers"
+        )
         workload.require_exponential(given, "queue M/G/c with --solve servers")
         return Delay(given[_P_WAIT])
-    return Loss(given.get(loss.BLOCKING) or _DEFAULT_BLOCKING, given.get(loss.RETRY) or Fraction(0))
+    target = given.get(loss.BLOCKING) or _DEFAULT_BLOCKING
+    if callers.SOURCES in given:
+        from qcalc.planning.trunks_engset import FewSources
+
+        given.refuse(loss.RETRY, because="with --sources a blocked caller is simply idle again")
+        return FewSources(target, given[callers.SOURCES])
+    return Loss(target, given.get(loss.RETRY) or Fraction(0))
 
 
 def _run(given: Given) -> Result:
@@ -101,12 +110,14 @@ COMMAND = Command(
     summary="How many trunks for a load, with headroom and modules",
     description=(
         "The fewest trunks that meet a blocking target (1% unless you give one) or a delay "
-        "target, the most load those trunks take, and what one trunk fewer or more would give."
+        "target, the most load those trunks take, and what one trunk fewer or more would give. "
+        "With --sources it uses Engset's model, and the load is that of all sources together."
     ),
     examples=(
         "--load 12 --blocking 1%",
         "--daily-minutes 10000 --busy-hour-share 17% --growth 20% --module T1",
         "--arrival-rate 10/min --holding-time 3min --p-wait 1%",
+        "--load 12 --sources 40",
     ),
     options=(
         *workload.OPTIONS,
@@ -114,6 +125,7 @@ COMMAND = Command(
         _BUSY_HOUR_SHARE,
         loss.BLOCKING,
         _P_WAIT,
+        callers.SOURCES,
         loss.RETRY,
         _GROWTH,
         _MODULE,

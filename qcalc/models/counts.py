@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 
 from qcalc.models.erlang_b import Busy, lost_and_carried
 
+UNCUT = 10**130  # A last state that no Poisson number within the limits comes near.
+
 
 class Count(Protocol):
     """The distribution of a whole number from zero up."""

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from functools import cached_property
 
-from qcalc.models.counts import Count, CutPoisson, Present
+from qcalc.models.counts import UNCUT, Count, CutPoisson, Present
 from qcalc.models.offered_wait import OfferedWait, exp_excess
 from qcalc.numerics import poisson
 from qcalc.numerics.geometric import log_of
@@ -12,7 +12,6 @@ from qcalc.numerics.unimodal import Unimodal
 
 # Up to here the series is quicker than integration, and its terms cannot overflow.
 _SERIES_ARRIVALS, _SERIES_LOG_PEAK = 1e5, 300
-_UNLIMITED = 10**130
 
 
 def _series(services: float, arrivals: float) -> tuple[float, float]:
@@ -96,7 +95,7 @@ class Impatient:
         x, y = float(self.services), float(self.arrivals)
         line: Count
         if not servers or not load:
-            line = CutPoisson(self.arrivals, _UNLIMITED if room is None else room)
+            line = CutPoisson(self.arrivals, UNCUT if room is None else room)
         elif room is None:
             line = _EndlessLine(self.services, self.arrivals)
         else:

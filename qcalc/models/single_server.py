@@ -1,17 +1,15 @@
 """One exponential server: M/M/1, and M/M/1/K, which stays finite at any load."""
 
-import math
 from fractions import Fraction
 
 from qcalc.core import measures
-from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
+from qcalc.core.extras import NO_EXTRAS, Extras
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 from qcalc.models.erlang_c import erlang_c
+from qcalc.models.finite_room import finite_room
 from qcalc.models.stability import require_stable
-from qcalc.numerics import poisson
 from qcalc.numerics.geometric import TruncatedGeometric
-from qcalc.numerics.search import time_exceeded_by
 
 _ASSUMPTIONS = (
     "Arrivals are random and independent (Poisson), at a steady rate.",
@@ -84,57 +82,17 @@ def mm1_finite(
     >>> mm1_finite(Fraction(1), Fraction(1), 9).blocking
     0.1
     """
-    present = TruncatedGeometric(load, capacity)
-    ahead = TruncatedGeometric(load, capacity - 1)  # what an admitted arrival finds
-    service, busy, empty = float(service_time), present.at_least(1), present.probability(0)
-    admitted, delayed = present.between(0, capacity - 1), ahead.at_least(1)
-    busy_period = service / ahead.probability(0) if ahead.probability(0) > 1e-270 else None
-
-    def unfinished(time: float, own: int) -> float:
-        """P(the services ahead, and `own` more, outlast `time`): fewer than that many fit in it."""
-        return poisson.expectation(lambda done: ahead.at_least(done + 1 - own), time / service)
-
-    def exceeded_by(share: float, own: int) -> float:
-        guess = service * (ahead.mean() + 1)
-        return time_exceeded_by(lambda time: unfinished(time, own), share, guess, 1e-14)
-
-    values: Values = {
-        measures.BLOCKING: present.probability(capacity),
-        measures.MEAN_RESPONSE: service * (ahead.mean() + 1),
-        measures.MEAN_WAIT: service * ahead.mean(),
-    }
-    if extras.within is not None:
-        longest = service * (capacity + 50 * math.sqrt(capacity) + 50)
-        late = unfinished(min(float(extras.within), longest), 0)
-        values[measures.SERVICE_LEVEL] = admitted * max(0.0, 1 - late)
-    values |= {
-        measures.UTILIZATION: busy,
-        measures.P_WAIT: delayed,
-        measures.MEAN_WAIT_IF_DELAYED: service * ahead.mean() / delayed if delayed else None,
-        **extras.percentile_values("wait", lambda share: exceeded_by(share, 0)),
-        **extras.percentile_values("response", lambda share: exceeded_by(share, 1)),
-        measures.MEAN_IN_SYSTEM: present.mean(),
-        measures.MEAN_IN_QUEUE: busy * ahead.mean(),
-        measures.VARIANCE_IN_SYSTEM: present.variance(),
-        measures.P_EMPTY: empty,
-        measures.MEAN_BUSY_PERIOD: busy_period,
-        measures.LOAD: float(load),
-        measures.CARRIED_LOAD: busy,
-        measures.THROUGHPUT: busy / service,
-        **extras.state_values(present.probability, present.at_least),
-    }
-    return Result(
-        "M/M/1/K queue",
-        "closed form",
-        values,
+    general = finite_room(load, service_time, 1, capacity, extras)
+    finds_none = TruncatedGeometric(load, capacity - 1).probability(0)
+    busy_period = float(service_time) / finds_none if finds_none > 1e-270 else None
+    values = {name: value for name, value in general.values.items() if name != measures.STATES}
+    values[measures.MEAN_BUSY_PERIOD] = busy_period
+    return general.replace(
+        title="M/M/1/K queue",
+        values=values | dict(general.values),
         headline=("{blocking} of arrivals are turned away.", *_HEADLINE),
         key=(measures.BLOCKING, measures.MEAN_RESPONSE, *_KEY),
         working=lambda result: _finite_working(result, balanced=load == 1),
-        charts={
-            "states": lambda: states_chart(
-                present.probability, present.mean(), present.variance(), capacity
-            )
-        },
         hidden=(measures.CARRIED_LOAD,),
     )
 

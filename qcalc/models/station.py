@@ -1,5 +1,6 @@
 """One station in full, as Kendall's notation describes it."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -40,7 +41,21 @@ class Station(NamedTuple):
         return self.arrival_rate * self.service.mean
 
     @property
+    def has_poisson_arrivals(self) -> bool:
+        """Whether the times between arrivals are known to be exponential."""
+        return not self.arrivals or (self.arrivals.is_exponential and not self.arrivals_assumed)
+
+    @property
+    def has_exponential_service(self) -> bool:
+        """Whether the service times are known to be exponential."""
+        return self.service.is_exponential and not self.service_assumed
+
+    @property
+    def most_present(self) -> int | None:
+        """The lesser of the capacity and the population."""
+        return min(filter(None, (self.capacity, self.population)), default=None)
+
+    @property
     def can_wait(self) -> bool:
-        """Whether anybody can ever find every server busy and stay."""
-        most = [size for size in (self.capacity, self.population) if size is not None]
-        return self.servers is not None and all(self.servers < size for size in most)
+        """Whether there is room, and there are sources, for anybody to wait."""
+        return self.servers is not None and self.servers < (self.most_present or math.inf)

@@ -1,0 +1,107 @@
+"""`qcalc engset`."""
+
+from fractions import Fraction
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError
+from qcalc.core.measures import Dimension
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.models import engset
+from qcalc.options import callers, loss, station, workload
+
+_IDLE_LOAD = Option(
+    engset.IDLE_LOAD,
+    kinds.real(Dimension.LOAD),
+    "Erlangs that one source offers while it is idle: its holding time over its idle time.",
+)
+_ANSWERS = {
+    measures.TRUNKS: "{sources:source} with {load:erlang} need {trunks:trunk}, at {blocking} "
+    "blocking.",
+    measures.LOAD: "The most load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
+}
+
+
+def _idle_load(given: Given, known: workload.Known) -> Fraction | None:
+    """The load of an idle source, if that is how the traffic is given."""
+    ways = given.among(_IDLE_LOAD, callers.THINK_TIME)
+    if not ways:
+        return None
+    given.refuse(*ways[1:], workload.LOAD, because=f"{ways[0].flag} already gives the traffic")
+    if _IDLE_LOAD in given:
+        return given[_IDLE_LOAD]
+    if known.service_time is None:
+        raise InputError("--think-time needs a holding time as well. Add --holding-time.")
+    return known.service_time / given[callers.THINK_TIME]
+
+
+def _run(given: Given) -> Result:
+    sources, trunks = given[callers.SOURCES], given.get(station.TRUNKS)
+    known, target = workload.known(given), given.get(loss.BLOCKING)
+    idle_load, load = _idle_load(given, known), known.load
+    unknown = None if target is None else measures.TRUNKS if trunks is None else measures.LOAD
+    if target is not None and trunks is not None:
+        given.refuse(
+            workload.LOAD,
+            _IDLE_LOAD,
+            callers.THINK_TIME,
+            because="--trunks and --blocking together ask for the load. Leave out the one to find",
+        )
+        idle_load = engset.most_idle_load(sources, trunks, target)
+    if idle_load is None:
+        if load is None:
+            raise InputError(
+                "The traffic is missing. Give --load for all the sources together, or --idle-load "
+                "for one idle source."
+            )
+        if target is not None:
+            trunks = engset.fewest_trunks(load, sources, target)
+    elif trunks is None and target is not None:
+        trunks = engset.fewest_trunks_at(idle_load, sources, target)
+    if trunks is None:
+        raise InputError("Give --trunks to find the blocking, or --blocking to find the trunks.")
+    if idle_load is None:
+        idle_load = engset.idle_load_for(given[workload.LOAD], sources, trunks)
+    work = known.at(idle_load)
+    result = engset.engset(idle_load, work.service_time, sources, trunks, station.extras(given))
+    if unknown:
+        result = result.replace(
+            values={unknown: None, **result.values},
+            headline=(_ANSWERS[unknown],),
+            key=(unknown, *result.key),
+        )
+    # The workload is that of one source, so only its holding time belongs among the inputs.
+    timed = {measures.SERVICE_TIME: float(work.service_time)} if work.timed else {}
+    return work.stamp(result).replace(inputs=timed)
+
+
+COMMAND = Command(
+    name="engset",
+    purpose=Purpose.TRUNKS_AND_AGENTS,
+    summary="Blocking when a small number of sources share trunks",
+    description=(
+        "As erlang-b, for so few --sources that those in a call noticeably thin the arrivals. "
+        "Give the traffic as --load (all sources together: the carried load over 1 - blocking), "
+        "as --idle-load (one idle source), or as --think-time with a holding time. With "
+        "--blocking, it finds the trunks or the load, whichever is left out.\n\n"
+        "blocking is the share of calls that are lost (call congestion); time_congestion is the "
+        "share of time with every trunk busy."
+    ),
+    examples=(
+        "--sources 20 --trunks 5 --idle-load 0.2",
+        "--sources 40 --load 12 --blocking 1%",
+        "--sources 30 --trunks 8 --think-time 20min --holding-time 3min",
+    ),
+    options=(
+        callers.SOURCES,
+        station.TRUNKS,
+        _IDLE_LOAD,
+        workload.LOAD,
+        callers.THINK_TIME,
+        *workload.SERVICE_OPTIONS,
+        loss.BLOCKING,
+        *station.STATE_OPTIONS,
+    ),
+    run=_run,
+)

@@ -1,0 +1,136 @@
+"""Choosing the best method for a station. Each is imported only when it is the one chosen."""
+
+from fractions import Fraction
+
+from qcalc.core import measures
+from qcalc.core.errors import NoAnswerError
+from qcalc.core.extras import NO_EXTRAS, Extras
+from qcalc.core.result import Result
+from qcalc.models import no_waiting
+from qcalc.models.stability import require_stable
+from qcalc.models.station import NoFormulaError, Station
+
+_FIXED_BY_THE_MEANS = (
+    measures.LOAD,
+    measures.CARRIED_LOAD,
+    measures.UTILIZATION,
+    measures.THROUGHPUT,
+)
+
+
+def analytic(station: Station, extras: Extras = NO_EXTRAS) -> Result:
+    """The exact answer if there is one, or else a labelled approximation, or NoFormulaError.
+
+    >>> from qcalc.distributions.exponential import Exponential
+    >>> analytic(Station(Exponential(Fraction(2)), Exponential(Fraction(1)), 1)).mean_wait
+    1.0
+    """
+    servers = station.servers
+    if station.patience is not None and station.can_wait:
+        return _impatient(station, station.patience, extras)
+    if servers == 0 and station.arrivals:
+        if station.most_present is None:
+            require_stable(station.load, servers)
+        raise NoAnswerError("With no servers nobody is ever served. Give at least one.")
+    if station.population is not None and station.arrivals:
+        return _with_population(station, station.population, extras)
+    if servers is None or no_waiting.is_never_full(station):
+        return no_waiting.never_full(station, extras)
+    if station.capacity is not None:
+        return _with_capacity(station, servers, station.capacity, extras)
+    return _with_endless_room(station, servers, extras)
+
+
+def _no_formula(what: str, needs: str) -> NoFormulaError:
+    return NoFormulaError(f"With {what}, the formulas here need {needs}. Use simulate.")
+
+
+def _approximate(result: Result, exact: tuple[str, ...] = _FIXED_BY_THE_MEANS) -> Result:
+    names = [name for name in result.values if name not in exact]
+    return result.replace(
+        approximate=[measures.PROBABILITY if name == measures.STATES else name for name in names]
+    )
+
+
+def _from_two_moments(result: Result, exact: tuple[str, ...] = _FIXED_BY_THE_MEANS) -> Result:
+    note = (
+        "A mean and a cv do not fix this queue, so a gamma distribution is assumed. Give the "
+        "whole distribution (--service, --arrivals) to make the answer exact."
+    )
+    return _approximate(result, exact).replace(notes=[note, *result.notes])
+
+
+def _impatient(station: Station, patience: Fraction, extras: Extras) -> Result:
+    from qcalc.models.erlang_a import erlang_a
+
+    if station.population or not (station.has_poisson_arrivals and station.has_exponential_service):
+        raise _no_formula("patience", "M/M/c or M/M/c/K")
+    return erlang_a(
+        station.load,
+        station.service.mean,
+        station.servers or 0,
+        extras,
+        patience=patience,
+        capacity=station.capacity,
+    )
+
+
+def _with_population(station: Station, population: int, extras: Extras) -> Result:
+    from qcalc.models.finite_sources import finite_sources
+
+    if not station.can_wait:
+        if station.has_poisson_arrivals or station.most_present == population:
+            return no_waiting.sources(station, extras)
+    elif station.has_poisson_arrivals and station.has_exponential_service:
+        servers, service = station.servers or 0, station.service.mean
+        return finite_sources(station.load, service, servers, population, station.capacity, extras)
+    raise _no_formula("a population", "M/M/c/K/N, or M/G/c/c/N")
+
+
+def _with_capacity(station: Station, servers: int, capacity: int, extras: Extras) -> Result:
+    if station.has_poisson_arrivals:
+        if capacity == servers:
+            return no_waiting.loss(station, extras)
+        if station.has_exponential_service:
+            from qcalc.models.finite_room import finite_room
+
+            return finite_room(station.load, station.service.mean, servers, capacity, extras)
+        if servers == 1:
+            from qcalc.models.general_finite import general_finite
+
+            result = general_finite(station.load, station.service, capacity, extras)
+            return (
+                _from_two_moments(result, (measures.LOAD,)) if station.service_assumed else result
+            )
+    raise _no_formula("a capacity", "M/M/c/K, M/G/1/K or M/G/c/c")
+
+
+def _with_endless_room(station: Station, servers: int, extras: Extras) -> Result:
+    load, service = station.load, station.service
+    require_stable(load, servers)
+    if station.has_poisson_arrivals:
+        if station.has_exponential_service:
+            from qcalc.models.erlang_c import erlang_c
+            from qcalc.models.single_server import mm1
+
+            if servers == 1:
+                return mm1(load, service.mean, extras)
+            return erlang_c(load, service.mean, servers, extras)
+        if servers == 1:
+            from qcalc.models.general_service import mg1
+
+            return mg1(load, service, extras, complete=not station.service_assumed)
+        if service.is_deterministic:
+            from qcalc.models.fixed_service import fixed_service
+
+            return fixed_service(load, service.mean, servers, extras)
+    assert station.arrivals is not None
+    if station.has_exponential_service:
+        from qcalc.models.general_arrivals import general_arrivals
+
+        result = general_arrivals(station.arrivals, service.mean, servers, extras)
+        exact = (*_FIXED_BY_THE_MEANS, measures.P_EMPTY)
+        return _from_two_moments(result, exact) if station.arrivals_assumed else result
+    from qcalc.models.interpolation import interpolation
+
+    return _approximate(interpolation(station.arrivals, service, servers, extras))

@@ -1,0 +1,211 @@
+"""Engset: trunks with no queue, shared by so few sources that those in a call matter."""
+
+import math
+from fractions import Fraction
+from functools import cache
+
+from qcalc.core import measures
+from qcalc.core.comparison import at_most
+from qcalc.core.errors import InputError, NoAnswerError
+from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
+from qcalc.core.figures import counted
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Working, scope_of, steps
+from qcalc.numerics.search import first_whole, last_at_most_zero, log_ratio, tidy
+from qcalc.numerics.unimodal import Unimodal
+
+TRUNKS = Limit("trunks with a finite number of sources", 10**8)
+
+SOURCES = Measure("sources", "Sources", "N", Dimension.COUNT)
+IDLE_LOAD = Measure("idle_load", "Load of an idle source", "α", Dimension.LOAD)
+TIME_CONGESTION = Measure("time_congestion", "Time with every trunk busy", "E", Dimension.FRACTION)
+
+SOURCES_ASSUMPTION = "Each idle source calls at random, at one rate; a busy source does not call."
+_ASSUMPTIONS = (
+    SOURCES_ASSUMPTION,
+    "A call that finds every trunk busy is turned away, and its source is idle again.",
+    "Only the mean holding time matters, not its distribution.",
+)
+
+
+def sources_present(idle_load: float, sources: int, servers: int, most: int) -> Unimodal:
+    """The number present, when P(n + 1) = P(n)·(N − n)·α / min(n + 1, c)."""
+    return Unimodal(lambda state: (sources - state) * idle_load / min(state + 1, servers), most)
+
+
+def all_busy_or_not(idle_load: float, sources: int, trunks: int) -> tuple[float, float]:
+    """E and 1 − E, each to full precision, where E = C(N, c)·α^c / Σ C(N, k)·α^k for k up to c.
+
+    The blocking is E with one source fewer, since a caller is not among those it finds.
+
+    >>> round(all_busy_or_not(0.2, 19, 5)[0], 12)
+    0.126932145664
+    """
+    if trunks > sources or not idle_load:
+        return 0.0, 1.0
+    TRUNKS.check(trunks, "With so many, Erlang B is as good.")
+    odds, term = 0.0, 1.0
+    for busy in range(trunks, 0, -1):
+        term *= busy / ((sources - busy + 1) * idle_load)
+        odds += term
+        if odds > 1e305:
+            return 0.0, 1.0
+        if term < 1e-18 * odds:
+            break
+    return 1 / (1 + odds), odds / (1 + odds)
+
+
+def _offered(idle_load: float, sources: int, trunks: int) -> float:
+    """A = N·α / (1 + α·(1 − B)), the load carried over the share of calls that are admitted."""
+    admitted = all_busy_or_not(idle_load, sources - 1, trunks)[1]
+    return sources / (1 / idle_load + admitted) if idle_load else 0.0
+
+
+def idle_load_for(load: Fraction, sources: int, trunks: int) -> Fraction:
+    """The α at which the sources offer a total load."""
+    if load >= sources:
+        raise InputError(
+            f"{counted(sources, 'source')} cannot offer {counted(load, 'erlang')}: each has at "
+            "most one call at a time. Give more sources than erlangs."
+        )
+    unblocked = load / (sources - load)
+    if trunks >= sources or not load:
+        return unblocked
+    total, spare = float(load), float(sources - load)
+
+    def surplus(idle_load: float) -> float:
+        lost = all_busy_or_not(idle_load, sources - 1, trunks)[0]
+        return idle_load * (spare + total * lost) / total - 1
+
+    return Fraction(last_at_most_zero(surplus, float(unblocked)))
+
+
+def fewest_trunks(load: Fraction, sources: int, target: Fraction) -> int:
+    """The fewest trunks that block at most the target of a total offered load.
+
+    >>> fewest_trunks(Fraction(12), 40, Fraction(1, 100))
+    19
+    """
+    idle_load_for(load, sources, sources)  # Refuses more erlangs than sources.
+    # Exactly at the target α is known, so no fixed point is needed.
+    carried = load * (1 - target)
+    return fewest_trunks_at(load / (sources - carried), sources, target)
+
+
+def fewest_trunks_at(idle_load: Fraction, sources: int, target: Fraction) -> int:
+    """The fewest trunks that block at most the target, at a load for each idle source."""
+    each = float(idle_load)
+    carried = float(sources * idle_load * (1 - target) / (1 + idle_load * (1 - target)))
+    return first_whole(
+        lambda trunks: at_most(all_busy_or_not(each, sources - 1, trunks)[0], float(target)),
+        guess=carried,
+        stride=math.sqrt(carried) / 2,
+    )
+
+
+def most_idle_load(sources: int, trunks: int, target: Fraction) -> Fraction:
+    """The α at which the trunks block exactly the target."""
+    if not trunks:
+        raise NoAnswerError("Zero trunks block every call, whatever the load. Give at least one.")
+    if trunks >= sources:
+        raise NoAnswerError("With a trunk for every source no call is blocked, at any load.")
+
+    def excess(idle_load: float) -> float:
+        lost, admitted = all_busy_or_not(idle_load, sources - 1, trunks)
+        if target > 0.5:
+            return log_ratio(float(1 - target), admitted)
+        return log_ratio(lost, float(target))
+
+    return Fraction(repr(tidy(last_at_most_zero(excess, trunks / (sources - trunks)))))
+
+
+def most_load(sources: int, trunks: int, target: Fraction) -> Fraction:
+    """The total offered load at which the trunks block exactly the target."""
+    load = _offered(float(most_idle_load(sources, trunks, target)), sources, trunks)
+    if load >= sources:
+        raise NoAnswerError("The target is met at any load that these sources can offer.")
+    return Fraction(repr(tidy(load)))
+
+
+def engset(
+    idle_load: Fraction,
+    service_time: Fraction,
+    sources: int,
+    trunks: int,
+    extras: Extras = NO_EXTRAS,
+) -> Result:
+    """M/G/c/c/N, from the load α that one source offers while it is idle.
+
+    >>> round(engset(Fraction(1, 5), Fraction(1), 20, 5).time_congestion, 12)
+    0.144083863053
+    """
+    each, most = float(idle_load), min(trunks, sources)
+    lost, admitted = all_busy_or_not(each, sources - 1, trunks)
+    load = tidy(_offered(each, sources, trunks))
+    carried = min(load * admitted, float(most))
+    busy = cache(lambda: sources_present(each, sources, most, most))
+    values: Values = {
+        measures.BLOCKING: lost,
+        TIME_CONGESTION: all_busy_or_not(each, sources, trunks)[0],
+        measures.TRUNKS: trunks,
+        measures.LOAD: load,
+        IDLE_LOAD: each,
+        measures.CARRIED_LOAD: carried,
+        measures.UTILIZATION: carried / trunks if trunks else None,
+        measures.THROUGHPUT: carried / float(service_time),
+        measures.MEAN_IN_SYSTEM: carried,
+        measures.MEAN_RESPONSE: float(service_time),
+        **extras.state_values(
+            lambda state: busy().probability(state), lambda state: busy().at_least(state)
+        ),
+    }
+    return Result(
+        "Engset (M/G/c/c/N)",
+        "Engset formula",
+        values,
+        headline=(
+            "{blocking} of calls are blocked with {sources:source} on {trunks:trunk}.",
+            "Every trunk is busy {time_congestion} of the time.",
+        ),
+        key=(measures.BLOCKING, TIME_CONGESTION, measures.CARRIED_LOAD, measures.UTILIZATION),
+        working=_working,
+        charts={"states": lambda: states_chart(busy().probability, carried, carried, most)},
+        hidden=(measures.MEAN_IN_SYSTEM, measures.MEAN_RESPONSE),
+    )
+
+
+def _all_busy(sources: str) -> str:
+    term = f"C({sources}, k) × {{idle_load}}^k"
+    return f"C({sources}, {{trunks}}) × {{idle_load}}^{{trunks}} / Σ({term}, k = 0…{{trunks}})"
+
+
+def _working(result: Result) -> Working:
+    scope = scope_of(result)
+    lines: list[tuple[Measure, str, str]] = [
+        (
+            measures.BLOCKING,
+            _all_busy("{sources} − 1"),
+            "the Engset formula: a caller finds only the other sources",
+        ),
+        (TIME_CONGESTION, _all_busy("{sources}"), ""),
+    ]
+    if {IDLE_LOAD, measures.THINK_TIME} & set(result.stated):
+        lines.insert(0, (IDLE_LOAD, "{service_time} / {think_time}", ""))
+        lines += [
+            (measures.LOAD, "{sources} × {idle_load} / (1 + {idle_load} × (1 − {blocking}))", "")
+        ]
+    else:
+        formula = "{load} / ({sources} − {load} × (1 − {blocking}))"
+        lines.insert(0, (IDLE_LOAD, formula, "solved together with B"))
+    return Working(
+        _ASSUMPTIONS,
+        steps(
+            scope,
+            *lines,
+            (measures.CARRIED_LOAD, "{load} × (1 − {blocking})"),
+            (measures.UTILIZATION, "{carried_load} / {trunks}"),
+            (measures.THROUGHPUT, "{carried_load} / {service_time}"),
+        ),
+    )

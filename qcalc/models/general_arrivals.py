@@ -1,0 +1,172 @@
+"""G/M/c: exponential servers, with any distribution of the time between arrivals.
+
+Times here are in mean service times, and φ(s) = E[exp(−s·T)] for a time T between arrivals.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.core.errors import NoAnswerError
+from qcalc.core.extras import NO_EXTRAS, Extras
+from qcalc.core.limits import Limit
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.distributions.base import Atoms, Distribution, Floats
+from qcalc.distributions.laplace import transform
+from qcalc.models import station_results as shared
+from qcalc.models.erlang_c import response_exceeded_by
+from qcalc.models.stability import require_stable
+from qcalc.models.station_results import Flow, Method, Times, station_result
+from qcalc.numerics.search import last_at_most_zero, log_ratio
+
+SERVERS = Limit("servers with arrivals that are not Poisson", 10**6)
+WORK = Limit("distinct times between arrivals, times the root of the number of servers", 10**7)
+
+_ROOT = Measure("root", "Ratio of the queue's states", "σ", Dimension.FRACTION)
+_SLOWEST_DECAY = 1e-100
+_LOG_NEVER = 720
+_CELLS = 200_000
+
+
+class Delay(NamedTuple):
+    """The chance of waiting, the rate c·(1 − σ) at which a wait ends, and σ itself."""
+
+    chance: float
+    decay: float
+    root: float
+
+
+def _decay(gap: Distribution, servers: int) -> float:
+    """The s above zero at which c·(1 − φ(s)) = s."""
+    spare = float(servers * gap.mean - 1)
+
+    def excess(rate: float) -> float:
+        if rate < _SLOWEST_DECAY:
+            raise NoAnswerError("The arrivals are so bursty that the mean wait is past all use.")
+        _, ended, bend = transform(gap, rate)
+        # The second form takes out the linear terms, which cancel near saturation.
+        if spare > 1:
+            return log_ratio(rate, servers * ended)
+        return log_ratio(servers * bend / rate, spare)
+
+    return last_at_most_zero(excess, servers * spare / (1 + spare))
+
+
+def _slopes(atoms: Atoms, rates: Floats, ended: Floats, decay: float, servers: int) -> Floats:
+    """(c·(1 − φ(j)) − j) / (s − j), which stays finite where j meets the decay s."""
+    times, weights = atoms
+    apart = decay - rates
+    near = np.abs(apart) < 0.25
+    slopes = (servers * ended - rates) / np.where(near, 1, apart)
+    for index in np.flatnonzero(near):
+        distance = abs(apart[index])
+        spans = -np.expm1(-distance * times) / distance if distance else times
+        slopes[index] = 1 - servers * (
+            weights @ (np.exp(-min(decay, rates[index]) * times) * spans)
+        )
+    return np.maximum(slopes, 1e-300)
+
+
+def _log_odds(gap: Distribution, servers: int, decay: float) -> float:
+    """ln((1 − Pw) / Pw), by Takács's sum over j from 1 to c. Every term is positive."""
+    marks = np.exp(np.arange(math.log(0.25 / servers), math.log(750), 0.08))
+    atoms = gap.atoms(marks)
+    atoms = Atoms(atoms.times[atoms.weights > 0], atoms.weights[atoms.weights > 0])
+    WORK.check(len(atoms.times) * math.sqrt(servers), "Fit a family to the arrivals.")
+    total, product, rows = -math.inf, 0.0, max(1, _CELLS // len(atoms.times))
+    for first in range(1, servers + 1, rows):
+        rates = np.arange(first, min(first + rows, servers + 1), dtype=float)
+        powers = -np.outer(rates, atoms.times)
+        lasting = np.maximum(np.exp(powers) @ atoms.weights, 1e-320)
+        ended = -np.expm1(powers) @ atoms.weights
+        factors = np.log((servers - rates + 1) / rates * ended) - np.log(lasting)
+        products = product + np.cumsum(factors)
+        terms = products + np.log(_slopes(atoms, rates, ended, decay, servers) / ended)
+        total, product = np.logaddexp.reduce(terms, initial=total), products[-1]
+        if total > _LOG_NEVER + math.log(servers / decay):
+            break
+        if factors[-1] < 0 and terms[-1] < total - 50:
+            break
+    return float(total) + math.log(decay / servers)
+
+
+def delay(gap: Distribution, servers: int) -> Delay:
+    """The wait is 0, or else exponential; `gap` is in service times, and the queue is stable."""
+    SERVERS.check(servers)
+    decay = _decay(gap, servers)
+    root = transform(gap, decay)[0]
+    if servers == 1:
+        return Delay(root, decay, root)
+    odds = _log_odds(gap, servers, decay)
+    return Delay(math.exp(-np.logaddexp(0, odds)), decay, root)
+
+
+class _Present(NamedTuple):
+    """The number present at one server: none, or else geometric with ratio σ."""
+
+    load: float
+    idle: float
+    found: Delay
+
+    def probability(self, state: int) -> float:
+        return self.at_least(state) * self.found.decay if state else self.idle
+
+    def at_least(self, state: int) -> float:
+        root, decay = self.found.root, self.found.decay
+        if state > 1 and root > 0.5:
+            return self.load * math.exp((state - 1) * math.log1p(-decay))
+        return self.load * root ** (state - 1) if state else 1.0
+
+    def mean(self) -> float:
+        return self.load / self.found.decay
+
+    def variance(self) -> float:
+        return self.load * (self.idle + self.found.root) / self.found.decay**2
+
+
+def general_arrivals(
+    arrivals: Distribution, service_time: Fraction, servers: int, extras: Extras = NO_EXTRAS
+) -> Result:
+    """G/M/c: P(wait > t) = Pw·exp(−c·(1 − σ)·t / S), where σ = φ(c·(1 − σ)).
+
+    >>> from qcalc.distributions.deterministic import Deterministic
+    >>> round(general_arrivals(Deterministic(Fraction(5, 4)), Fraction(1), 1).p_wait, 12)
+    0.628629796497
+    """
+    load, service = service_time / arrivals.mean, float(service_time)
+    require_stable(load, servers)
+    found = delay(arrivals.with_mean(1 / load), servers)
+    chance, if_delayed = found.chance, service / found.decay
+    times = Times(
+        lambda time: 1 - chance - chance * math.expm1(-time / if_delayed),
+        lambda share: if_delayed * math.log(max(1.0, chance / share)),
+        lambda share: service * response_exceeded_by(share, chance, found.decay),
+    )
+    lines = (
+        shared.OFFERED,
+        shared.STABLE,
+        (_ROOT, "", "the root below 1 of σ = E[exp(−c·(1 − σ)·T / S)], T a time between arrivals"),
+        (measures.P_WAIT, "{root}") if servers == 1 else (measures.P_WAIT, "", "Takács's formula"),
+        (
+            measures.MEAN_WAIT_IF_DELAYED,
+            "{service_time} / ({servers} × (1 − {root}))",
+            "a wait is exponential",
+        ),
+        (measures.MEAN_WAIT, "{p_wait} × {mean_wait_if_delayed}"),
+        *shared.FROM_MEAN_WAIT,
+        (measures.SERVICE_LEVEL, "1 − {p_wait} × exp(−{within} / {mean_wait_if_delayed})"),
+    )
+    terms: Values = {_ROOT: found.root}
+    assumptions = (shared.RENEWAL, shared.ONE_QUEUE, shared.EXPONENTIAL, shared.ENDLESS_ROOM)
+    return station_result(
+        "G/M/1 queue" if servers == 1 else "G/M/c queue",
+        Method("embedded chain at arrivals", assumptions, lines, terms),
+        Flow(float(load), float(load), service, servers, chance, chance * if_delayed),
+        extras,
+        times,
+        _Present(float(load), float(1 - load), found) if servers == 1 else None,
+    )

@@ -1,0 +1,138 @@
+"""G/G/c, approximately: an interpolation between three queues that are solved exactly.
+
+The service's variability enters by Kimura's weighting of M/M/c and M/D/c. The arrivals' enters as
+in the Allen-Cunneen formula, corrected by how far that formula is out for the exact G/M/c with the
+same arrivals. The mean is then exact for M/G/1, M/D/c and G/M/c, and in heavy traffic.
+"""
+
+import math
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.core.extras import NO_EXTRAS, Extras
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.distributions.base import Distribution
+from qcalc.models import station_results as shared
+from qcalc.models.erlang_c import wait_probability
+from qcalc.models.fixed_service import FixedService
+from qcalc.models.general_arrivals import delay
+from qcalc.models.stability import require_stable
+from qcalc.models.station import NoFormulaError
+from qcalc.models.station_results import Flow, Method, Times, station_result
+from qcalc.numerics.search import time_exceeded_by
+
+ALLEN_CUNNEEN = Measure("mean_wait_allen_cunneen", "Allen-Cunneen wait", "Wac", Dimension.TIME)
+_ARRIVAL_SCV = Measure("arrival_scv", "Arrivals' cv²", "ca²", Dimension.NUMBER)
+_SERVICE_SCV = Measure("service_scv", "Service's cv²", "cs²", Dimension.NUMBER)
+_MM = Measure("wait_mmc", "Mean wait in M/M/c", "Wmm", Dimension.TIME)
+_MD = Measure("wait_mdc", "Mean wait in M/D/c", "Wmd", Dimension.TIME)
+_GM = Measure("wait_gmc", "Mean wait in G/M/c", "Wgm", Dimension.TIME)
+_MG = Measure("wait_mgc", "Mean wait in M/G/c", "Wmg", Dimension.TIME)
+_MISS = Measure("arrival_correction", "Correction for the arrivals", "g", Dimension.NUMBER)
+_POWER = Measure("correction_weight", "Weight of the correction", "p", Dimension.NUMBER)
+
+# Stands in for a chance too small for a float, so that ratios of such chances stay finite.
+_NEVER = 1e-250
+
+
+def _weighted(ratio: float, power: float) -> float:
+    """ratio^power below 1, and its tangent above, which cannot run away in light traffic."""
+    return float(ratio**power) if ratio < 1 else 1 + (ratio - 1) * power
+
+
+def _response_tail(service: Distribution, chance: float, if_delayed: float, time: float) -> float:
+    """P(a service, after an exponential wait with some chance, outlasts `time`)."""
+    if not time or not chance:
+        return max(chance, service.tail(time))
+    marks = np.unique(time - if_delayed * np.arange(0, 44, 4))
+    times, weights = service.atoms(marks[marks > 0])
+    done = times <= time
+    waiting = weights[done] @ np.exp((times[done] - time) / if_delayed)
+    return service.tail(time) + chance * float(waiting)
+
+
+def _lines(miss: float) -> tuple[shared.Line, ...]:
+    spread = "({arrival_scv} + {service_scv})"
+    correction = (
+        "{arrival_correction}^{correction_weight}"
+        if miss < 1
+        else "(1 + ({arrival_correction} − 1) × {correction_weight})"
+    )
+    return (
+        shared.OFFERED,
+        shared.STABLE,
+        *((wait, "", "exact, at the same load") for wait in (_MM, _MD, _GM)),
+        (ALLEN_CUNNEEN, f"{{wait_mmc}} × {spread} / 2", "the textbook estimate, for comparison"),
+        (
+            _MG,
+            "(1 + {service_scv}) / (2 × {service_scv} / {wait_mmc} + (1 − {service_scv}) / "
+            "{wait_mdc})",
+            "Kimura's interpolation",
+        ),
+        (_MISS, "{wait_gmc} / ({wait_mmc} × ({arrival_scv} + 1) / 2)"),
+        (_POWER, f"√(({{arrival_scv}} + 1) / {spread})"),
+        (measures.MEAN_WAIT, f"{{wait_mgc}} × {spread} / (1 + {{service_scv}}) × {correction}"),
+        (measures.P_WAIT, "", "Erlang C's odds, moved towards those of G/M/c with the same weight"),
+        *shared.FROM_MEAN_WAIT,
+        (
+            measures.SERVICE_LEVEL,
+            "1 − {p_wait} × exp(−{within} / {mean_wait_if_delayed})",
+            "taking a wait to be exponential",
+        ),
+    )
+
+
+def interpolation(
+    arrivals: Distribution, service: Distribution, servers: int, extras: Extras = NO_EXTRAS
+) -> Result:
+    """The approximate G/G/c; the arrivals and the service must not both be constant."""
+    load, mean = service.mean / arrivals.mean, float(service.mean)
+    require_stable(load, servers)
+    arriving, serving = arrivals.scv, service.scv
+    if math.isinf(arriving + serving):
+        raise NoFormulaError(
+            "The G/G/c approximation rests on variances, and one of these is infinite. Use "
+            "simulate, and expect it to settle slowly."
+        )
+    markovian = wait_probability(load, servers)
+    spare, fixed = float(servers - load), FixedService(load, servers).waiting / float(load)
+    chance, decay = markovian, spare
+    if not arrivals.is_exponential:
+        chance, decay, _ = delay(arrivals.with_mean(1 / load), servers)
+    mm, md, gm = (max(wait, _NEVER) for wait in (markovian / spare, fixed, chance / decay))
+    mg = mm * (1 + serving) / (mm / md + serving * max(0, 2 - mm / md))
+    miss, power = gm / mm / ((arriving + 1) / 2), math.sqrt((arriving + 1) / (arriving + serving))
+    wait = mg * (arriving + serving) / (1 + serving) * _weighted(miss, power)
+    odds, shifted = (max(each, _NEVER) / max(1 - each, 1e-17) for each in (markovian, chance))
+    odds *= _weighted(shifted / odds, power)
+    chance = odds / (1 + odds)
+    if min(wait, chance) < 1e30 * _NEVER:
+        wait = chance = 0.0
+    if_delayed = mean * wait / chance if chance else mean
+    times = Times(
+        lambda time: 1 - chance * math.exp(-time / if_delayed),
+        lambda share: if_delayed * math.log(max(1.0, chance / share)),
+        lambda share: time_exceeded_by(
+            lambda time: _response_tail(service, chance, if_delayed, time),
+            share,
+            mean * (1 + wait),
+            1e-12,
+        ),
+    )
+    terms: Values = {_ARRIVAL_SCV: arriving, _SERVICE_SCV: serving, _MISS: miss, _POWER: power}
+    terms |= {_MM: mean * mm, _MD: mean * md, _GM: mean * gm, _MG: mean * mg}
+    assumptions = (shared.RENEWAL, shared.ONE_QUEUE, shared.INDEPENDENT, shared.ENDLESS_ROOM)
+    result = station_result(
+        "M/G/c queue" if arrivals.is_exponential else "G/G/c queue",
+        Method("interpolation between M/M/c, M/D/c and G/M/c", assumptions, _lines(miss), terms),
+        Flow(float(load), float(load), mean, servers, chance, mean * wait),
+        extras,
+        times,
+    )
+    textbook = mean * markovian / spare * (arriving + serving) / 2
+    return result.replace(
+        values={**result.values, ALLEN_CUNNEEN: textbook},
+        notes=["No exact formula fits this queue. Check a close decision with simulate."],
+    )

@@ -1,0 +1,116 @@
+"""Waits behind exponential servers, from how many a delayed arrival finds waiting ahead of it.
+
+While every server is busy, departures are a Poisson stream. One with j ahead starts at departure
+j + 1, and each departure after that is its own with probability 1/c.
+"""
+
+import math
+from array import array
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+
+from qcalc.models.station_results import Times
+from qcalc.numerics import poisson
+from qcalc.numerics.geometric import TruncatedGeometric, log_of
+from qcalc.numerics.search import time_exceeded_by
+from qcalc.numerics.unimodal import Unimodal
+
+_PRECISION = 1e-14
+
+
+class Ahead:
+    """The number waiting ahead of a delayed arrival; it is at most `most`."""
+
+    def __init__(self, count: TruncatedGeometric | Unimodal, most: int, servers: int) -> None:
+        self.count, self.most, self.servers = count, most, servers
+        self._log_another = log_of(1 - Fraction(1, servers))
+
+    def in_service(self, departures: int) -> float:
+        """The chance of being in service just after so many departures."""
+        last = min(departures - 1, self.most)
+        if self.servers == 1 or last < 0:
+            return self.count.probability(departures - 1) if departures else 0.0
+        return self._started_by(last) * math.exp((departures - 1 - last) * self._log_another)
+
+    def _started_by(self, last: int) -> float:
+        """Σ P(j)·(1 − 1/c)^(last − j) for j up to `last`."""
+        raise NotImplementedError
+
+    def _is_long_past(self, departures: float) -> bool:
+        return departures > self.most + 20 * math.sqrt(self.most) + 200
+
+    def started(self, time: float) -> float:
+        """P(wait ≤ time), in service times."""
+        if self._is_long_past(self.servers * time):
+            return 1.0
+        return poisson.expectation(lambda done: 1 - self.count.at_least(done), self.servers * time)
+
+    def waiting(self, time: float) -> float:
+        """P(wait > time), in service times."""
+        if self._is_long_past(self.servers * time):
+            return 0.0
+        return poisson.expectation(self.count.at_least, self.servers * time)
+
+    def present(self, time: float) -> float:
+        """P(response > time), in service times."""
+        if self.servers > 1 and self._is_long_past((self.servers - 1) * time):
+            started = self.most + 1
+            return self.in_service(started) * math.exp(-time - started * self._log_another)
+        return poisson.expectation(
+            lambda done: self.count.at_least(done) + self.in_service(done), self.servers * time
+        )
+
+
+class GeometricAhead(Ahead):
+    """With Poisson arrivals, P(j) is proportional to ρ^j."""
+
+    def __init__(self, utilization: Fraction, most: int, servers: int) -> None:
+        super().__init__(TruncatedGeometric(utilization, most), most, servers)
+        self._slope = log_of(utilization * servers / max(1, servers - 1))
+
+    def _started_by(self, last: int) -> float:
+        # A geometric sum, taken from its largest term.
+        fall = -abs(self._slope)
+        terms = math.expm1(fall * (last + 1)) / math.expm1(fall) if fall else last + 1
+        if self._slope > 0:
+            return terms * self.count.probability(last)
+        return terms * self.count.probability(0) * math.exp(last * self._log_another)
+
+
+class ListedAhead(Ahead):
+    """Any distribution whose probabilities are listed."""
+
+    def __init__(self, count: Unimodal, servers: int) -> None:
+        super().__init__(count, count.likely[-1], servers)
+        self._likely = count.likely
+
+    @cached_property
+    def _sums(self) -> "array[float]":
+        another = math.exp(self._log_another)
+        shares = map(self.count.probability, self._likely)
+        return array("d", accumulate(shares, lambda total, share: total * another + share))
+
+    def _started_by(self, last: int) -> float:
+        return self._sums[last - self._likely.start] if last in self._likely else 0.0
+
+
+def markovian_times(
+    ahead: Ahead, at_once: float, delayed: float, admitted: float, service_time: float
+) -> Times:
+    """`at_once` and `delayed` are shares of those admitted, and `admitted` of all arrivals."""
+    wait = (ahead.count.mean() + 1) / ahead.servers
+
+    def still_present(time: float) -> float:
+        return at_once * math.exp(-time) + (delayed and delayed * ahead.present(time))
+
+    return Times(
+        lambda time: admitted * (at_once + delayed * ahead.started(time / service_time)),
+        lambda share: (
+            service_time
+            * time_exceeded_by(lambda time: delayed * ahead.waiting(time), share, wait, _PRECISION)
+        ),
+        lambda share: (
+            service_time * time_exceeded_by(still_present, share, 1 + delayed * wait, _PRECISION)
+        ),
+    )
