@@ -8,7 +8,9 @@ from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.models import aloha
 from qcalc.models.aloha_channel import Channel
+from qcalc.options import run_control
 from qcalc.options.workload import LINK_RATE
+from qcalc.simulation import names
 
 STATIONS = Limit("stations on an ALOHA channel", 10**12)
 
@@ -52,6 +54,18 @@ _PACKET_SIZE = Option(
     "Size of a frame, such as 200bit; with --link-rate it gives the frame time.",
     aliases=("frame_size",),
 )
+_SIMULATE = Option(
+    measures.text("simulate", "Simulate"),
+    kinds.FLAG,
+    "Simulate the channel, and give estimates with confidence intervals beside the formulas.",
+)
+_ATTEMPTS = Option(
+    names.ATTEMPTS,
+    run_control.CUSTOMERS.kind,
+    "Attempts to simulate; a million unless given.",
+    aliases=("customers",),
+)
+_RUN_CONTROL = (_ATTEMPTS, run_control.SEED, run_control.CONFIDENCE_LEVEL)
 
 
 def _channel(given: Given) -> Channel:
@@ -68,8 +82,7 @@ def _channel(given: Given) -> Channel:
     return Channel(bool(given.get(_SLOTTED)), given.get(_STATIONS), frame_time)
 
 
-def _run(given: Given) -> Result:
-    channel = _channel(given)
+def _analytic(channel: Channel, given: Given) -> Result:
     if _BACKLOG in given:
         given.refuse(_ATTEMPT_RATE, _THROUGHPUT, because="it follows from --backlog")
         given.refuse(_STATIONS, because="--backlog takes new frames from very many stations")
@@ -83,6 +96,20 @@ def _run(given: Given) -> Result:
     given.refuse(*asked[1:], because=f"it follows from {asked[0].flag}")
     model = aloha.aloha if _ATTEMPT_RATE in given else aloha.aloha_carrying
     return model(channel, given[asked[0]])
+
+
+def _run(given: Given) -> Result:
+    channel = _channel(given)
+    analytic = _analytic(channel, given)
+    if not given.get(_SIMULATE):
+        given.refuse(*_RUN_CONTROL, because="it needs --simulate")
+        return analytic
+    settings = run_control.settings(given)._replace(customers=given.get(_ATTEMPTS))
+
+    from qcalc.simulation.aloha import simulate_aloha
+
+    with run_control.watching() as watcher:
+        return simulate_aloha(channel, analytic, settings, watcher)
 
 
 COMMAND = Command(
@@ -101,6 +128,7 @@ COMMAND = Command(
         "--slotted --throughput 0.2 --explain",
         "--packet-size 200bit --link-rate 200kbps --attempt-rate 1000/s",
         "--backlog 5 --arrival-rate 0.1",
+        "--slotted --attempt-rate 1 --simulate",
     ),
     options=(
         _SLOTTED,
@@ -113,6 +141,8 @@ COMMAND = Command(
         _FRAME_TIME,
         _PACKET_SIZE,
         LINK_RATE,
+        _SIMULATE,
+        *_RUN_CONTROL,
     ),
     run=_run,
 )

@@ -1,0 +1,229 @@
+"""A scenario as the arrays that the kernels read.
+
+Each class's itinerary becomes a graph of steps. A step is some visits to one station followed by
+a choice of route, so routes, fixed paths and plain visit counts all run alike.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from qcalc.core.limits import Limit
+from qcalc.distributions.base import Distribution
+from qcalc.distributions.exponential import Exponential
+from qcalc.networks.model import ONE, ZERO, JobClass, Paths, Service, Station, Visits
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import NONE, Records
+from qcalc.simulation.scenario import Scenario
+from qcalc.simulation.streams import Rates, Stream, Use
+
+STEPS = Limit("stations, summed over the classes that visit them, in a simulation", 10_000)
+CLASSES = Limit("classes in a simulation", 500)
+
+UNLIMITED = 2**62
+
+_Choices = Iterable[tuple[Fraction, int]]
+
+
+def _records(rows: list[dict[str, Any]], kind: np.dtype[Any]) -> Records:
+    return np.array([tuple(row.get(name, 0) for name in kind.names or ()) for row in rows], kind)
+
+
+class Blueprint:
+    """`places` holds the class and the named station of each step; a mere fork has no station.
+
+    After the named stations comes one where nobody waits, for forks and for work of no length.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        network = scenario.network
+        CLASSES.check(len(network.classes), "Merge some.")
+        STEPS.check(len(network.stations), "Merge some.")
+        self.scenario = scenario
+        self.streams: list[Stream] = []
+        self.places: list[tuple[int, int]] = []
+        self.populations: list[int] = []
+        self._numbers = {name: number for number, name in enumerate(network.stations)}
+        self._steps: list[dict[str, Any]] = []
+        self._sources: list[dict[str, Any]] = []
+        self._routes: list[dict[str, Any]] = []
+        self._speeds = [1.0]
+        self._ranks = sorted({self._rank(jobs) for jobs in network.classes.values()})
+        self._stations = [self._station(name, each) for name, each in network.stations.items()]
+        self._stations.append(self._station("", Station(None)))
+        for group, jobs in enumerate(network.classes.values()):
+            self._add_class(group, jobs)
+        self.stations = _records(self._stations, layout.STATION)
+        lines = 2 * self.stations["levels"]
+        self.stations["first_line"], self.lines = lines.cumsum() - lines, int(lines.sum())
+        self.steps = _records(self._steps, layout.STEP)
+        self.sources = _records(self._sources, layout.SOURCE)
+        self.routes = _records(self._routes, layout.ROUTE)
+        self.speeds = np.array(self._speeds)
+
+    @property
+    def is_plain_fifo(self) -> bool:
+        """Whether it is a single queue that the fast path can run."""
+        first = next(iter(self.scenario.network.stations.values()))
+        station, step = self.stations[0], self.steps[0]
+        return bool(
+            (len(self.stations), len(self.steps), len(self.sources)) == (2, 1, 1)
+            and [stream.key[0] for stream in self.streams] == [Use.SERVICE, Use.ARRIVALS]
+            and (step["visits"], step["propagation"]) == (1, 0)
+            and not (station["lifo"] or station["paced"] or self.sources[0]["closed"])
+            and not (first.schedule or self.scenario.trace)
+            and station["servers"]
+        )
+
+    @property
+    def is_random(self) -> bool:
+        """Whether two runs can differ."""
+        return not all(
+            stream.recorded is not None or (stream.distribution and stream.distribution.scv == 0)
+            for stream in self.streams
+        )
+
+    def onward(self, step: int) -> list[int]:
+        """The steps that can come straight after one."""
+        first, count = self.steps[step]["first_route"], self.steps[step]["routes"]
+        return [int(each) for each in self.routes["step"][first : first + count] if each != NONE]
+
+    @staticmethod
+    def _rank(jobs: JobClass) -> float:
+        return float("inf") if jobs.priority is None else jobs.priority
+
+    def _stream(self, stream: Stream) -> int:
+        self.streams.append(stream)
+        return len(self.streams) - 1
+
+    def _drawn(self, key: tuple[int, ...], distribution: Distribution | None) -> int:
+        return NONE if distribution is None else self._stream(Stream(key, distribution))
+
+    def _station(self, name: str, station: Station) -> dict[str, Any]:
+        sharing = station.discipline == "ps" and station.servers is not None
+        key = (Use.VACATION, self._numbers.get(name, 0))
+        return {
+            "servers": UNLIMITED if station.servers is None else station.servers,
+            "capacity": station.capacity or UNLIMITED,
+            "lifo": station.discipline == "lifo",
+            "sharing": sharing,
+            "paced": sharing,
+            "preemptive": self.scenario.preemptive and not sharing,
+            "vacation_stream": self._drawn(key, station.vacation),
+            "levels": len(self._ranks),
+            "speeds": 1,
+            "root": NONE,
+        }
+
+    def _add_class(self, group: int, jobs: JobClass) -> None:
+        way, trace = jobs.itinerary, self.scenario.trace
+        self._first_step = len(self._steps)
+        at: dict[str, int] = {}
+        if isinstance(way, Visits):
+            start = self._chain(group, jobs, way.counts.items())
+        elif isinstance(way, Paths):
+            start = self._fork(
+                group,
+                [
+                    (share, self._chain(group, jobs, [(name, ONE) for name in path]))
+                    for share, path in way.choices
+                ],
+            )
+        else:
+            at = {name: self._visit(group, jobs, name, ONE) for name in way.onward}
+            for name, step in at.items():
+                self._route(step, [(p, at[to]) for to, p in way.onward[name].items() if p])
+            start = self._fork(group, [(p, at[to]) for to, p in way.entries.items() if p])
+        kept = any(self._keeps_length(service) for service in jobs.services.values())
+        for number, source in enumerate(jobs.sources or [None]):
+            key = (Use.ARRIVALS, group, number)
+            if trace:
+                times = self._stream(Stream(key, recorded=trace.arrivals))
+            elif source is None:
+                think = Exponential(jobs.think_time) if jobs.think_time else None
+                times = self._drawn(key, self.scenario.idle or think)
+            else:
+                gaps = (source.distribution or Exponential(ONE)).with_mean(ONE)
+                times = self._stream(Stream(key, gaps, Rates(source.schedule or source.rate)))
+            lengths = Exponential(ONE) if kept else None
+            self.populations.append(jobs.population or 0)
+            self._sources.append(
+                {
+                    "group": group,
+                    "first_step": at.get(source.station or "", start) if source else start,
+                    "closed": source is None,
+                    "time_stream": times,
+                    "size_stream": self._drawn((Use.LENGTH, group, number), lengths),
+                }
+            )
+
+    def _keeps_length(self, service: Service) -> bool:
+        return service.packet_size is not None and not self.scenario.independent_lengths
+
+    def _chain(self, group: int, jobs: JobClass, stops: Iterable[tuple[str, Fraction]]) -> int:
+        steps = [self._visit(group, jobs, name, visits) for name, visits in stops if visits]
+        for step, following in zip(steps, [*steps[1:], NONE], strict=False):
+            self._route(step, [(ONE, following)])
+        return steps[0] if steps else self._fork(group, [])
+
+    def _fork(self, group: int, choices: list[tuple[Fraction, int]]) -> int:
+        if len(choices) == 1 and choices[0][0] == 1:
+            return choices[0][1]
+        step = self._step(group, NONE, station=len(self._numbers), visits_stream=NONE)
+        self._route(step, choices)
+        return step
+
+    def _step(self, group: int, place: int, **fields: Any) -> int:
+        STEPS.check(len(self._steps) + 1, "Merge classes or stations.")
+        self.places.append((group, place))
+        self._steps.append(fields)
+        return len(self._steps) - 1
+
+    def _key(self, use: Use, group: int, step: int) -> tuple[int, ...]:
+        return use, group, step - self._first_step
+
+    def _visit(self, group: int, jobs: JobClass, name: str, visits: Fraction) -> int:
+        service, place, step = jobs.services[name], self._numbers[name], len(self._steps)
+        key, trace = self._key(Use.SERVICE, group, step), self.scenario.trace
+        if trace and trace.services is not None:
+            work = self._stream(Stream(key, recorded=trace.services))
+        elif service.mean and not self._keeps_length(service):
+            work = self._drawn(key, service.distribution or Exponential(service.mean))
+        else:
+            work = NONE
+        if service.by_number:
+            pace = {"first_speed": len(self._speeds), "speeds": len(service.by_number)}
+            self._stations[place] |= {"paced": True, **pace}
+            self._speeds += [float(service.mean / time) for time in service.by_number]
+        rounding = Stream(self._key(Use.VISITS, group, step))
+        return self._step(
+            group,
+            place,
+            mean=float(service.mean),
+            visits=float(visits),
+            propagation=float(self.scenario.network.stations[name].propagation),
+            station=place if service.mean else len(self._numbers),
+            level=self._ranks.index(self._rank(jobs)),
+            service_stream=work,
+            patience_stream=self._drawn(self._key(Use.PATIENCE, group, step), service.patience),
+            visits_stream=NONE if visits.denominator == 1 else self._stream(rounding),
+        )
+
+    def _route(self, step: int, choices: _Choices) -> None:
+        """Whatever the chances leave short of 1 leads out."""
+        ways = list(choices)
+        if (rest := 1 - sum((chance for chance, _ in ways), ZERO)) > 0:
+            ways.append((rest, NONE))
+        bounds = [*accumulate(float(chance) for chance, _ in ways[:-1]), 2.0]
+        choosing = Stream(self._key(Use.ROUTE, self.places[step][0], step))
+        self._steps[step] |= {
+            "first_route": len(self._routes),
+            "routes": len(ways),
+            "route_stream": self._stream(choosing) if len(ways) > 1 else NONE,
+        }
+        self._routes += [
+            {"up_to": bound, "step": to} for bound, (_, to) in zip(bounds, ways, strict=True)
+        ]

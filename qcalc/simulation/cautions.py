@@ -1,0 +1,100 @@
+"""When an interval cannot be taken at its word, and what the user can do about it."""
+
+import math
+from collections.abc import Iterator
+
+from qcalc.core.errors import UnstableError, quote
+from qcalc.core.figures import counted
+from qcalc.simulation.experiment import Experiment
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.ledger import Ledger
+from qcalc.simulation.outlook import FOR_A_WHILE
+from qcalc.simulation.sample import Sample, arrived
+
+_FEWEST_LOOKS = 100
+_DRAWS_FOR_A_TAIL = 300
+
+
+def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, ledger: Ledger) -> None:
+    """Refuse a run in which losses on the way did not save a station after all."""
+    outlook, blueprint = experiment.outlook, experiment.blueprint
+    for place in experiment.doubtful:
+        name, station = list(outlook.network.stations.items())[place]
+        work = sum(
+            arrived(sample.visits[:, step]) * float((service.by_number or [service.mean])[-1])
+            for step, (group, at) in enumerate(blueprint.places)
+            if at == place and (jobs := outlook.classes[group]).is_open
+            if not (service := jobs.services[name]).patience
+        )
+        load, servers = sample.over_time(work + 0 * sample.elapsed), station.servers or 0
+        if (load.value or 0) >= servers:
+            raise outlook.overload(name, load.value or 0)
+        if load.high is None or load.high >= servers or ledger.unfinished:
+            raise UnstableError(
+                f"Station {quote(name)} is at or so near overload that this run cannot show it to "
+                f"be stable. Add a server, or raise --customers. {FOR_A_WHILE}",
+                1.0,
+            )
+
+
+def is_too_short(experiment: Experiment, sample: Sample) -> bool:
+    """Whether a steady-state run has seen its queues rise and fall too few times."""
+    return experiment.timetable is None and sample.estimator.looks < _FEWEST_LOOKS
+
+
+def has_no_finite_wait(experiment: Experiment) -> bool:
+    """Whether a queue without bound stands behind a time of infinite variance."""
+    times = experiment.outlook.queued_times()
+    return not experiment.timetable and any(free and time.scv == math.inf for time, free in times)
+
+
+def _tails(experiment: Experiment, customers: int) -> Iterator[str]:
+    times = [time for time, _ in experiment.outlook.queued_times() if time.scv > 1]
+    if has_no_finite_wait(experiment):
+        yield (
+            "A time has infinite variance, so the true mean wait may be infinite, whatever a run "
+            "shows. Go by the percentiles."
+        )
+    # Waits go by E[S²], and E[S³]² / E[S²]³ is a floor on the draws that it takes to see that.
+    elif any(
+        time.scv == math.inf
+        or (time.third_moment / time.second_moment**1.5) > math.sqrt(customers / _DRAWS_FOR_A_TAIL)
+        for time in times
+    ):
+        yield (
+            "A time has so heavy a tail that this run may have missed its longest draws, and the "
+            "means may be higher than their intervals. Run longer, or go by the percentiles."
+        )
+
+
+def warnings(experiment: Experiment, sample: Sample, ledger: Ledger) -> Iterator[str]:
+    """Everything that a user should know before trusting the figures."""
+    if experiment.crew.interrupted:
+        yield f"Interrupted: these figures are from the {ledger.customers:,} customers so far."
+    if stranded := int(sample.total[:, layout.STRANDED].sum()):
+        yield (
+            f"{counted(stranded, 'customer')} could never be served, so the mean wait is infinite. "
+            "Keep a server after the last arrival, or give those who wait a patience."
+        )
+    if not ledger.customers:
+        yield "Nobody arrived. Lengthen the run, or raise the arrivals."
+    if experiment.is_exact:
+        return
+    if ledger.batches < 2:
+        yield "One run gives no confidence interval. Use more replications or customers."
+    elif is_too_short(experiment, sample):
+        yield (
+            "The run is short for this model: its queues rose and fell too few times, so the "
+            "intervals may be too narrow. Raise --customers, or use --precision."
+        )
+    elif not experiment.warmup.settled:
+        yield (
+            f"The queues were still drifting after a warm-up of {experiment.warmup.customers:,} "
+            "customers, so the figures may be biased. Raise --customers or --warmup."
+        )
+    if ledger.unfinished:
+        yield (
+            f"{counted(ledger.unfinished, 'customer')} had still not left long after the run, and "
+            "may never be served. The times leave them out, so those have no upper bound."
+        )
+    yield from _tails(experiment, ledger.customers)

@@ -1,0 +1,153 @@
+"""The two ways of gathering independent batches: cutting up long runs, and replicating runs.
+
+Either can be extended. More data goes into the same batches, so memory stays as it is.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.simulation.crew import Crew
+from qcalc.simulation.engines import Engine
+from qcalc.simulation.kernels.layout import Integers
+from qcalc.simulation.ledger import Ledger, Tallies
+
+BATCHES = 32
+_RUNS, _BATCHES_A_RUN = 4, 8
+_FIRST_PIECE = 2**18
+_LEAST_COOL_DOWN = 200_000
+
+
+class Rig(NamedTuple):
+    """What a design needs: tallies with so many slots, and the engine of a numbered run."""
+
+    tallies: Callable[[int], Tallies]
+    engine: Callable[[Tallies, int], Engine]
+    crew: Crew
+    antithetic: bool
+
+
+class Gathered(NamedTuple):
+    """Batches, and ways to merge them into independent ones, from the finest to the coarsest."""
+
+    ledger: Ledger
+    groupings: list[Integers]
+
+
+def _cool_down(engine: Engine, crew: Crew) -> None:
+    """Let arrivals go on, unmeasured, until every measured customer has left.
+
+    Stopping at once would leave out the very customers who take longest.
+    """
+    patience = _LEAST_COOL_DOWN + (engine.started if crew.go_on() else 0)
+    engine.run(engine.tallies.spare, customers=patience, settle=True)
+
+
+def steady_run(warmup: int, customers: int, crew: Crew) -> Callable[[Engine], bool]:
+    """One replication of a steady-state run. Whatever part of it gets done can be used."""
+
+    def run(engine: Engine) -> bool:
+        if engine.run(engine.tallies.spare, crew.go_on, customers=warmup):
+            engine.run(0, crew.go_on, customers=customers)
+            _cool_down(engine, crew)
+            engine.tallies.unfinished += int(engine.control["outstanding"])
+        return True
+
+    return run
+
+
+class BatchMeans:
+    """A few long runs, each cut into batches. Their number does not depend on the cores."""
+
+    def __init__(self, rig: Rig, warmup: int) -> None:
+        self._rig, self._warmup = rig, warmup
+        self.runs = _RUNS * (2 if rig.antithetic else 1)
+        self._engines = [rig.engine(rig.tallies(_BATCHES_A_RUN), run) for run in range(self.runs)]
+        self.size = 0
+        """The customers asked for so far."""
+
+    def extend(self, customers: int) -> None:
+        """Measure so many more customers."""
+        crew, batches = self._rig.crew, self.runs * _BATCHES_A_RUN
+        if not self.size:
+            crew.planned += self.runs * self._warmup
+            crew.run([partial(self._warm_up, engine) for engine in self._engines])
+        crew.planned += customers
+        piece = max(_FIRST_PIECE, self.size // batches)
+        self.size += customers
+        # A long run passes over its batches several times, so Ctrl-C finds data in all of them.
+        while customers and crew.go_on():
+            now = customers if customers < 2 * piece * batches else piece * batches
+            sizes = np.diff(np.arange(batches + 1) * now // batches).reshape(self.runs, -1).tolist()
+            crew.run(
+                [partial(self._measure, *run) for run in zip(self._engines, sizes, strict=True)]
+            )
+            customers, piece = customers - now, 2 * piece
+
+    def _warm_up(self, engine: Engine) -> None:
+        engine.run(engine.tallies.spare, self._rig.crew.go_on, customers=self._warmup)
+
+    def _measure(self, engine: Engine, sizes: list[int]) -> None:
+        crew = self._rig.crew
+        for slot, size in enumerate(sizes):
+            if size and crew.go_on():
+                engine.run(slot, crew.go_on, customers=size)
+        _cool_down(engine, crew)
+        engine.tallies.unfinished = int(engine.control["outstanding"])
+
+    def gathered(self) -> Gathered:
+        """Everything so far."""
+        ledger = Ledger.joined([engine.tallies.ledger(False) for engine in self._engines])
+        run, slot = np.divmod(np.arange(ledger.batches), _BATCHES_A_RUN)
+        finest = (run // 2 if self._rig.antithetic else run) * _BATCHES_A_RUN + slot
+        return Gathered(ledger, [finest // merged for merged in (1, 2, 4, _BATCHES_A_RUN)])
+
+
+class Replications:
+    """Independent runs, dealt in turn into at most BATCHES batches; twins go side by side."""
+
+    def __init__(
+        self, rig: Rig, run: Callable[[Engine], bool], periods: int, customers_each: float
+    ) -> None:
+        self._rig, self._run, self._periods = rig, run, periods
+        self._customers_each = customers_each
+        self._twins = 2 if rig.antithetic else 1
+        self._parts: dict[tuple[int, int], Ledger] = {}
+        self.size = 0
+        """The replications asked for so far."""
+        self._finished: list[int] = []
+
+    @property
+    def runs(self) -> int:
+        """The replications that were done."""
+        return sum(self._finished)
+
+    def extend(self, replications: int) -> None:
+        """Run so many more replications."""
+        numbers = range(self.size, self.size + replications)
+        batches = BATCHES * self._twins
+        self.size += replications
+        self._rig.crew.planned += replications * self._customers_each
+        shares = (numbers[first::batches] for first in range(min(batches, replications)))
+        self._rig.crew.run([partial(self._replicate, each[0] % batches, each) for each in shares])
+
+    def _replicate(self, batch: int, numbers: range) -> None:
+        tallies, done = self._rig.tallies(self._periods), 0
+        while done < len(numbers) and self._rig.crew.go_on():
+            if not self._run(self._rig.engine(tallies, numbers[done])):
+                return  # Half a day would bias the rest of this batch.
+            done += 1
+        if done:
+            self._parts[batch, numbers[0]] = tallies.ledger(True)
+            self._finished.append(done)
+
+    def gathered(self) -> Gathered:
+        """Everything so far."""
+        if not self._parts:
+            raise KeyboardInterrupt
+        keys = sorted(self._parts)
+        batches = np.array([batch for batch, _ in keys])
+        ledger = Ledger.joined([self._parts[key] for key in keys]).regrouped(batches)
+        return Gathered(ledger, [np.unique(batches) // self._twins])

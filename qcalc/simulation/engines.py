@@ -1,0 +1,206 @@
+"""One run of a model: it owns the state, and feeds a kernel the draws and the room it asks for."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from qcalc.core.limits import Limit
+from qcalc.simulation.blueprint import UNLIMITED, Blueprint
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.fifo import run_fifo
+from qcalc.simulation.kernels.layout import NONE, Floats
+from qcalc.simulation.kernels.network import run_network
+from qcalc.simulation.ledger import Tallies
+from qcalc.simulation.streams import Luck, Pool
+
+PRESENT = Limit("customers present at once in a simulation", 1_000_000)
+
+_FIRST_ROOM = 256
+
+
+class Engine:
+    """What both kernels' engines share."""
+
+    def __init__(self, blueprint: Blueprint, tallies: Tallies, luck: Luck) -> None:
+        self.blueprint, self.tallies = blueprint, tallies
+        self.pool = Pool(blueprint.streams, luck)
+        self.controls = np.zeros(1, layout.CONTROL)
+        self.control = self.controls[0]
+        self.control["closing"] = math.inf
+        self.control["within"] = float(tallies.extras.within or 0)
+        self.control["slot"] = self.control["spare_slot"] = tallies.spare
+        self.control["bin_shift"], self.control["bin_base"] = tallies.bins.shift, tallies.bins.base
+        self.areas = np.zeros(tallies.areas.shape[1:])
+        self.held = np.zeros(_FIRST_ROOM)
+
+    @property
+    def started(self) -> int:
+        """How many customers have come so far."""
+        return int(self.control["started"])
+
+    def run(
+        self,
+        slot: int,
+        go_on: Callable[[int], bool] = lambda started: True,
+        *,
+        customers: int | None = None,
+        until: float = math.inf,
+        settle: bool = False,
+    ) -> bool:
+        """Tally in a slot until so many more have come, or a time, or the measured have all left.
+
+        `go_on` is told now and then how many more have come. If it says no, so does the result.
+        """
+        control, told, reached = self.control, self.started, True
+        control["slot"], control["until_time"], control["settling"] = slot, until, settle
+        control["until_count"] = UNLIMITED if customers is None else told + customers
+        while True:
+            self.pool.refill()
+            control["dry"] = 0
+            status = self._call()
+            wanted, told = go_on(self.started - told), self.started
+            if status == layout.REACHED:
+                break
+            if status == layout.OUT_OF_ROOM:
+                PRESENT.check(
+                    int(control["present"]),
+                    "Arrivals far outrun the service. Lower them, add servers or a capacity, or "
+                    "shorten the run.",
+                )
+                self._grow(min(2 * len(self.held), len(self.held) + PRESENT.most // 4))
+            if not wanted:
+                control["until_count"], reached = 0, False  # One more call closes the accounts.
+        self.tallies.book(slot, self.areas, self.held)
+        self.areas[:] = self.held[:] = 0
+        return reached
+
+    def staff(self, servers: Mapping[int, int]) -> None:
+        """Change the number of servers at some stations, from now on."""
+
+    def desert(self) -> None:
+        """Note that the servers will not change again, so nobody waits at a station with none."""
+
+    def _call(self) -> int:
+        raise NotImplementedError
+
+    def _grow(self, room: int) -> None:
+        raise NotImplementedError
+
+
+def _longer(array: Floats, length: int, fill: float = 0) -> Floats:
+    longer = np.full((length, *array.shape[1:]), fill, array.dtype)
+    longer[: len(array)] = array
+    return longer
+
+
+class FifoEngine(Engine):
+    """The engine of the fast path."""
+
+    def __init__(self, blueprint: Blueprint, tallies: Tallies, luck: Luck) -> None:
+        super().__init__(blueprint, tallies, luck)
+        self._servers = int(blueprint.stations[0]["servers"])
+        self._capacity = int(blueprint.stations[0]["capacity"])
+        self._mean = float(blueprint.steps[0]["mean"])
+        self._ends = np.full(_FIRST_ROOM, math.inf)
+        self._queue = np.zeros((_FIRST_ROOM, 3))
+
+    def _call(self) -> int:
+        tallies, (services, arrivals) = self.tallies, self.pool.draws
+        status = run_fifo(
+            self.controls, self._servers, self._capacity, self._mean, arrivals, services,
+            self.pool.cursors, self._ends, self._queue, tallies.trips, tallies.histograms,
+            self.areas[-1], self.held,
+        )  # fmt: skip
+        if status == layout.REACHED:
+            self._fill_in_station()
+        return status
+
+    def _fill_in_station(self) -> None:
+        """The kernel keeps only the system's accounts, and the station's follow from them."""
+        present, held, area = np.arange(float(len(self.held))), self.held, self.areas[0]
+        area[layout.PRESENT] = (present * held).sum()
+        area[layout.SQUARED] = (present * present * held).sum()
+        area[layout.BUSY] = (np.minimum(present, self._servers) * held).sum()
+        area[layout.EMPTY], area[layout.STAFFED] = held[0], self._servers * held.sum()
+        area[layout.COMPLETED] = self.areas[-1, layout.COMPLETED]
+        self.tallies.visits[:] = self.tallies.trips
+
+    def _grow(self, room: int) -> None:
+        room = 2 * len(self.held)  # The ring must stay a power of two long.
+        self._queue = _longer(np.roll(self._queue, -self.control["head"], axis=0), room)
+        self.control["head"] = 0
+        self._ends = _longer(self._ends, room, math.inf)
+        self.held = _longer(self.held, room)
+
+
+class NetworkEngine(Engine):
+    """The engine of the general kernel. It starts empty, with every closed customer thinking."""
+
+    def __init__(self, blueprint: Blueprint, tallies: Tallies, luck: Luck) -> None:
+        super().__init__(blueprint, tallies, luck)
+        self._stations = stations = blueprint.stations.copy()
+        self._lines = np.full(blueprint.lines, NONE, layout.LINE)
+        self._restaffed = True
+        first = [self._first_times(number) for number in range(len(blueprint.sources))]
+        times, timers = np.concatenate(first), np.flatnonzero(stations["paced"])
+        used = len(times) + len(timers)
+        self._actors = actors = np.zeros(used, layout.ACTOR)
+        self._events = np.zeros(used, layout.EVENT)
+        sources = np.repeat(np.arange(len(first)), [len(each) for each in first])
+        waking = actors[: len(times)]
+        waking["source"], waking["due"] = sources, times
+        waking["kind"] = np.where(
+            blueprint.sources["closed"][sources], layout.THINKING, layout.ARRIVING
+        )
+        order = np.argsort(times, kind="stable")  # A sorted array is a heap.
+        self._events["time"][: len(times)] = times[order] * layout.JUST_AFTER
+        self._events["actor"][: len(times)] = order
+        waking["position"][order] = np.arange(len(times))
+        timing = actors[len(times) :]
+        timing["kind"], timing["station"], timing["position"] = layout.SHARING, timers, NONE
+        stations["timer"][timers] = np.arange(len(times), used)
+        resting = int(stations["servers"][stations["vacation_stream"] != NONE].sum())
+        self.control["events"], self.control["reserve"] = len(times), 2 * resting
+        self._grow(used + 2 * resting + _FIRST_ROOM)
+
+    def _first_times(self, number: int) -> Floats:
+        source = self.blueprint.sources[number]
+        count = self.blueprint.populations[number] if source["closed"] else 1
+        if source["time_stream"] == NONE:
+            return np.zeros(count)
+        times: Floats = self.pool.feeds[source["time_stream"]](count)
+        return times
+
+    def staff(self, servers: Mapping[int, int]) -> None:
+        for station, count in servers.items():
+            self._stations["servers"][station] = count
+            self._restaffed = True
+
+    def desert(self) -> None:
+        self._stations["deserted"] = self._stations["servers"] == 0
+        self._restaffed = True
+
+    def _call(self) -> int:
+        blueprint, tallies, pool = self.blueprint, self.tallies, self.pool
+        restaffed, self._restaffed = self._restaffed, False
+        return run_network(
+            self.controls, self._stations, blueprint.steps, blueprint.sources, blueprint.routes,
+            blueprint.speeds, self._lines, self._actors, self._events, pool.draws, pool.cursors,
+            tallies.trips, tallies.visits, tallies.histograms, self.areas, self.held, restaffed,
+        )  # fmt: skip
+
+    def _grow(self, room: int) -> None:
+        used = len(self._actors)
+        self._actors, self._events = _longer(self._actors, room), _longer(self._events, room)
+        self.held = _longer(self.held, room)
+        fresh = self._actors[used:]
+        fresh["position"] = NONE
+        fresh["next"] = np.append(np.arange(used + 1, room), self.control["free"])
+        self.control["free"] = used
+        self.control["free_count"] += room - used
+
+
+def engine_for(blueprint: Blueprint, tallies: Tallies, luck: Luck) -> Engine:
+    """A new run, on the fastest kernel that can do it."""
+    return (FifoEngine if blueprint.is_plain_fifo else NetworkEngine)(blueprint, tallies, luck)

@@ -1,0 +1,205 @@
+"""Sizing a simulation, running it, and running it longer."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from qcalc.core.errors import InputError
+from qcalc.core.extras import Extras
+from qcalc.core.limits import Limit
+from qcalc.simulation import engines, warmup
+from qcalc.simulation.blueprint import Blueprint
+from qcalc.simulation.crew import Crew
+from qcalc.simulation.designs import BatchMeans, Replications, Rig, steady_run
+from qcalc.simulation.histogram import Bins
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import Floats
+from qcalc.simulation.ledger import Ledger, Tallies
+from qcalc.simulation.outlook import Outlook
+from qcalc.simulation.sample import Sample, arrived
+from qcalc.simulation.scenario import Scenario, Settings, Watcher
+from qcalc.simulation.streams import Luck
+from qcalc.simulation.timetable import Timetable
+
+VISITS = Limit("visits to stations in one simulation", 10**10)
+UNASKED_VISITS = Limit("visits in a simulation whose length qcalc chooses", 10**8)
+CLOCK = Limit("of the shortest mean service times in the span of a simulated run", 10**12)
+REPLICATIONS = Limit("replications, times their periods and stations", 10**6)
+TALLIES = Limit("periods, times the stations and classes, in a simulation", 20_000)
+
+_CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
+_FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
+_FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
+_FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
+_LOOKS_A_BATCH = 10
+_VISITS_A_START = 1000  # What it costs to set up a replication, or one of its periods.
+
+
+class Experiment:
+    """A simulation of one scenario: steady-state, unless it has a `timetable`."""
+
+    def __init__(
+        self, scenario: Scenario, settings: Settings, extras: Extras, watcher: Watcher
+    ) -> None:
+        self.settings, self.extras, self.level = settings, extras, float(settings.confidence_level)
+        self.blueprint = Blueprint(scenario)
+        self.outlook = Outlook(self.blueprint)
+        self.outlook.refuse_contradictions()
+        ends = settings.duration or scenario.trace or scenario.schedules()
+        self.timetable = Timetable(scenario, settings) if ends else None
+        self.doubtful = [] if ends else self.outlook.require_steady_state()
+        self.is_exact = bool(ends) and not self.blueprint.is_random
+        self.crew = Crew(watcher.progress)
+        self.warmup = warmup.Warmup(0)
+        self._twins = 2 if settings.antithetic else 1
+        self._periods = len(self.timetable.periods) if self.timetable else 1
+        self._refuse_the_unused()
+        self._refuse_too_large()
+        slots = self._periods if ends or settings.replications else 8
+        self.bins = Bins.covering(
+            self.outlook.shortest,
+            self.outlook.longest,
+            2 * (slots + 1) * len(self.outlook.classes),
+            _FINEST_EXACT_BITS if self.is_exact else _FINEST_BITS,
+        )
+        self.design, self.first, self.most = (
+            self._terminating(self.timetable) if self.timetable else self._steady()
+        )
+
+    def _refuse_the_unused(self) -> None:
+        settings, unused = self.settings, ["report_every"]
+        because = "it needs --duration, a schedule or a trace"
+        if self.timetable:
+            unused, because = ["customers", "warmup"], "this run is measured from start to end"
+        if self.is_exact:
+            unused += ["antithetic", "control_variates"]
+            because += ", and nothing in it is random"
+        for name in unused:
+            if (value := getattr(settings, name)) is not None and value is not False:
+                raise InputError(f"--{name.replace('_', '-')} cannot be used here: {because}.")
+
+    def _refuse_too_large(self) -> None:
+        TALLIES.check(self._periods * len(self.blueprint.steps), "Use fewer periods.")
+        resting = sum(each.servers or 0 for each in self.outlook.stations if each.vacation)
+        fewer = "Simulate a smaller system, or use a formula."
+        engines.PRESENT.check(self.outlook.population + resting, fewer)
+        if self.timetable is None:
+            engines.PRESENT.check(self.outlook.present, fewer)
+
+    def _rig(self) -> Rig:
+        blueprint, seed, antithetic = self.blueprint, self.settings.seed, self.settings.antithetic
+
+        def tallies(slots: int) -> Tallies:
+            return Tallies(blueprint, slots, self.bins, self.extras)
+
+        def engine(tallies: Tallies, run: int) -> engines.Engine:
+            return engines.engine_for(blueprint, tallies, Luck(seed, run, antithetic))
+
+        # Any compiling happens here, in the one thread that Ctrl-C can stop.
+        engine(tallies(1), 0).run(1, customers=0)
+        return Rig(tallies, engine, self.crew, antithetic)
+
+    def _check_span(self, span: float) -> None:
+        remedy = "The clock would lose the digits that time a service. Shorten the run."
+        CLOCK.check(span / self.outlook.shortest, remedy)
+
+    def _check_visits(self, customers: float, asked: bool) -> None:
+        VISITS.check(customers * self.outlook.events, "Shorten the run, or use fewer replications.")
+        if not asked:
+            length = "--replications" if self.timetable else "--customers"
+            UNASKED_VISITS.check(customers * self.outlook.events, f"For more, give {length}.")
+
+    def _replications(self, usual: int, each: float, asked: bool) -> tuple[int, int]:
+        """How many replications to start with, and the most that --precision may run."""
+        given, usual = self.settings.replications, usual + usual % self._twins
+        if given and given % self._twins:
+            raise InputError("--antithetic runs replications in pairs. Give an even number.")
+        parts = self._periods + len(self.blueprint.steps) - 1
+        REPLICATIONS.check((given or usual) * parts, "Use fewer replications.")
+        self._check_visits((given or usual) * each, asked)
+        if given:
+            return min(given, usual) if self.settings.precision else given, given
+        affordable = UNASKED_VISITS.most // (each * self.outlook.events + _VISITS_A_START * parts)
+        return usual, max(usual, int(affordable))
+
+    def _terminating(self, timetable: Timetable) -> tuple[Replications, int, int]:
+        outlook, trace = self.outlook, self.blueprint.scenario.trace
+        self._check_span(timetable.closing)
+        closed_rate = outlook.rate - sum(float(jobs.arrival_rate) for jobs in outlook.classes)
+        each = sum(timetable.expected) + closed_rate * timetable.closing + outlook.population
+        each = len(trace.arrivals) if trace else max(each, 1e-9)
+        idle_events = outlook.vacations * timetable.closing / outlook.events
+        usual = min(_MOST_USUAL_REPLICATIONS, int(_CUSTOMERS / each / math.sqrt(outlook.events)))
+        usual = min(usual, 10_000 // (self._periods + len(self.blueprint.steps)))
+        usual = 1 if self.is_exact else max(_FEWEST_REPLICATIONS, usual)
+        asked = self.is_exact or self.settings.replications is not None
+        first, most = self._replications(usual, max(each, idle_events), asked)
+        go_on = self.crew.go_on
+        design = Replications(
+            self._rig(), lambda engine: timetable.run(engine, go_on), self._periods, each
+        )
+        return design, first, most
+
+    def _steady(self) -> tuple[BatchMeans | Replications, int, int]:
+        settings, outlook = self.settings, self.outlook
+        by_clock = CLOCK.most / 2 * outlook.shortest * outlook.rate
+        usual = max(_FIRST_TRY if settings.precision else _CUSTOMERS, 1000 * outlook.present)
+        usual = max(100, int(min(usual, _USUAL_VISITS / outlook.events, by_clock)))
+        replicated = (settings.replications or 1) > 1
+        customers = settings.customers or usual
+        if settings.precision and not replicated:
+            customers = min(customers, usual)
+        least = int(max(1000 / outlook.events, _FILLINGS * outlook.present, customers / 100, 40))
+        least = least if settings.warmup is None else settings.warmup
+        asked = settings.customers is not None
+        if replicated:
+            first, most = self._replications(_FEWEST_REPLICATIONS, customers + least, asked)
+        else:
+            unasked = int(min(UNASKED_VISITS.most / outlook.events, by_clock))
+            first, most = customers, settings.customers or max(customers, unasked)
+            self._check_visits((settings.customers or customers) + 5 * least, asked)
+        self._check_span((least + (customers if replicated else most)) / outlook.rate)
+        rig = self._rig()
+        self.warmup = warmup.Warmup(least)
+        if settings.warmup is None:
+            longest = max(customers, 4 * least)
+            self.warmup = warmup.detect(self.blueprint, settings.seed, least, longest)
+        if not replicated:
+            return BatchMeans(rig, self.warmup.customers), first, most
+        run = steady_run(self.warmup.customers, customers, self.crew)
+        return Replications(rig, run, 1, self.warmup.customers + customers), first, most
+
+    def extend_to(self, size: float) -> None:
+        """Run on, to so many customers or replications in all, or to the most allowed."""
+        more = math.ceil(min(size, self.most)) - self.design.size
+        self.design.extend(more + more % self._twins * isinstance(self.design, Replications))
+
+    def ledgers(self) -> tuple[Ledger, Ledger]:
+        """Batches long enough to be independent, and the same with antithetic twins apart."""
+        ledger, groupings = self.design.gathered()
+        if self.crew.interrupted and not ledger.customers:
+            raise KeyboardInterrupt
+        for labels in groupings:
+            merged = ledger.regrouped(labels).without_empty()
+            if Sample(merged, self.level).looks >= _LOOKS_A_BATCH * merged.batches:
+                break
+        twin = np.array([list(labels[:n]).count(label) for n, label in enumerate(labels)])
+        sides = 2 * labels + (2 * twin >= np.bincount(labels)[labels])
+        return merged, ledger.regrouped(sides) if self.settings.antithetic else merged
+
+    def controls(self, ledger: Ledger) -> Floats:
+        """How much more work, and how many more arrivals, each batch had than it should expect."""
+        trace, classes = self.blueprint.scenario.trace, self.outlook.classes
+        sources = [source for jobs in classes for source in jobs.sources]
+        system = ledger.areas[:, :, -1]
+        columns = [system[..., layout.SURPLUS].sum(axis=1) * (not trace or trace.services is None)]
+        poisson = all(not each.distribution or each.distribution.is_exponential for each in sources)
+        if sources and not trace and (poisson or self.timetable is None):
+            rates = [float(sum((source.rate for source in sources), Fraction()))]
+            if self.timetable:
+                spans = np.diff(self.timetable.periods).ravel()
+                rates = (self.timetable.expected / spans).tolist()
+            opens = ledger.trips[:, :, [jobs.is_open for jobs in classes]].sum(axis=(1, 2))
+            columns.append(arrived(opens) - system[..., layout.ELAPSED] @ rates)
+        return np.column_stack(columns)

@@ -1,0 +1,104 @@
+"""The working of a simulation: how the run was made, and the arithmetic of its main figures."""
+
+from collections.abc import Iterator
+
+from qcalc.core import measures
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Values
+from qcalc.core.working import Working, steps
+from qcalc.simulation import names
+from qcalc.simulation.designs import BatchMeans
+from qcalc.simulation.experiment import Experiment
+from qcalc.simulation.intervals import interval_steps
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import Floats
+from qcalc.simulation.sample import Sample, admitted, arrived
+
+_ARRIVED = Measure("arrived", "Customers who came", "n", Dimension.COUNT)
+_ADMITTED = Measure("let_in", "Customers let in", "m", Dimension.COUNT)
+_BLOCKED = Measure("turned_away", "Customers turned away", "nb", Dimension.COUNT)
+_ABANDONED = Measure("gave_up", "Customers who gave up", "na", Dimension.COUNT)
+_DELAYED = Measure("waited", "Customers who waited", "nw", Dimension.COUNT)
+_COMPLETED = Measure("completions", "Completions", "C", Dimension.COUNT)
+_WAITS = Measure("total_wait", "All waits together", "ΣWq", Dimension.TIME)
+_RESPONSES = Measure("total_response", "All responses together", "ΣW", Dimension.TIME)
+_PRESENCE = Measure("total_presence", "Number present, summed over time", "∫n", Dimension.TIME)
+
+
+def method(experiment: Experiment, batches: int) -> str:
+    """How the figures were got, in one line."""
+    design, settings = experiment.design, experiment.settings
+    if experiment.is_exact:
+        return "simulation with nothing left to chance"
+    runs = f"{design.runs:,} replication{'s' * (design.runs != 1)}"
+    runs = f"{batches} batch means" if isinstance(design, BatchMeans) else runs
+    aids = ["antithetic variates"] * settings.antithetic
+    aids += ["control variates"] * settings.control_variates
+    level = f"{100 * experiment.level:g}% intervals"
+    return ", ".join(["simulation", runs, *aids, level, f"seed {settings.seed}"])
+
+
+def _assumptions(experiment: Experiment) -> Iterator[str]:
+    timetable, design = experiment.timetable, experiment.design
+    if not experiment.is_exact:
+        yield "Every time and route is drawn independently from the distribution that was given."
+    if timetable is None:
+        yield (
+            f"Each of {design.runs:,} independent runs starts empty and drops its first "
+            f"{experiment.warmup.customers:,} customers as a warm-up."
+        )
+        yield "Arrivals go on, unmeasured, until every measured customer has left."
+    else:
+        yield "The system starts empty. When arrivals end, those inside are served to the last."
+        span = "up to the last departure" if timetable.open_ended else "while the doors are open"
+        yield f"Utilization, throughput and the number present are averages {span}."
+    if not experiment.is_exact:
+        yield "The batches are independent, and long enough for their means to be nearly normal."
+    if experiment.settings.control_variates:
+        yield "The figures below are the plain ones, before the control variates correct them."
+
+
+def working(experiment: Experiment, sample: Sample) -> Working:
+    """Each main estimate as a ratio of two totals, and the interval of the first."""
+    tally, system = sample.total, sample.system
+    counts = {
+        _ARRIVED: arrived(tally),
+        _ADMITTED: admitted(tally),
+        _BLOCKED: tally[:, layout.BLOCKED],
+        _ABANDONED: tally[:, layout.ABANDONED],
+        _DELAYED: tally[:, layout.DELAYED],
+        _COMPLETED: system[:, layout.COMPLETED],
+    }
+    sums: dict[Measure, Floats] = {
+        **counts,
+        names.ELAPSED: sample.elapsed,
+        _WAITS: tally[:, layout.WAIT],
+        _RESPONSES: tally[:, layout.RESPONSE],
+        _PRESENCE: system[:, layout.PRESENT],
+    }
+    ratios = {
+        measures.MEAN_RESPONSE: (_RESPONSES, _ADMITTED),
+        measures.MEAN_WAIT: (_WAITS, _ADMITTED),
+        measures.P_WAIT: (_DELAYED, _ADMITTED),
+        measures.BLOCKING: (_BLOCKED, _ARRIVED),
+        measures.ABANDONMENT: (_ABANDONED, _ARRIVED),
+        measures.THROUGHPUT: (_COMPLETED, names.ELAPSED),
+        measures.MEAN_IN_SYSTEM: (_PRESENCE, names.ELAPSED),
+    }
+    if tally[:, layout.STRANDED].any() or not experiment.blueprint.scenario.timed:
+        timed = (measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.THROUGHPUT)
+        ratios = {measure: ratio for measure, ratio in ratios.items() if measure not in timed}
+    scope: Values = {name: (int if name in counts else float)(sums[name].sum()) for name in sums}
+    plain = sample.estimator._replace(controls=None)
+    found = {
+        measure: plain.mean(sums[top], sums[bottom])
+        for measure, (top, bottom) in ratios.items()
+        if sums[top].any() and sums[bottom].any()
+    }
+    scope |= {measure: estimate.value for measure, estimate in found.items()}
+    scope[names.CUSTOMERS] = scope[_ARRIVED]
+    lines = [(measure, "{{{}}} / {{{}}}".format(*ratios[measure])) for measure in found]
+    worked = steps(scope, (names.CUSTOMERS, ""), *lines)
+    for measure in list(found)[:1]:
+        worked += interval_steps(measure, found[measure], plain)
+    return Working(list(_assumptions(experiment)), worked)

@@ -1,0 +1,199 @@
+"""Estimates and confidence intervals from the sums of independent batches."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Values
+from qcalc.core.working import Step, steps
+from qcalc.simulation.kernels.layout import Floats
+
+_COMMON_IN = 0.75
+"""An event seen in a smaller share of the batches is too rare for their spread to be trusted."""
+_LEAST_FREEDOM_WITH_CONTROLS = 4
+_STUDENT = Measure("student", "Student's t", "t", Dimension.NUMBER)
+
+
+class Estimate(NamedTuple):
+    """A value with its interval, standard error and degrees of freedom; unknown ends are None."""
+
+    value: float | None
+    low: float | None = None
+    high: float | None = None
+    error: float = math.inf
+    freedom: int = 0
+
+    @classmethod
+    def certain(cls, value: float) -> "Estimate":
+        """A value that the model's structure fixes, such as the wait where nobody can wait."""
+        return cls(value, value, value, 0.0)
+
+    def scaled(self, factor: float) -> "Estimate":
+        """The estimate of a multiple."""
+        value, low, high = (each and each * factor for each in self[:3])
+        return Estimate(value, low, high, self.error * factor, self.freedom)
+
+    def inverse(self) -> "Estimate":
+        """The estimate of the reciprocal."""
+        value, high, low = (
+            None if each is None else 1 / each if each else math.inf for each in self[:3]
+        )
+        return Estimate(value, low, high)
+
+    @property
+    def precision(self) -> float:
+        """Half the interval's width, as a share of the value."""
+        if self.value is None or self.low is None or self.high is None:
+            return math.inf
+        if self.high == self.low:
+            return 0.0
+        return (self.high - self.low) / 2 / self.value if 0 < self.value < math.inf else math.inf
+
+
+@cache
+def student(freedom: int, level: float) -> float:
+    """How many standard errors a two-sided interval reaches each way.
+
+    >>> round(student(9, 0.95), 3)
+    2.262
+    """
+    return float(stdtrit(freedom, (1 + level) / 2))
+
+
+def _ratio(sums: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    """Σ sums / Σ counts for each column, and each batch's part in its error."""
+    ratio = sums.sum(axis=0) / counts.sum()
+    return ratio, (sums - np.multiply.outer(counts, ratio)) / counts.mean()
+
+
+def _variance(residuals: Floats) -> Floats:
+    batches = len(residuals)
+    variance: Floats = (residuals**2).sum(axis=0) / (batches * (batches - 1))
+    return variance
+
+
+def independent_looks(elapsed: Floats, present: Floats, squared: Floats) -> float:
+    """How many independent looks at the queues a run is worth, for the slowest of them.
+
+    It is Var(number present) / Var(its time average). The arrays are by batch, then station.
+    """
+    if np.count_nonzero(elapsed) < 2:
+        return 1.0
+    mean, residuals = _ratio(present, elapsed)
+    spread, noise = squared.sum(axis=0) / elapsed.sum() - mean**2, _variance(residuals)
+    varying = (spread > 1e-10 * mean**2) & (noise > 0)
+    return float((spread[varying] / noise[varying]).min(initial=math.inf))
+
+
+class Estimator(NamedTuple):
+    """Turns one sum and one count for each batch into an estimate of their ratio.
+
+    `looks` is what the run is worth in independent observations. It bounds the chance of what was
+    seldom or never seen, since such events come in clusters. `controls` are by batch, and each
+    column of them has an expectation of zero.
+    """
+
+    level: float
+    looks: float
+    controls: Floats | None = None
+
+    def _fit(self, sums: Floats, counts: Floats) -> tuple[float, float, int]:
+        """The estimate, its variance and the degrees of freedom."""
+        ratio, residuals = _ratio(sums, counts)
+        freedom, controls = int(np.count_nonzero(counts)) - 1, self.controls
+        if not freedom:
+            return float(ratio), math.inf, 0
+        if (
+            controls is None
+            or freedom - controls.shape[1] < _LEAST_FREEDOM_WITH_CONTROLS
+            or np.count_nonzero(sums) < _COMMON_IN * len(sums)
+        ):
+            return float(ratio), float(_variance(residuals)), freedom
+        # The intercept of a regression on the controls is the error that they do not explain.
+        design = np.column_stack([np.ones(len(sums)), controls])
+        solver = np.linalg.pinv(design)
+        unexplained = residuals - design @ (solver @ residuals)
+        variance = unexplained @ unexplained / (len(sums) - design.shape[1]) * solver[0] @ solver[0]
+        return float(ratio + solver[0] @ residuals), float(variance), freedom - controls.shape[1]
+
+    def mean(self, sums: Floats, counts: Floats, rare_size: float = 0.0) -> Estimate:
+        """Student's t interval for a mean that cannot be negative.
+
+        Where most batches saw nothing, room is left for as many more events, each of about
+        `rare_size`, as could have been missed by chance.
+        """
+        if not counts.sum() > 0:
+            return Estimate(None)
+        value, variance, freedom = self._fit(sums, counts)
+        value = max(value, 0.0)
+        if not freedom:
+            return Estimate(value)
+        t, error = student(freedom, self.level), math.sqrt(variance)
+        rare = np.count_nonzero(sums) < _COMMON_IN * (freedom + 1)
+        missed = rare_size * t * t / (self.looks + t * t) if rare else 0.0
+        low, high = max(0.0, value - t * error), value + t * error + float(missed)
+        return Estimate(value, low, high, error, freedom)
+
+    def share(self, hits: Floats, counts: Floats, of_time: bool = False) -> Estimate:
+        """A fraction of the customers counted, or of the time."""
+        if not counts.sum() > 0:
+            return Estimate(None)
+        value, variance, freedom = self._fit(hits, counts)
+        value = min(max(value, 0.0), 1.0)
+        if not freedom:
+            return Estimate(value)
+        low, high = self._wilson(
+            hits, counts, np.array(value), np.array(variance), freedom, of_time
+        )
+        return Estimate(value, min(float(low), value), max(float(high), value), math.sqrt(variance))
+
+    def shares(self, hits: Floats, counts: Floats) -> tuple[Floats, Floats]:
+        """The ends of the interval for each column of hits. Two batches must have counts."""
+        values, residuals = _ratio(hits, counts)
+        freedom = int(np.count_nonzero(counts)) - 1
+        return self._wilson(hits, counts, values, _variance(residuals), freedom, False)
+
+    def _wilson(
+        self,
+        hits: Floats,
+        counts: Floats,
+        share: Floats,
+        variance: Floats,
+        freedom: int,
+        of_time: bool,
+    ) -> tuple[Floats, Floats]:
+        """Wilson's interval, for as many independent trials as would give this variance.
+
+        It is Student's interval when events are plenty, and stays honest near 0 and 1.
+        """
+        spread = share * (1 - share)
+        misses = 1e-12 * counts.max() < (counts - hits.T).T
+        seen = np.minimum(np.count_nonzero(hits, axis=0), np.count_nonzero(misses, axis=0))
+        per_trial = np.divide(variance, spread, out=np.zeros_like(spread), where=spread > 0)
+        trials = self.looks if of_time else min(self.looks, float(counts.sum()))
+        rare = (seen < _COMMON_IN * (freedom + 1)) | (spread <= 0)
+        pull = student(freedom, self.level) ** 2 * np.maximum(per_trial, rare / trials)
+        centre, reach = share + pull / 2, np.sqrt(pull * spread + pull**2 / 4)
+        low, high = (centre - reach) / (1 + pull), (centre + reach) / (1 + pull)
+        return np.maximum(low, 0), np.minimum(high, 1)
+
+
+def interval_steps(measure: Measure, estimate: Estimate, estimator: Estimator) -> list[Step]:
+    """How a mean's interval follows from the spread of its batches."""
+    if not estimate.freedom or not estimate.value:
+        return []
+    error = Measure("standard_error", "Standard error", "se", measure.dimension)
+    half = Measure("half_width", "Half the interval's width", "h", measure.dimension)
+    t = student(estimate.freedom, estimator.level)
+    scope: Values = {error: estimate.error, _STUDENT: t, half: t * estimate.error}
+    return steps(
+        scope,
+        (error, "", "from how much the batches differ"),
+        (_STUDENT, "", f"{estimate.freedom} degrees of freedom, {estimator.level:.4g} two-sided"),
+        (half, "{student} × {standard_error}"),
+        subject=measure.label,
+    )

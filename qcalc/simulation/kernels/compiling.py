@@ -1,0 +1,50 @@
+"""How the kernels are compiled and cached."""
+
+import zlib
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without Numba's runtime nothing counts references, which speeds up both compiling and running.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_DIGEST = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+
+def part(function: F) -> F:
+    """A function that only kernels call."""
+    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls. It runs beside other threads, and is cached if it can be."""
+    # Numba watches only a kernel's own file, so the cache is named after every file it draws on.
+    function.__qualname__ += f"_{_DIGEST:08x}"
+    try:
+        return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder can be written to.
+        return cast(F, njit(nogil=True, **_OPTIONS)(function))
+
+
+class _Herald(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announcements = [announce]
+
+    def on_start(self, event: object) -> None:
+        while self._announcements:
+            self._announcements.pop()()
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+def announcing(announce: Callable[[], None]) -> AbstractContextManager[object]:
+    """Within this, `announce` is called once if a kernel has to be compiled."""
+    listening: AbstractContextManager[object]
+    listening = event.install_listener("numba:compile", _Herald(announce))
+    return listening

@@ -1,0 +1,98 @@
+"""The records that the kernels and the engine share."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Records: TypeAlias = NDArray[Any]
+
+NONE = -1
+
+# Two instants this close, relatively, differ only by rounding: 0.1 + 0.2 is the same time as 0.3.
+ROUNDING = 2.0**-49
+JUST_AFTER = 1 + ROUNDING
+JUST_BEFORE = 1 - ROUNDING
+
+# Why a kernel returns.
+REACHED, OUT_OF_DRAWS, OUT_OF_ROOM, PAUSED = range(4)
+
+# The columns of a tally of customers. The first four are also the ways a customer can leave.
+SERVED, ABANDONED, STRANDED, BLOCKED, DELAYED, ON_TIME, WAIT, RESPONSE, STAY, WORK = range(10)
+TALLY_COLUMNS = 10
+
+# The columns of a tally of time: its length, five integrals over it, and two counts within it.
+ELAPSED, PRESENT, SQUARED, EMPTY, BUSY, STAFFED, COMPLETED, SURPLUS, AT_LEAST = range(9)
+AREA_COLUMNS = 9
+
+# The two histograms of each class.
+WAITS, RESPONSES = range(2)
+
+# What an actor's pending event is.
+ARRIVING, THINKING, QUEUING, SERVING, TRAVELLING, RESTING, SHARING = range(7)
+
+
+def _record(floats: str, integers: str) -> np.dtype[Any]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+CONTROL = _record(
+    "now changed until_time closing within",
+    "started until_count settling outstanding slot spare_slot present "
+    "events free free_count reserve dry bin_shift bin_base head",
+)
+"""The state of a run.
+
+A kernel runs to `until_time`, or until `until_count` customers have `started`, or, when
+`settling`, until no measured customer is `outstanding`. Customers are tallied in the `slot` in
+which they arrived; those of the `spare_slot` are not measured.
+"""
+
+STATION = _record(
+    "changed virtual",
+    "servers capacity present active away lifo sharing paced preemptive deserted vacation_stream "
+    "first_line levels first_speed speeds root timer",
+)
+"""A `paced` station's speed changes with the number present, so it keeps a `virtual` clock."""
+
+STEP = _record(
+    "mean visits propagation",
+    "station level service_stream patience_stream visits_stream route_stream first_route routes",
+)
+SOURCE = _record("", "group first_step closed time_stream size_stream")
+ROUTE = _record("up_to", "step")
+LINE = _record("", "head tail")
+EVENT = _record("time", "actor")
+
+ACTOR = _record(
+    "due size entered since work remaining wait lead total_wait total_lead total_stay total_work",
+    "kind position source step station slot visits_left begun next previous",
+)
+"""Anything with at most one pending event: a customer, a source, a vacation or a station's timer.
+
+`lead` is the wait before service first began, which preemption does not add to.
+"""
+
+
+class World(NamedTuple):
+    """Everything that the network kernel reads and writes."""
+
+    control: Records
+    stations: Records
+    steps: Records
+    sources: Records
+    routes: Records
+    speeds: Floats
+    lines: Records
+    actors: Records
+    events: Records
+    draws: Floats
+    cursors: Integers
+    trips: Floats
+    visits: Floats
+    histograms: Floats
+    areas: Floats
+    held: Floats

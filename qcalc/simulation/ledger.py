@@ -1,0 +1,135 @@
+"""What a run leaves behind: sums by batch and period, of a size that its length does not change."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core.extras import Extras
+from qcalc.simulation.blueprint import Blueprint
+from qcalc.simulation.histogram import Bins
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import Floats, Integers, Records
+
+_FILLED_BIN = np.dtype(
+    [(name, "i4") for name in ("batch", "period", "group", "kind", "bin")]
+    + [("count", "f8"), ("sum", "f8")]
+)
+
+
+def _padded_sum(arrays: Sequence[Floats]) -> Floats:
+    total = np.zeros(max(map(len, arrays)))
+    for array in arrays:
+        total[: len(array)] += array
+    return total
+
+
+class Ledger(NamedTuple):
+    """`trips`, `visits` and `areas` are by batch, period, then class, step or station, and column.
+
+    The last station of `areas` is the whole system. `states` is the time at each listed number
+    present, by batch, and `held` that at every number, over all batches. `unfinished` counts the
+    measured customers that the run could not see out.
+    """
+
+    trips: Floats
+    visits: Floats
+    areas: Floats
+    states: Floats
+    filled_bins: Records
+    held: Floats
+    unfinished: int
+
+    @property
+    def batches(self) -> int:
+        """How many batches there are."""
+        return len(self.trips)
+
+    @property
+    def customers(self) -> int:
+        """How many measured customers have left."""
+        return int(self.trips[..., : layout.BLOCKED + 1].sum())
+
+    @classmethod
+    def joined(cls, ledgers: Sequence["Ledger"]) -> "Ledger":
+        """The batches of several ledgers, one after another."""
+        filled, first = [], 0
+        for ledger in ledgers:
+            filled.append(ledger.filled_bins.copy())
+            filled[-1]["batch"] += first
+            first += ledger.batches
+        return cls(
+            np.concatenate([ledger.trips for ledger in ledgers]),
+            np.concatenate([ledger.visits for ledger in ledgers]),
+            np.concatenate([ledger.areas for ledger in ledgers]),
+            np.concatenate([ledger.states for ledger in ledgers]),
+            np.concatenate(filled),
+            _padded_sum([ledger.held for ledger in ledgers]),
+            sum(ledger.unfinished for ledger in ledgers),
+        )
+
+    def regrouped(self, labels: Integers) -> "Ledger":
+        """Batches with the same label added together, in the order of the labels."""
+        kept, target = np.unique(labels, return_inverse=True)
+
+        def added(array: Floats) -> Floats:
+            total = np.zeros((len(kept), *array.shape[1:]))
+            for source, batch in enumerate(target):
+                total[batch] += array[source]
+            return total
+
+        filled = self.filled_bins.copy()
+        filled["batch"] = target[filled["batch"]]
+        trips, visits, areas, states = map(added, self[:4])
+        return Ledger(trips, visits, areas, states, filled, self.held, self.unfinished)
+
+    def without_empty(self) -> "Ledger":
+        """Only the batches that were run."""
+        used = self.trips.any(axis=(1, 2, 3)) | self.areas.any(axis=(1, 2, 3))
+        return self.regrouped(np.maximum(used.cumsum(), 1))
+
+
+class Tallies:
+    """The arrays that kernels add to, with a slot for each batch or period and one to spare."""
+
+    def __init__(self, blueprint: Blueprint, slots: int, bins: Bins, extras: Extras) -> None:
+        groups = len(blueprint.scenario.network.classes)
+        self.spare, self.bins, self.extras = slots, bins, extras
+        self.trips = np.zeros((slots + 1, groups, layout.TALLY_COLUMNS))
+        self.visits = np.zeros((slots + 1, len(blueprint.steps), layout.TALLY_COLUMNS))
+        self.histograms = np.zeros((slots + 1, groups, 2, bins.count, 2))
+        self.areas = np.zeros((slots + 1, len(blueprint.stations) + 1, layout.AREA_COLUMNS))
+        self.states = np.zeros((slots, 0 if extras.states is None else extras.states + 1))
+        self.held = np.zeros(1)
+        self.unfinished = 0
+
+    def book(self, slot: int, areas: Floats, held: Floats) -> None:
+        """Add a stretch of time, given the time spent at each number present."""
+        if slot == self.spare:
+            return
+        present = np.arange(float(len(held)))
+        self.areas[slot] += areas
+        self.areas[slot, :, layout.ELAPSED] += held.sum()
+        system = self.areas[slot, -1]
+        system[layout.PRESENT] += (present * held).sum()
+        system[layout.SQUARED] += (present * present * held).sum()
+        system[layout.EMPTY] += held[0]
+        system[layout.AT_LEAST] += held[self.extras.at_least or 0 :].sum()
+        listed = held[: self.states.shape[1]]
+        self.states[slot, : len(listed)] += listed
+        self.held = _padded_sum([self.held, held])
+
+    def ledger(self, as_periods: bool) -> Ledger:
+        """A copy in which the slots are the periods of one batch, or else batches."""
+        histograms = self.histograms[:-1]
+        slot, *where = np.nonzero(histograms[..., 0])
+        filled = np.zeros(len(slot), _FILLED_BIN)
+        filled["period" if as_periods else "batch"] = slot
+        filled["group"], filled["kind"], filled["bin"] = where
+        filled["count"], filled["sum"] = histograms[slot, *where].T
+        trips, visits, areas = (
+            np.expand_dims(array[:-1], 0 if as_periods else 1).copy()
+            for array in (self.trips, self.visits, self.areas)
+        )
+        states = self.states.sum(axis=0, keepdims=True) if as_periods else self.states.copy()
+        return Ledger(trips, visits, areas, states, filled, self.held, self.unfinished)

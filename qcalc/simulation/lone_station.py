@@ -1,0 +1,90 @@
+"""One station as a network of one, and the formula, if any, that answers for it."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.core.extras import Extras
+from qcalc.core.result import Result
+from qcalc.distributions.base import Distribution
+from qcalc.models.analytic import analytic
+from qcalc.models.general_service import mg1, mg1_last_first, mg1_shared
+from qcalc.models.priority import PriorityClass, priority
+from qcalc.models.station import NoFormulaError, Station
+from qcalc.networks import model
+from qcalc.networks.model import ONE, ONLY_CLASS, JobClass, Schedule, Service, Source, Visits
+from qcalc.simulation.scenario import Scenario, Trace
+
+_NAME = "queue"
+
+
+class LoneStation(NamedTuple):
+    """A station in Kendall's terms, with what the notation cannot say.
+
+    `classes`, highest priority first, divide its arrivals among them. A schedule or a trace takes
+    the place of the station's own figure.
+    """
+
+    station: Station
+    discipline: str = "fifo"
+    patience: Distribution | None = None
+    vacation: Distribution | None = None
+    classes: Mapping[str, PriorityClass] | None = None
+    preemptive: bool = False
+    arrival_schedule: Schedule | None = None
+    server_schedule: Schedule | None = None
+    trace: Trace | None = None
+
+    def _jobs(self, service: Distribution, source: Source, rank: int | None = None) -> JobClass:
+        services = {_NAME: Service(service.mean, service, patience=self.patience)}
+        return JobClass(services, Visits({_NAME: ONE}), [source], priority=rank)
+
+    def scenario(self, title: str, timed: bool) -> Scenario:
+        """The same station, as the simulator takes it."""
+        station = self.station
+        source = Source(station.arrival_rate, None, station.arrivals, self.arrival_schedule)
+        jobs = self._jobs(station.service, source)
+        if station.population is not None:
+            think = station.arrivals.mean if station.arrivals else Fraction()
+            population = station.population if station.arrivals else 0
+            jobs = jobs._replace(sources=(), population=population, think_time=think)
+        classes = {
+            name: self._jobs(each.service, Source(each.arrival_rate), rank)
+            for rank, (name, each) in enumerate((self.classes or {}).items())
+        }
+        place = model.Station(
+            station.servers,
+            self.discipline,
+            capacity=station.capacity,
+            vacation=self.vacation,
+            schedule=self.server_schedule,
+        )
+        network = model.Network({_NAME: place}, classes or {ONLY_CLASS: jobs})
+        idle = station.arrivals if station.population else None
+        return Scenario(
+            network, title, True, self.preemptive, trace=self.trace, idle=idle, timed=timed
+        )
+
+    def analytic(self, extras: Extras) -> Result | None:
+        """What the formulas give. It may also raise the error that `queue` would."""
+        station = self.station
+        if self.trace or self.arrival_schedule or self.server_schedule:
+            return None
+        if self.patience and not self.patience.is_exponential:
+            return None
+        if self.discipline == "fifo" and not (self.vacation or self.classes):
+            try:
+                return analytic(station, extras)
+            except NoFormulaError:  # The means may have one all the same.
+                return analytic(station, Extras(percentiles=extras.percentiles))
+        poisson = station.arrivals and station.arrivals.is_exponential
+        if not poisson or station.servers != 1 or station.capacity or station.population:
+            return None
+        if self.patience or (self.classes and (self.vacation or self.discipline != "fifo")):
+            return None
+        if self.classes:
+            return priority(self.classes, self.preemptive)
+        if self.discipline == "ps":
+            return mg1_shared(station.load, station.service.mean, extras)
+        formula = mg1 if self.discipline == "fifo" else mg1_last_first
+        return formula(station.load, station.service, extras, vacation=self.vacation)

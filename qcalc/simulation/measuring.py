@@ -1,0 +1,207 @@
+"""The usual measures of a station or a network, estimated from a sample."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.core.extras import Extras
+from qcalc.networks.measures import BOTTLENECK, MEAN_RESIDENCE
+from qcalc.networks.model import Station
+from qcalc.simulation import names
+from qcalc.simulation.histogram import Bins
+from qcalc.simulation.intervals import Estimate
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import BUSY, COMPLETED, DELAYED, PRESENT, SERVED, Floats
+from qcalc.simulation.outlook import Outlook
+from qcalc.simulation.sample import Sample, Tree, admitted, arrived
+
+_ZERO = Estimate.certain(0.0)
+
+
+class Measurer:
+    """Times belong to the customers who arrived in a sample, and averages to its span of time.
+
+    In a `steady` run the two agree, so time averages by class can be had from customers' sums.
+    """
+
+    def __init__(self, outlook: Outlook, extras: Extras, bins: Bins, steady: bool) -> None:
+        self.outlook, self.extras, self.bins, self.steady = outlook, extras, bins, steady
+        self.scenario = outlook.blueprint.scenario
+        self._waits = any(map(outlook.can_wait, outlook.stations))
+        self._blocks = any(map(self._can_block, outlook.stations))
+        self._impatient = self._waits and any(each.patience for each in outlook.services())
+        self._steps: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for step, (group, place) in enumerate(outlook.blueprint.places):
+            self._steps[place][group].append(step)
+
+    def _can_block(self, station: Station) -> bool:
+        most = self.outlook.population if self.outlook.is_closed else math.inf
+        return (station.capacity or math.inf) < most
+
+    def whole(self, sample: Sample, states: Floats) -> Tree:
+        """Everything about the whole run."""
+        tree = self._customers(sample, None) | self._system(sample)
+        if self.scenario.lone:
+            tree |= self._lone_station(sample)
+        tree |= self._states(sample, states)
+        if not self.scenario.lone:
+            stations = self._stations(sample, detailed=True)
+            tree |= {BOTTLENECK: self._bottleneck(sample), measures.STATIONS: stations}
+        if len(self.outlook.classes) > 1 or not self.scenario.lone:
+            tree[measures.CLASSES] = {
+                name: self._customers(sample, group) | self._flow(sample, sample.trips[:, group])
+                for group, name in enumerate(self.scenario.network.classes)
+            }
+        return tree
+
+    def period(self, sample: Sample) -> Tree:
+        """What is told of each period."""
+        tree: Tree = {measures.ARRIVAL_RATE: sample.rate(arrived(sample.total))}
+        tree |= self._customers(sample, None) | self._system(sample)
+        if self.scenario.lone:
+            return tree | self._servers(sample, 0)
+        return tree | {measures.STATIONS: self._stations(sample, detailed=False)}
+
+    def _losses(self, sample: Sample, tally: Floats) -> Tree:
+        shown = {
+            measures.BLOCKING: (layout.BLOCKED, self._blocks),
+            measures.ABANDONMENT: (layout.ABANDONED, self._impatient),
+            names.STRANDED: (layout.STRANDED, sample.total[:, layout.STRANDED].any()),
+        }
+        return {
+            name: sample.estimator.share(tally[:, column], arrived(tally))
+            for name, (column, possible) in shown.items()
+            if possible
+        }
+
+    def _wait(self, sample: Sample, tally: Floats, possible: bool) -> Estimate:
+        scale = self.outlook.wait_scale
+        return sample.time(tally, layout.WAIT, admitted(tally), scale) if possible else _ZERO
+
+    def _customers(self, sample: Sample, group: int | None) -> Tree:
+        tally = sample.total if group is None else sample.trips[:, group]
+        share, percents = sample.estimator.share, self.extras.percentiles
+        tree = self._losses(sample, tally)
+        tree[measures.MEAN_RESPONSE] = sample.time(tally, layout.RESPONSE, admitted(tally))
+        tree[measures.MEAN_WAIT] = self._wait(sample, tally, self._waits)
+        if self.extras.within is not None:
+            on_time = share(tally[:, layout.ON_TIME], arrived(tally))
+            sure = not (self._waits or self._blocks)
+            tree[measures.SERVICE_LEVEL] = Estimate.certain(1.0) if sure else on_time
+        tree[measures.P_WAIT] = share(tally[:, DELAYED], admitted(tally)) if self._waits else _ZERO
+        tree[measures.MEAN_WAIT_IF_DELAYED] = sample.time(tally, layout.WAIT, tally[:, DELAYED])
+        waits = sample.percentiles("wait", percents, self.bins, group)
+        tree |= waits if self._waits else dict.fromkeys(waits, _ZERO)
+        return tree | sample.percentiles("response", percents, self.bins, group)
+
+    def _system(self, sample: Sample) -> Tree:
+        return {
+            measures.THROUGHPUT: sample.rate(sample.system[:, COMPLETED]),
+            measures.MEAN_IN_SYSTEM: sample.over_time(sample.system[:, PRESENT]),
+        }
+
+    def _flow(self, sample: Sample, tally: Floats) -> Tree:
+        if not self.steady:
+            return {}
+        return {
+            measures.THROUGHPUT: sample.rate(tally[:, SERVED]),
+            measures.MEAN_IN_SYSTEM: sample.over_time(tally[:, layout.STAY]),
+        }
+
+    def _servers(self, sample: Sample, place: int) -> Tree:
+        station, area = self.outlook.stations[place], sample.areas[:, place]
+        busy = sample.estimator.share(area[:, BUSY], area[:, layout.STAFFED], of_time=True)
+        queue = sample.over_time(np.maximum(area[:, PRESENT] - area[:, BUSY], 0))
+        return {
+            measures.UTILIZATION: None if station.servers is None else busy,
+            measures.MEAN_IN_QUEUE: queue if self.outlook.can_wait(station) else _ZERO,
+        }
+
+    def _lone_station(self, sample: Sample) -> Tree:
+        station, busy = self.outlook.stations[0], sample.areas[:, 0, BUSY]
+        tree = self._servers(sample, 0) | {
+            measures.VARIANCE_IN_SYSTEM: sample.variance_in_system(),
+            measures.P_EMPTY: sample.share_of_time(sample.system[:, layout.EMPTY]),
+            measures.CARRIED_LOAD: sample.over_time(busy),
+        }
+        steadfast = not (station.vacation or self.scenario.preemptive or station.discipline == "ps")
+        if self.steady and station.servers == 1 and steadfast:
+            openers = admitted(sample.total) - sample.total[:, DELAYED]
+            tree[measures.MEAN_BUSY_PERIOD] = sample.estimator.mean(busy, openers)
+        return tree
+
+    def _states(self, sample: Sample, states: Floats) -> Tree:
+        outlook, at_least = self.outlook, self.extras.at_least
+        most = outlook.population if outlook.is_closed else math.inf
+        if self.scenario.lone:
+            most = outlook.most_present(outlook.stations[0])
+        tree: Tree = {}
+        if at_least is not None:
+            seen = sample.share_of_time(sample.system[:, layout.AT_LEAST])
+            sure = Estimate.certain(float(not at_least))
+            tree[measures.P_AT_LEAST] = seen if 0 < at_least <= most else sure
+        if self.extras.states is not None:
+            unseen = sample.share_of_time(np.zeros(len(states)))
+            chances = [
+                sample.share_of_time(spans) if spans.any() else unseen if state <= most else _ZERO
+                for state, spans in enumerate(states.T)
+            ]
+            tree[measures.STATES] = [
+                {measures.STATE: state, measures.PROBABILITY: chance}
+                for state, chance in enumerate(chances)
+            ]
+        return tree
+
+    def _bottleneck(self, sample: Sample) -> str | None:
+        busy, staffed = sample.areas[..., [BUSY, layout.STAFFED]].sum(axis=0).T
+        utilizations = {
+            name: busy[place] / staffed[place]
+            for place, (name, station) in enumerate(self.scenario.network.stations.items())
+            if station.servers and busy[place]
+        }
+        return max(utilizations, key=lambda name: utilizations[name], default=None)
+
+    def _visits(self, sample: Sample, place: int, steps: list[int], passes: Floats) -> Tree:
+        tally, station = sample.visits[:, steps].sum(axis=1), self.outlook.stations[place]
+        impatient = self.outlook.blueprint.steps["patience_stream"][steps] != layout.NONE
+        losses = self._losses(sample, tally)
+        sure = {measures.BLOCKING: self._can_block(station), measures.ABANDONMENT: impatient.any()}
+        return {
+            measures.MEAN_RESPONSE: sample.time(tally, layout.RESPONSE, admitted(tally)),
+            measures.MEAN_WAIT: self._wait(sample, tally, self.outlook.can_wait(station)),
+            **losses,
+            **{name: _ZERO for name, possible in sure.items() if name in losses and not possible},
+            measures.VISITS: sample.estimator.mean(arrived(tally), passes, 1),
+            measures.DEMAND: sample.estimator.mean(tally[:, layout.WORK], passes),
+            MEAN_RESIDENCE: sample.time(tally, layout.RESPONSE, passes),
+            **self._flow(sample, tally),
+        }
+
+    def _stations(self, sample: Sample, detailed: bool) -> Tree:
+        rows: Tree = {}
+        classes = list(self.scenario.network.classes)
+        for place, (name, station) in enumerate(self.scenario.network.stations.items()):
+            area, groups = sample.areas[:, place], self._steps[place]
+            steps = [step for each in groups.values() for step in each]
+            row: Tree = {measures.SERVERS: station.servers} if detailed else {}
+            row |= self._servers(sample, place)
+            present = {measures.MEAN_IN_SYSTEM: sample.over_time(area[:, PRESENT])}
+            row |= present | {measures.THROUGHPUT: sample.rate(area[:, COMPLETED])}
+            row |= self._visits(sample, place, steps, arrived(sample.total)) | present
+            if detailed:
+                row[measures.CLASSES] = {
+                    classes[group]: self._class_at(sample, place, group, own)
+                    for group, own in groups.items()
+                }
+            rows[name] = row
+        return rows
+
+    def _class_at(self, sample: Sample, place: int, group: int, steps: list[int]) -> Tree:
+        row = self._visits(sample, place, steps, arrived(sample.trips[:, group]))
+        if self.steady:
+            work = sample.visits[:, steps, layout.WORK].sum(axis=1)
+            busy = sample.estimator.share(work, sample.areas[:, place, layout.STAFFED], True)
+            row[measures.UTILIZATION] = busy if self.outlook.stations[place].servers else None
+        return row

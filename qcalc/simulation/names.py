@@ -1,0 +1,23 @@
+"""The measures that only a simulation has."""
+
+from qcalc.core import measures
+from qcalc.core.measures import Dimension, Measure
+
+SEED = Measure("seed", "Seed", "", Dimension.COUNT)
+CUSTOMERS = Measure("customers", "Customers measured", "n", Dimension.COUNT)
+ATTEMPTS = Measure("attempts", "Attempts simulated", "n", Dimension.COUNT)
+ELAPSED = Measure("time_measured", "Time measured", "T", Dimension.TIME)
+DURATION = Measure("duration", "Duration", "T", Dimension.TIME)
+REPLICATIONS = Measure("replications", "Replications", "r", Dimension.COUNT)
+BATCHES = Measure("batches", "Batches", "b", Dimension.COUNT)
+WARMUP = Measure("warmup", "Warm-up customers", "d", Dimension.COUNT)
+CONFIDENCE_LEVEL = Measure("confidence_level", "Confidence level", "1−α", Dimension.FRACTION)
+PRECISION = Measure("precision", "Precision", "ε", Dimension.FRACTION)
+VARIANCE_SAVED = measures.group("variance_saved", "Variance saved")
+ANTITHETIC = Measure("antithetic", "Antithetic variates", "", Dimension.FRACTION)
+CONTROL_VARIATES = Measure("control_variates", "Control variates", "", Dimension.FRACTION)
+
+STRANDED = Measure("stranded", "Never served", "Ps", Dimension.FRACTION)
+PERIODS = measures.group("periods", "Periods")
+START_TIME = Measure("start_time", "From", "t0", Dimension.TIME)
+END_TIME = Measure("end_time", "To", "t1", Dimension.TIME)

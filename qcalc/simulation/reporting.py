@@ -1,0 +1,213 @@
+"""The result of an experiment, as far as it has run."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import INTERRUPTED
+from qcalc.core.extras import states_chart
+from qcalc.core.measures import TIME_POWERS, Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.networks.measures import MEAN_RESIDENCE
+from qcalc.networks.model import Visits
+from qcalc.simulation import cautions, explanation, names, trees
+from qcalc.simulation.experiment import Experiment
+from qcalc.simulation.intervals import Estimate
+from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import Floats
+from qcalc.simulation.ledger import Ledger
+from qcalc.simulation.measuring import Measurer
+from qcalc.simulation.sample import Sample, Tree, admitted, arrived, by_period
+
+_LOSSES = (measures.BLOCKING, measures.ABANDONMENT)
+_MEANS_OF_WAITING = (
+    measures.MEAN_WAIT,
+    measures.MEAN_WAIT_IF_DELAYED,
+    measures.MEAN_RESPONSE,
+    measures.MEAN_IN_QUEUE,
+    measures.MEAN_IN_SYSTEM,
+    measures.VARIANCE_IN_SYSTEM,
+    MEAN_RESIDENCE,
+)
+_HEADLINE = (
+    "{blocking} of arrivals are turned away.",
+    "{abandonment} of arrivals give up.",
+    "The mean response is {mean_response}, of which {mean_wait} is waiting.",
+    "The bottleneck is {bottleneck}.",
+)
+_FACTS = (names.SEED, names.CONFIDENCE_LEVEL, names.BATCHES, names.REPLICATIONS, names.WARMUP)
+_MOST_COLUMNS = 3
+
+
+def _tree(experiment: Experiment, ledger: Ledger, sample: Sample) -> Tree:
+    timetable, scenario = experiment.timetable, experiment.blueprint.scenario
+    measurer = Measurer(experiment.outlook, experiment.extras, experiment.bins, not timetable)
+    tree = measurer.whole(sample, ledger.states)
+    if timetable and len(timetable.periods) > 1:
+        rows: list[Tree] = []
+        for (start, end), part in zip(
+            timetable.periods, by_period(ledger, experiment.level), strict=True
+        ):
+            row: Tree = {names.START_TIME: start, names.END_TIME: end}
+            if scenario.lone:
+                row[measures.SERVERS] = timetable.servers_at(0, start)
+            rows.append(row | measurer.period(part))
+        tree[names.PERIODS] = rows
+    if not scenario.timed:
+        tree = trees.without(tree, lambda measure: measure.dimension in TIME_POWERS)
+    no_finite_wait = cautions.has_no_finite_wait(experiment)
+
+    def widened(measure: Measure, estimate: Estimate) -> Estimate:
+        cut_short = ledger.unfinished and measure.dimension is Dimension.TIME
+        heavy = no_finite_wait and measure in _MEANS_OF_WAITING
+        return trees.unbounded(estimate) if cut_short or heavy else estimate
+
+    return cast(Tree, trees.mapped(tree, widened))
+
+
+def _noise(sample: Sample) -> float:
+    """The variance of the estimate that variance reduction is judged on."""
+    tally, mean = sample.total, sample.estimator.mean
+    if tally[:, layout.BLOCKED].any() and not tally[:, layout.WAIT].any():
+        return mean(tally[:, layout.BLOCKED], arrived(tally)).error ** 2
+    return mean(tally[:, layout.RESPONSE], admitted(tally)).error ** 2
+
+
+def _saved(before: float, after: float) -> float | None:
+    return 1 - after / before if 0 < before < math.inf and after < math.inf else None
+
+
+def _facts(experiment: Experiment, ledger: Ledger, apart: Ledger, sample: Sample) -> Values:
+    settings, design = experiment.settings, experiment.design
+    facts: Values = {names.CUSTOMERS: ledger.customers + ledger.unfinished}
+    if experiment.is_exact:
+        return facts | {names.SEED: settings.seed}
+    facts |= {
+        names.WARMUP: experiment.warmup.customers,
+        names.REPLICATIONS: design.runs,
+        names.BATCHES: ledger.batches,
+        names.CONFIDENCE_LEVEL: experiment.level,
+        names.SEED: settings.seed,
+    }
+    saved: Values = {}
+    if settings.antithetic or settings.control_variates:
+        plain = _noise(Sample(ledger, experiment.level))
+        if settings.antithetic:
+            saved[names.ANTITHETIC] = _saved(_noise(Sample(apart, experiment.level)), plain)
+        if settings.control_variates:
+            saved[names.CONTROL_VARIATES] = _saved(plain, _noise(sample))
+        facts[names.VARIANCE_SAVED] = saved
+    return facts
+
+
+def _notes(experiment: Experiment, analytic: Result | None) -> Iterator[str]:
+    scenario, outlook = experiment.blueprint.scenario, experiment.outlook
+    yield from scenario.network.notes
+    if any(service.packet_size for service in outlook.services()):
+        yield (
+            "Each packet gets a new length at each link, as the formulas assume."
+            if scenario.independent_lengths
+            else "Packets keep their length from link to link, which the formulas ignore; "
+            "--independent-lengths simulates what they assume."
+        )
+    ways = [jobs.itinerary for jobs in outlook.classes]
+    counts = [way.counts.values() for way in ways if isinstance(way, Visits)]
+    if any(len(each) > 1 and set(each) != {1} for each in counts):
+        yield "With visits and no routes, a job takes the stations in the order written."
+    if analytic and experiment.timetable:
+        yield "The analytic values are for the long run; this run starts empty and ends."
+    if analytic and analytic.approximate:
+        yield f"Some analytic values are themselves approximate ({analytic.method})."
+
+
+def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
+    """All but a few columns of each set of rows, since each figure there has its ± beside it."""
+    lone, within = experiment.blueprint.scenario.lone, experiment.extras.within
+    hidden: list[str] = [*_FACTS, measures.CARRIED_LOAD, "stations.*.classes", "periods.*.stations"]
+    hidden += [measures.CLASSES] if len(experiment.outlook.classes) == 1 else []
+    if not lone:
+        hidden += [name for name in tree if name.startswith("wait_p")]
+        hidden += [measures.MEAN_WAIT_IF_DELAYED, measures.P_WAIT]
+    tail = [measures.percentile("response", p) for p in experiment.extras.percentiles][-1:]
+    level = [measures.SERVICE_LEVEL] if within is not None else []
+    first = measures.MEAN_WAIT if lone else measures.MEAN_RESPONSE
+    wanted: dict[Measure, list[Measure]] = {
+        measures.STATIONS: [measures.UTILIZATION, measures.MEAN_RESPONSE, measures.MEAN_IN_SYSTEM],
+        measures.CLASSES: [first, *level, *_LOSSES, *tail, measures.MEAN_RESPONSE],
+        names.PERIODS: [first, *level, *_LOSSES, measures.UTILIZATION, *tail],
+    }
+    for rows, columns in wanted.items():
+        if found := tree.get(rows):
+            row = cast(Tree, found[0] if isinstance(found, list) else next(iter(found.values())))  # type: ignore[union-attr]
+            shown = [name for name in columns if name in row][:_MOST_COLUMNS]
+            shown += [names.START_TIME, measures.SERVERS]
+            hidden += [f"{rows}.*.{name}" for name in row if name not in shown]
+    return hidden
+
+
+def _states_chart(held: Floats) -> Chart:
+    chances, present = held / (held.sum() or 1), np.arange(len(held))
+    mean = float(chances @ present)
+    variance = float(chances @ (present - mean) ** 2)
+    return states_chart(lambda state: float(chances[state]), mean, variance, len(held) - 1)
+
+
+def _period_chart(rows: list[Tree], measure: Measure) -> Chart:
+    times = cast(list[float], [*(row[names.START_TIME] for row in rows), rows[-1][names.END_TIME]])
+    found = cast(list[Estimate], [row[measure] for row in [*rows, rows[-1]]])
+    curves = [Curve("estimate", times, [each.value for each in found], "steps")]
+    curves += [Curve("interval's high end", times, [each.high for each in found], "steps")]
+    title = f"{measure.label} by period"
+    return Chart(title, names.START_TIME.renamed("time", "Time"), measure, curves, log_y=False)
+
+
+def _charts(tree: Tree, held: Floats) -> dict[str, Callable[[], Chart]]:
+    rows = cast(list[Tree], tree.get(names.PERIODS, []))
+    charts: dict[str, Callable[[], Chart]] = {}
+    for name, value in rows[0].items() if rows else ():
+        if isinstance(name, Measure) and isinstance(value, Estimate):
+            charts[name] = partial(_period_chart, rows, name)
+    first = {name: charts[name] for name in [measures.MEAN_WAIT] if name in charts}
+    return {**first, **charts, "states": lambda: _states_chart(held)}
+
+
+def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, bool]:
+    """The result, and whether the run is still too short for its intervals to be trusted."""
+    scenario, (ledger, apart) = experiment.blueprint.scenario, experiment.ledgers()
+    sample = Sample(ledger, experiment.level)
+    cautions.refuse_a_hidden_overload(experiment, sample, ledger)
+    if experiment.settings.control_variates:
+        sample.use_controls(experiment.controls(ledger))
+    tree = _tree(experiment, ledger, sample)
+    values = trees.values(tree) | _facts(experiment, ledger, apart, sample)
+    approximate = trees.estimated(tree)
+    if experiment.is_exact:
+        # Only a percentile can be off, by less than a bin, and only if its bin is shared.
+        shared = (sample.filled["count"] > 1) & (sample.filled["bin"] > 0)
+        binned = ("wait_p", "response_p") if shared.any() or len(ledger.trips[0]) > 1 else ()
+        approximate = [name for name in approximate if name.startswith(binned)]
+    else:
+        values |= trees.beside(tree, analytic)
+    key = [*_LOSSES, measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL]
+    key += [measures.UTILIZATION if scenario.lone else measures.THROUGHPUT]
+    result = Result(
+        f"{scenario.title}, simulated",
+        explanation.method(experiment, ledger.batches),
+        values,
+        headline=_HEADLINE,
+        key=[name for name in key if name in tree],
+        approximate=approximate,
+        warnings=[*scenario.network.warnings, *cautions.warnings(experiment, sample, ledger)],
+        working=lambda result: explanation.working(experiment, sample),
+        charts=_charts(tree, ledger.held),
+        records=names.PERIODS if names.PERIODS in tree else None,
+        hidden=_hidden(experiment, tree),
+        notes=list(_notes(experiment, analytic if measures.ANALYTIC in values else None)),
+        exit_status=INTERRUPTED if experiment.crew.interrupted else 0,
+    )
+    return result, cautions.is_too_short(experiment, sample)

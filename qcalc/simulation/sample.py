@@ -1,0 +1,114 @@
+"""One part of a ledger, a period or the whole run, and the estimates that can be made from it."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from qcalc.core import measures
+from qcalc.simulation.histogram import Bins
+from qcalc.simulation.intervals import Estimate, Estimator, independent_looks
+from qcalc.simulation.kernels.layout import (
+    ABANDONED,
+    BLOCKED,
+    ELAPSED,
+    PRESENT,
+    RESPONSES,
+    SERVED,
+    SQUARED,
+    STRANDED,
+    WAITS,
+    Floats,
+    Records,
+)
+from qcalc.simulation.ledger import Ledger
+from qcalc.simulation.percentiles import Percentiles
+
+Tree = dict[str, "Estimate | float | str | Tree | list[Tree] | None"]
+
+
+def admitted(tally: Floats) -> Floats:
+    """The customers who were let in, by batch."""
+    return tally[:, SERVED] + tally[:, ABANDONED] + tally[:, STRANDED]
+
+
+def arrived(tally: Floats) -> Floats:
+    """All the customers who came, by batch."""
+    return admitted(tally) + tally[:, BLOCKED]
+
+
+class Sample:
+    """The sums of a ledger over some periods, by batch."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        level: float,
+        periods: slice = slice(None),
+        filled: Records | None = None,
+    ) -> None:
+        self.trips, self.visits, self.areas = (part[:, periods].sum(axis=1) for part in ledger[:3])
+        self.filled = ledger.filled_bins if filled is None else filled
+        self.total = self.trips.sum(axis=1)
+        self.system = self.areas[:, -1]
+        self.elapsed = self.system[:, ELAPSED]
+        self.looks = independent_looks(
+            self.elapsed, self.areas[..., PRESENT], self.areas[..., SQUARED]
+        )
+        most = max(float(arrived(self.total).sum()), ledger.batches)
+        self.estimator = Estimator(level, min(max(self.looks, 1.0), most))
+
+    def use_controls(self, controls: Floats) -> None:
+        """Correct each mean by how far these columns, which should average 0, do not."""
+        spread = controls.std(axis=0)
+        if spread.any():
+            varying = controls[:, spread > 0] / spread[spread > 0]
+            self.estimator = self.estimator._replace(controls=varying)
+
+    def time(self, tally: Floats, column: int, counts: Floats, rare_size: float = 0) -> Estimate:
+        """The mean of a time, which is infinite if somebody is never served."""
+        if tally[:, STRANDED].any():
+            return Estimate.certain(math.inf)
+        return self.estimator.mean(tally[:, column], counts, rare_size)
+
+    def over_time(self, sums: Floats, rare_size: float = 1) -> Estimate:
+        """A time average."""
+        return self.estimator.mean(sums, self.elapsed, rare_size)
+
+    def rate(self, counts: Floats) -> Estimate:
+        """Events per unit of time."""
+        return self.over_time(counts, self.estimator.looks / (self.elapsed.sum() or 1))
+
+    def share_of_time(self, spans: Floats) -> Estimate:
+        """A fraction of the time."""
+        return self.estimator.share(spans, self.elapsed, of_time=True)
+
+    def variance_in_system(self) -> Estimate:
+        """The time average of the squared distance of the number present from its mean."""
+        present, squared = self.system[:, PRESENT], self.system[:, SQUARED]
+        mean = present.sum() / (self.elapsed.sum() or 1)
+        return self.over_time(np.maximum(squared - 2 * mean * present + mean**2 * self.elapsed, 0))
+
+    def percentiles(
+        self, of: str, percents: Sequence[Fraction], bins: Bins, group: int | None = None
+    ) -> Tree:
+        """Percentiles of the "wait" or "response", of one class or of all."""
+        if not percents:
+            return {}
+        chosen = self.filled["kind"] == (WAITS if of == "wait" else RESPONSES)
+        if group is not None:
+            chosen &= self.filled["group"] == group
+        found = Percentiles(self.filled[chosen], len(self.trips), bins, self.estimator)
+        return {measures.percentile(of, percent): found.at(percent) for percent in percents}
+
+
+def by_period(ledger: Ledger, level: float) -> list[Sample]:
+    """A sample for each period."""
+    count = ledger.trips.shape[1]
+    filled = ledger.filled_bins[np.argsort(ledger.filled_bins["period"], kind="stable")]
+    cuts = filled["period"].searchsorted(np.arange(count + 1))
+    return [
+        Sample(ledger, level, slice(period, period + 1), filled[cuts[period] : cuts[period + 1]])
+        for period in range(count)
+    ]

@@ -1,0 +1,64 @@
+"""What is simulated, and how the run is controlled. Nothing here needs NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from qcalc.distributions.base import Distribution, Floats
+from qcalc.networks.model import Network, Schedule
+
+
+class Trace(NamedTuple):
+    """Recorded arrival times, in order from time 0, and the service time of each if known."""
+
+    arrivals: Floats
+    services: Floats | None = None
+
+
+class Scenario(NamedTuple):
+    """A network with what only a simulation can add to it.
+
+    A `lone` station is reported as the single-station commands do, and not as a network. A
+    `trace` replaces the arrivals of the only class, and `idle` its exponential think time. When
+    only a load is known it is not `timed`, and the measures that need a time are left out.
+    """
+
+    network: Network
+    title: str = "Network"
+    lone: bool = False
+    preemptive: bool = False
+    independent_lengths: bool = False
+    trace: Trace | None = None
+    idle: Distribution | None = None
+    timed: bool = True
+
+    def schedules(self) -> list[Schedule]:
+        """Every schedule, of servers or of arrival rates."""
+        found = [station.schedule for station in self.network.stations.values()]
+        found += [each.schedule for jobs in self.network.classes.values() for each in jobs.sources]
+        return [schedule for schedule in found if schedule]
+
+
+class Settings(NamedTuple):
+    """How long to run and how to estimate. What is None is chosen to suit the model."""
+
+    seed: int = 1
+    customers: int | None = None
+    duration: Fraction | None = None
+    report_every: Fraction | None = None
+    replications: int | None = None
+    warmup: int | None = None
+    precision: Fraction | None = None
+    precision_of: Sequence[str] = ()
+    confidence_level: Fraction = Fraction(95, 100)
+    antithetic: bool = False
+    control_variates: bool = False
+
+
+class Watcher(NamedTuple):
+    """Who is told the share of the work that is done, and that a kernel must first be compiled."""
+
+    progress: Callable[[float], None] = lambda share: None
+    compiling: Callable[[], None] = lambda: None

@@ -1,0 +1,146 @@
+"""Random numbers: one stream for each source of chance, drawn in blocks for the kernels.
+
+A stream is seeded by what it is for and not by when it is needed, so two variants of a model give
+the same customer the same luck (common random numbers), on any number of cores.
+"""
+
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.distributions.base import Distribution
+from qcalc.networks.model import Schedule
+from qcalc.simulation.kernels.layout import Floats
+
+Feed = Callable[[int], Floats]
+
+_FIRST_BLOCK, _WIDEST_BLOCK, _MOST_DRAWS_HELD = 256, 2**14, 2**21
+
+
+class Use(IntEnum):
+    """What a stream is for."""
+
+    ARRIVALS = 0
+    SERVICE = 1
+    PATIENCE = 2
+    ROUTE = 3
+    VISITS = 4
+    LENGTH = 5
+    VACATION = 6
+
+
+class Luck(NamedTuple):
+    """The random numbers of one run. Antithetic runs 2k and 2k + 1 mirror each other's."""
+
+    seed: int
+    run: int
+    antithetic: bool = False
+
+    def feed(self, key: Sequence[int], distribution: Distribution | None) -> Feed:
+        """Draws from a distribution, or uniform ones from 0 to 1."""
+        run = self.run // 2 if self.antithetic else self.run
+        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(run, *key)))
+        if distribution is not None and not self.antithetic:
+            return lambda count: distribution.sample(generator, count)
+
+        def draw(count: int) -> Floats:
+            uniform = (generator.integers(2**52, size=count) + 0.5) / 2**52
+            if self.antithetic and self.run % 2:
+                uniform = 1 - uniform
+            return uniform if distribution is None else distribution.quantiles(uniform)
+
+        return draw
+
+
+class Rates:
+    """A rate that steps at given times, and its integral: the number of arrivals expected.
+
+    >>> rates = Rates(Schedule(((0, 2), (1, 0), (5, 4))))
+    >>> rates.expected_by(6.0), rates.times_of(np.array([1.0, 3.0])).tolist()
+    (6.0, [0.5, 5.25])
+    """
+
+    def __init__(self, rate: Schedule | Fraction) -> None:
+        steps = rate.steps if isinstance(rate, Schedule) else [(0, rate)]
+        self._starts, self._rates = np.array(steps, float).T
+        self._before = np.append(0, np.cumsum(np.diff(self._starts) * self._rates[:-1]))
+
+    def expected_by(self, time: float) -> float:
+        """The integral of the rate from 0 to a time."""
+        step = self._starts.searchsorted(time, "right") - 1
+        return float(self._before[step] + (time - self._starts[step]) * self._rates[step])
+
+    def times_of(self, expected: Floats) -> Floats:
+        """When the integral reaches each value; infinity if it never does."""
+        if len(self._rates) == 1 and self._rates[0]:
+            return expected / float(self._rates[0])
+        step = np.maximum(self._before.searchsorted(expected) - 1, 0)
+        rates, never = self._rates[step], np.full(len(expected), np.inf)
+        spans = np.divide(expected - self._before[step], rates, out=never, where=rates > 0)
+        times: Floats = self._starts[step] + spans
+        return times
+
+
+class Stream(NamedTuple):
+    """The recipe for a stream. With `rates`, the draws are gaps of mean 1, fed as clock times.
+
+    Stretching time by the rate, and not the gaps, makes a step in the rate take effect at once.
+    """
+
+    key: tuple[int, ...]
+    distribution: Distribution | None = None
+    rates: Rates | None = None
+    recorded: Floats | None = None
+
+    def feed(self, luck: Luck) -> Feed:
+        """The stream's draws in one run."""
+        if self.recorded is not None:
+            return _replay(self.recorded)
+        draw = luck.feed(self.key, self.distribution)
+        return draw if self.rates is None else _clock(draw, self.rates)
+
+
+def _replay(recorded: Floats) -> Feed:
+    left = recorded
+
+    def draw(count: int) -> Floats:
+        nonlocal left
+        block, left = left[:count], left[count:]
+        return np.append(block, np.full(count - len(block), np.inf))
+
+    return draw
+
+
+def _clock(gaps: Feed, rates: Rates) -> Feed:
+    reached = 0.0
+
+    def draw(count: int) -> Floats:
+        nonlocal reached
+        expected = gaps(count).cumsum()
+        expected += reached
+        reached = expected[-1]
+        return rates.times_of(expected)
+
+    return draw
+
+
+class Pool:
+    """A row of draws for each stream, with a cursor at the next unused one."""
+
+    def __init__(self, streams: Sequence[Stream], luck: Luck) -> None:
+        self.feeds = [stream.feed(luck) for stream in streams]
+        self._width = min(_WIDEST_BLOCK, max(_FIRST_BLOCK, _MOST_DRAWS_HELD // (len(streams) or 1)))
+        self._blocks = [_FIRST_BLOCK] * len(streams)
+        self.draws = np.empty((len(streams), self._width))
+        self.cursors = np.full(len(streams), self._width)
+
+    def refill(self) -> None:
+        """Draw again for each stream that is used up. Blocks start small, for short runs."""
+        for stream in np.flatnonzero(self.cursors == self._width).tolist():
+            count = self._blocks[stream]
+            self._blocks[stream] = min(self._width, 2 * count)
+            self.draws[stream, -count:] = self.feeds[stream](count)
+            self.cursors[stream] -= count

@@ -1,0 +1,94 @@
+"""A terminating run: it opens empty, follows its schedules, closes its doors and drains."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+
+from qcalc.core.errors import InputError
+from qcalc.core.limits import Limit
+from qcalc.simulation.engines import Engine
+from qcalc.simulation.scenario import Scenario, Settings
+from qcalc.simulation.streams import Rates
+
+PERIODS = Limit("periods in a simulation", 2_000)
+
+
+def _closing_time(scenario: Scenario) -> float:
+    """When the arrivals end by themselves."""
+    if scenario.trace:
+        return float(scenario.trace.arrivals[-1])
+    ends = [0.0]
+    for jobs in scenario.network.classes.values():
+        ends += [math.inf] if jobs.population else []
+        for source in jobs.sources:
+            start, rate = source.schedule.steps[-1] if source.schedule else (0, source.rate)
+            ends.append(math.inf if rate else float(start))
+    if max(ends) == math.inf:
+        raise InputError(
+            "A run that follows a schedule needs an end. Add --duration, or end every schedule "
+            "of arrivals with a rate of 0."
+        )
+    return max(ends)
+
+
+class Timetable:
+    """The `periods`, each a start and an end, and the changes of servers.
+
+    A trace with no duration is `open_ended`: its last period runs on to the last departure.
+    """
+
+    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        self._trace, self._stations = scenario.trace, list(scenario.network.stations.values())
+        self.open_ended = bool(scenario.trace) and settings.duration is None
+        self.closing = float(settings.duration or _closing_time(scenario))
+        starts = {float(start) for each in scenario.schedules() for start, _ in each.steps}
+        if every := settings.report_every:
+            count = math.ceil(Fraction(self.closing) / every)
+            PERIODS.check(count, "Lengthen --report-every.")
+            starts |= {float(every * step) for step in range(count)}
+        ordered = sorted({0.0, *(start for start in starts if start < self.closing)})
+        PERIODS.check(len(ordered), "Coarsen the schedule.")
+        self.periods = list(zip(ordered, [*ordered[1:], self.closing], strict=True))
+        self._changes: dict[float, dict[int, int]] = defaultdict(dict)
+        for place, station in enumerate(self._stations):
+            for start, servers in station.schedule.steps if station.schedule else ():
+                self._changes[float(start)][place] = int(servers)
+        rates = [
+            Rates(source.schedule or source.rate)
+            for jobs in scenario.network.classes.values()
+            for source in jobs.sources
+        ]
+        self.expected = [
+            sum(each.expected_by(end) - each.expected_by(start) for each in rates)
+            for start, end in self.periods
+        ]
+        """The open classes' expected arrivals in each period."""
+
+    def servers_at(self, place: int, time: float) -> int | None:
+        """The servers that a station has from a time on."""
+        station = self._stations[place]
+        steps = station.schedule.steps if station.schedule else ()
+        counts = [int(servers) for start, servers in steps if float(start) <= time]
+        return counts[-1] if counts else station.servers
+
+    def run(self, engine: Engine, go_on: Callable[[int], bool]) -> bool:
+        """One replication, with a slot for each period; false if it was cut short."""
+        last = len(self.periods) - 1
+        engine.control["closing"] = math.inf if self.open_ended else self.closing
+        for slot, (start, end) in enumerate(self.periods):
+            engine.staff(self._changes.get(start, {}))
+            if not engine.run(slot, go_on, until=end):
+                return False
+        later = sorted(time for time in self._changes if time > self.periods[-1][0])
+        slot = last if self.open_ended else engine.tallies.spare
+        if self._trace and self.open_ended:
+            if later and later[0] == self.closing:
+                engine.staff(self._changes[later.pop(0)])
+            engine.run(slot, customers=len(self._trace.arrivals) - engine.started)
+        for time in later:
+            if not engine.run(slot, go_on, until=time, settle=True):
+                return False
+            engine.staff(self._changes[time])
+        engine.desert()
+        return engine.run(slot, go_on, settle=True)
