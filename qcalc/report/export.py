@@ -12,6 +12,7 @@ from qcalc.core.result import Result
 from qcalc.report.safety import inert, printable
 
 _Record = dict[str, Any]
+_BRANCHES = frozenset([dict, list, tuple])
 _PLAIN = (int, str, bool, type(None))
 
 
@@ -90,19 +91,13 @@ class Exporter:
         found = {name: paths.find_one(result, name) for name in names}
         return {name: self.plain(match.value, match.measure) for name, match in found.items()}
 
-    def flat(self, values: Mapping[str, Any]) -> _Record:
+    def flat(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
         """A tree as one level, keyed by path."""
-        record: _Record = {}
-        seconds = self.time_unit == "s"
-        for key, value in values.items():
-            # The first test is the common case, and decides the speed of a long sweep.
-            if (type(value) is float and seconds and value - value == 0) or type(value) is int:
-                record[key] = value
-            else:
-                _flatten(self.plain(value, key), key, record)
-        return record
+        if self.time_unit == "s" and _BRANCHES.isdisjoint(map(type, values.values())):
+            return values  # The common case, which decides the speed of a long table.
+        return flatten(self.plain(values))
 
-    def records(self, result: Result) -> list[_Record]:
+    def records(self, result: Result) -> list[Mapping[str, Any]]:
         """The CSV rows of a result: its records if it has any, else one row for all of it."""
         if result.records is None:
             return [self.record(result)]
@@ -111,25 +106,25 @@ class Exporter:
             return [self.flat({"name": name, **row}) for name, row in rows.items()]
         return [self.flat(row if isinstance(row, dict) else {result.records: row}) for row in rows]
 
-    def record(self, result: Result) -> _Record:
+    def record(self, result: Result) -> Mapping[str, Any]:
         """A result as one CSV row."""
         values = result.values
         if result.records is not None:
             values = {key: value for key, value in values.items() if key != result.records}
         record = self.flat(values)
         if result.solution:
-            record = flatten(self._solution(result)) | record
+            record = {**flatten(self._solution(result)), **record}
         if result.verdicts:
-            record["requirements_hold"] = "true" if result.passed else "false"
+            record = {**record, "requirements_hold": result.passed}
         if result.approximate:
-            record["approximate"] = " ".join(result.approximate)
+            record = {**record, "approximate": " ".join(result.approximate)}
         return record
 
     def series_records(self, series: Series, names: Sequence[str] = ()) -> list[_Record]:
         """The CSV rows of a sweep or a batch: what sets each apart, then its result or error."""
         labels = [self.flat(row.labels) for row in series.rows]
         bodies = [
-            {"error": inert(str(row.error))}
+            {"error": str(row.error)}
             if row.result is None
             else flatten(self.picked(row.result, names))
             if names
@@ -148,25 +143,12 @@ class Exporter:
                 {f"inputs.{key}" if key in clashes else key: value for key, value in label.items()}
                 for label in labels
             ]
-        return [label | body for label, body in zip(labels, bodies, strict=True)]
-
-
-def _flatten(value: Any, path: str, record: _Record) -> None:
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            _flatten(item, f"{path}.{key}", record)
-    elif isinstance(value, bool):
-        record[path] = "true" if value else "false"
-    else:
-        record[path] = inert(value) if isinstance(value, str) else value
+        return [{**label, **body} for label, body in zip(labels, bodies, strict=True)]
 
 
 def flatten(exported: Mapping[str, Any]) -> _Record:
     """Exported values as one CSV row."""
-    record: _Record = {}
-    for key, value in exported.items():
-        _flatten(value, key, record)
-    return record
+    return {leaf.path: leaf.value for leaf in paths.leaves(exported)}
 
 
 def as_json(document: object) -> str:
@@ -178,6 +160,24 @@ def as_json(document: object) -> str:
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return inert(value) if isinstance(value, str) else value
+
+
+def _column(values: list[Any]) -> list[Any]:
+    """Cells fit for a spreadsheet. Most columns can be seen at a glance to need no change."""
+    types = set(map(type, values))
+    if types <= {int, float} and math.isfinite(sum(values)):
+        return values
+    if types == {str} and all(inert(text) == text for text in set(values)):
+        return values
+    return list(map(_cell, values))
+
+
 def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
     """CSV text with a header; `error`, if any row has one, is the last column."""
     import csv
@@ -187,10 +187,11 @@ def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
     for record in records:
         names.update(record)
     header = sorted(names, key=lambda name: name == "error")
+    columns = (_column([record.get(name) for record in records]) for name in header)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(inert, header))
-    writer.writerows(map(record.get, header) for record in records)
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
 
 

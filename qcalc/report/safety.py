@@ -25,6 +25,8 @@ def inert(text: str) -> str:
     >>> inert("=SUM(A1)"), inert("-5")
     ("'=SUM(A1)", '-5')
     """
+    if text[:1].isalnum() and text.isprintable():
+        return text
     text = "\n".join(map(printable, text.split("\n")))
     risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
     return f"'{text}" if risky else text

@@ -43,7 +43,8 @@ def test_a_round_answer_comes_out_round_unless_the_comparison_is_strict():
             16000,
         ),
         (
-            "mg1 --lambda 0.5 --service gamma:mean=1 --solve service.cv --require 'mean_wait <= 2.5'",
+            "mg1 --lambda 0.5 --service gamma:mean=1 --solve service.cv "
+            "--require 'mean_wait <= 2.5'",
             "service.cv",
             2,
         ),
