@@ -14,7 +14,7 @@ from qcalc.core.result import Value
 from qcalc.core.units import Units
 from qcalc.files import documents, model_keys
 from qcalc.files.model_keys import ARRIVAL_KEYS, BY_CLASS, SERVICE_KEYS, ByClass, Vocabulary
-from qcalc.files.text import decode, display_name, read_bytes
+from qcalc.files.text import display_name, read_text
 
 STATIONS = Limit("stations in a network", 100_000)
 CLASSES = Limit("classes in a network", 10_000)
@@ -174,10 +174,14 @@ def _changed(old: Any, place: _Place, value: object) -> object:
 
 def read_model(name: str, units: Units, distribution: Kind[Any]) -> ModelFile:
     """A TOML, JSON or JMVA file. A file that it names is found beside it."""
-    data = read_bytes(name, documents.SIZE)
+    text = read_text(name, documents.SIZE)
     origin = display_name(name)
-    warnings: tuple[str, ...] = ()
-    document = documents.parse_document(decode(data, name), name)
+    if text.lstrip().startswith("<"):
+        from qcalc.files.jmva import read_jmva
+
+        document, warnings = read_jmva(text.lstrip(), origin)
+    else:
+        document, warnings = documents.parse_document(text, name), ()
     folder, units.folder = units.folder, units.folder if name == "-" else Path(name).parent
     try:
         return replace(model_of(document, origin, units, distribution), warnings=warnings)

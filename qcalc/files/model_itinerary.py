@@ -1,12 +1,13 @@
 """Where one class of a model file goes: by visits, by routes or along paths."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from qcalc.core.errors import InputError, quote, suggestion
 from qcalc.files.model_file import ModelFile, Table
 from qcalc.files.model_keys import ARRIVAL_KEYS, ROUNDING, SERVICE_KEYS
+from qcalc.networks.graphs import reachable
 from qcalc.networks.model import ONE, ZERO, Paths, Routes, Source, Visits
 
 # Chances that a program wrote as floats miss 1 by about this much; that is no way out.
@@ -91,7 +92,7 @@ def _paths(view: ClassView, key: str) -> Paths:
 def _routes(view: ClassView, sources: Sequence[Source], closed: bool) -> Routes:
     entries = _entries(view, sources)
     written = {name: _chances(view, name) for name in view.stations if view.serves(name)}
-    reached = _reach(entries, written)
+    reached = reachable(entries, written)
     for name, chances in written.items():
         for target in chances if name in reached else ():
             view.require_served(target, "routes", name)
@@ -108,7 +109,7 @@ def _routes(view: ClassView, sources: Sequence[Source], closed: bool) -> Routes:
     for name, chances in onward.items():
         for target in chances:
             backward.setdefault(target, []).append(name)
-    leaving = _reach(exits, backward)
+    leaving = reachable(exits, backward)
     for name in (name for name in onward if name not in leaving):
         if closed:
             problem = f"routes never lead back to the reference station, {next(iter(entries))}."
@@ -168,14 +169,3 @@ def _completed(
             station,
         )
     return chances
-
-
-def _reach(starts: Iterable[str], links: Mapping[str, Iterable[str]]) -> dict[str, None]:
-    found = dict.fromkeys(starts)
-    waiting = list(found)
-    while waiting:
-        for target in links.get(waiting.pop(), ()):
-            if target not in found:
-                found[target] = None
-                waiting.append(target)
-    return found

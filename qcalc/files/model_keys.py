@@ -12,6 +12,7 @@ from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Option
 from qcalc.core.units import Units
+from qcalc.networks.measures import PATH, PROPAGATION
 from qcalc.networks.model import ONE, Paths, Schedule
 
 POPULATION = Limit("jobs in a closed class of a network", 10**12)
@@ -172,7 +173,7 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
         Option(measures.POPULATION, POPULATION_KIND),
         Option(measures.THINK_TIME, kinds.TIME, planner_wants="least"),
         Option(measures.text("reference", "Reference station"), _Name()),
-        Option(measures.text("path", "Path"), _Path()),
+        Option(PATH, _Path()),
         Option(measures.text("paths", "Paths"), _Splits()),
         packet_size,
     )
@@ -191,7 +192,7 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
         Option(measures.text("routes", "Routes"), _Routes()),
         *arrivals,
         Option(measures.text("discipline", "Discipline"), kinds.Choice("fifo", "ps", "lifo")),
-        Option(Measure("propagation", "Propagation", "Tp", Dimension.TIME), kinds.TIME),
+        Option(PROPAGATION, kinds.TIME),
         Option(measures.text("from", "From"), _Name()),
         Option(measures.text("to", "To"), _Name()),
         Option(measures.CAPACITY, kinds.whole(1, limits.CAPACITY), planner_wants="least"),

@@ -35,18 +35,14 @@ def build_network(model: ModelFile) -> Network:
     for key in model.top if model.classes else ():
         if key not in _SHARED_BY_CLASSES:
             raise InputError(f"{model.origin}: with classes, {key} belongs in each class.")
-    stations = {
-        name: _station(table, name, f"{model.origin}, station {name}")
-        for name, table in model.stations.items()
-    }
+    stations = {name: _station(model, name) for name in model.stations}
     classes = {view.name: _job_class(view) for view in _views(model)}
     _refuse_unused(model, classes)
-    return Network(
-        stations, classes, model.origin, model.top.get("packet_size"), warnings=model.warnings
-    )
+    return Network(stations, classes, model.origin, warnings=model.warnings)
 
 
-def _station(table: Table, name: str, where: str) -> Station:
+def _station(model: ModelFile, name: str) -> Station:
+    table, where = model.stations[name], f"{model.origin}, station {name}"
     ways = [key for key in SERVICE_KEYS if key in table]
     if not ways:
         raise InputError(
@@ -76,7 +72,16 @@ def _station(table: Table, name: str, where: str) -> Station:
         table.get("capacity"),
         _built(table.get("vacation"), f"{where}: vacation"),
         schedule,
+        _usual_time(table, model.top.get("packet_size")),
     )
+
+
+def _usual_time(table: Table, packet_size: Fraction | None) -> Fraction | None:
+    plain = {key: value for key, value in table.items() if isinstance(value, Fraction)}
+    size = plain.get("packet_size", packet_size)
+    if size and "link_rate" in plain:
+        return size / plain["link_rate"]
+    return 1 / plain["service_rate"] if "service_rate" in plain else plain.get("service_time")
 
 
 def _ends(table: Table, name: str, where: str) -> tuple[str, str] | None:

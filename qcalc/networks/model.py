@@ -23,7 +23,8 @@ class Station(NamedTuple):
     """Servers and their queue. `servers` is None at a pure delay, where nobody waits.
 
     With a `schedule` of servers, `servers` is the most that it holds. `propagation` is a fixed
-    time after each service that occupies no server. `ends` are the nodes that a link joins.
+    time after each service that occupies no server. `ends` are the nodes that a link joins, and
+    `usual_time` is its service time for a job of no particular class, where the file gives one.
     """
 
     servers: int | None = 1
@@ -34,6 +35,7 @@ class Station(NamedTuple):
     capacity: int | None = None
     vacation: Distribution | None = None
     schedule: Schedule | None = None
+    usual_time: Fraction | None = None
 
 
 class Service(NamedTuple):
@@ -54,6 +56,11 @@ class Service(NamedTuple):
     def is_exponential(self) -> bool:
         """Whether the time is memoryless."""
         return self.distribution is None or self.distribution.is_exponential
+
+    @property
+    def scv(self) -> float:
+        """The squared coefficient of variation of the time."""
+        return 1.0 if self.distribution is None else self.distribution.scv
 
 
 class Visits(NamedTuple):
@@ -120,13 +127,11 @@ class JobClass(NamedTuple):
 class Network(NamedTuple):
     """Stations and classes by name, in the order written.
 
-    `origin` names the file in messages, and `packet_size` is the size that the file gives for all
-    classes. `notes` and `warnings` are about how it was read.
+    `origin` names the file in messages. `notes` and `warnings` are about how it was read.
     """
 
     stations: Mapping[str, Station]
     classes: Mapping[str, JobClass]
     origin: str = "the model"
-    packet_size: Fraction | None = None
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()

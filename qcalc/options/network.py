@@ -45,11 +45,11 @@ THINK_TIME = Option(
 WORKLOAD_OPTIONS = (POPULATION, ARRIVAL_RATE, THINK_TIME)
 
 
-def read(model: ModelFile, given: Given) -> Network:
+def read(model: ModelFile, given: Given, needs_workload: bool = True) -> Network:
     """The network in a file, under the workload that the file and the options give."""
     network = with_workload(build_network(model), given)
     for name, jobs in network.classes.items():
-        if jobs.is_open and not jobs.sources:
+        if jobs.is_open and not jobs.sources and (needs_workload or len(network.classes) > 1):
             where = f"{network.origin}, class {name}" if model.classes else network.origin
             raise InputError(
                 f"{where}: the workload is missing. Give an arrival_rate for an open network or "

@@ -1,0 +1,120 @@
+"""`qcalc network`."""
+
+from qcalc.core import kinds, limits, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError, quote
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result, Values
+from qcalc.core.units import Units
+from qcalc.networks import analysis, diagrams, joint_state, packets
+from qcalc.networks.measures import BOTTLENECK, P_STATE, ROUTE
+from qcalc.networks.solution import METHODS, Solution
+from qcalc.options import network
+
+_PRESENT = kinds.whole(0, limits.SERVERS)
+
+
+def _read_state(text: str, units: Units, where: str) -> dict[str, int]:
+    state = {}
+    for item in text.split(","):
+        name, _, count = (part.strip() for part in item.rpartition("="))
+        if not name or name in state:
+            raise InputError(
+                f"{where} takes each station once with a number, such as web=2,db=0, not "
+                f"{quote(text)}."
+            )
+        state[name] = _PRESENT.read(count, units, f"{where} {name}")
+    return state
+
+
+METHOD = Option(
+    measures.text("method", "Method"),
+    kinds.Choice(*METHODS),
+    "For closed classes: auto is exact unless that would take more than a few seconds.",
+    echoed=False,
+)
+STATE = Option(
+    measures.STATE,
+    kinds.Listed("NAME=N,...", _read_state),
+    "Give p_state, the share of time with these numbers at these stations.",
+    echoed=False,
+)
+FROM = Option(
+    measures.text("from", "From"),
+    kinds.Custom("NODE", kinds.TEXT.parse),
+    "With --to, find the quickest route over the links at their present loads.",
+)
+TO = Option(measures.text("to", "To"), FROM.kind, "The node at which that route ends.")
+DIAGRAM = Option(
+    measures.text("diagram", "Diagram"),
+    kinds.Choice(*diagrams.LANGUAGES),
+    "Print a diagram with utilizations in place of the table.",
+    echoed=False,
+)
+
+
+def _run(given: Given) -> Result:
+    solution = analysis.solved(
+        network.read(given[network.FILE], given), given.get(METHOD) or "auto"
+    )
+    result = analysis.result_of(solution)
+    if STATE in given:
+        result = _leading(
+            result,
+            {P_STATE: joint_state.probability(solution, given[STATE])},
+            "The stations hold those numbers {p_state} of the time.",
+        )
+        result = result.replace(
+            inputs={**result.inputs, measures.STATE: given[STATE]},
+            approximate=[
+                *result.approximate,
+                *[P_STATE] * packets.needs_independence(solution.loading),
+            ],
+        )
+    if given.among(FROM, TO):
+        result = _leading(
+            result,
+            {ROUTE: packets.quickest_route(solution, given[FROM], given[TO])},
+            "The quickest route from {from} to {to} is {route.path}, at {route.mean_response}.",
+        )
+    if DIAGRAM in given:
+        result = result.replace(document=_diagram(solution, result, given[DIAGRAM]))
+    return result
+
+
+def _leading(result: Result, values: Values, sentence: str) -> Result:
+    return result.replace(
+        values=values | dict(result.values), headline=[sentence, *result.headline]
+    )
+
+
+def _diagram(solution: Solution, result: Result, language: str) -> str:
+    utilizations = {name: row[measures.UTILIZATION] for name, row in result["stations"].items()}
+    mark = "≈" * result.is_approximate(measures.UTILIZATION)
+    return diagrams.draw(solution.loading, utilizations, result[BOTTLENECK], language, mark)
+
+
+COMMAND = Command(
+    name="network",
+    purpose=Purpose.NETWORKS,
+    summary="A network of stations, from a model file",
+    description=(
+        "Throughput, response time and the bottleneck of an open, closed or mixed network, for "
+        "each class and each station. The model is a TOML or JSON file of stations and classes, "
+        "or a file saved by JMVA. The answer is exact wherever the product form holds and the "
+        "size allows; anything else is marked as approximate.\n\n"
+        'A small model: arrival_rate = "50/s", then [stations.db], then service_time = "10ms". '
+        "Any number in the file can be changed by its path, such as db.servers, in --set, "
+        "--solve and --sweep."
+    ),
+    examples=(
+        "examples/time-sharing.toml --population 30",
+        "examples/three-tier.toml --set db.servers=2",
+        "examples/three-tier.toml --solve arrival-rate --require 'mean_response <= 80ms'",
+        "examples/packet-network.toml --from a --to d",
+        "examples/mixed-workload.toml --sweep clerks.population=10..40:10",
+        "examples/three-tier.toml --diagram mermaid",
+    ),
+    options=(network.FILE, *network.WORKLOAD_OPTIONS, METHOD, STATE, FROM, TO, DIAGRAM),
+    run=_run,
+)

@@ -1,0 +1,101 @@
+"""JMVA's XML, in the old and the new layout, turned into the tables of a model file.
+
+Only the parameters are read. A solution stored in the file is never looked at.
+"""
+
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from qcalc.core import kinds
+from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.measures import Dimension
+from qcalc.files.model_keys import INFINITE
+
+_CLASS_KEYS = {"closedclass": ("population", "population"), "openclass": ("rate", "arrival_rate")}
+_STATION_TAGS = ("listation", "ldstation", "delaystation")
+
+
+def read_jmva(text: str, origin: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The tables, and warnings about what the file asks for that is not done."""
+    model = _model(text, origin)
+    classes: dict[str, Any] = {}
+    for element in model.findall("parameters/classes/*"):
+        name = _name(element, classes, tuple(_CLASS_KEYS), origin)
+        attribute, key = _CLASS_KEYS[element.tag]
+        if attribute not in element.attrib:
+            raise InputError(f"{origin}, class {name}: its {attribute} is missing.")
+        classes[name] = {key: element.attrib[attribute]}
+    if not classes:
+        raise InputError(f"{origin} has no classes under <parameters>. Save it again from JMVA.")
+    stations: dict[str, Any] = {}
+    for element in model.findall("parameters/stations/*"):
+        name = _name(element, stations, _STATION_TAGS, origin)
+        stations[name] = _station(element, classes, f"{origin}, station {name}")
+    warnings = []
+    if model.find("whatIf") is not None:
+        warnings.append(
+            f"The what-if analysis in {origin} was not run; this is the base model. "
+            "Use --sweep to vary an input."
+        )
+    if len({each.get("priority", "0") for each in model.findall("parameters/classes/*")}) > 1:
+        warnings.append(f"The class priorities in {origin} are not used: no station heeds them.")
+    return {"classes": classes, "stations": stations}, tuple(warnings)
+
+
+def _model(text: str, origin: str) -> Element:
+    try:
+        root = fromstring(text, forbid_dtd=True)
+    except DefusedXmlException:
+        raise InputError(f"{origin} has a DOCTYPE, which JMVA never writes. Remove it.") from None
+    except (ParseError, ValueError) as error:
+        raise InputError(f"{origin} is not valid XML: {error}.") from None
+    if root.tag != "model":
+        raise InputError(
+            f"{origin} is not a JMVA model: it starts with <{root.tag[:40]}>, not <model>. "
+            "In Java Modelling Tools, export it to JMVA first."
+        )
+    return root
+
+
+def _name(element: Element, taken: dict[str, Any], tags: tuple[str, ...], origin: str) -> str:
+    name = element.get("name", "")
+    if element.tag not in tags:
+        raise InputError(
+            f"{origin}: {quote(name)} is a {quote(element.tag)}, which cannot be solved here. "
+            + suggestion("", tags)
+        )
+    if name in taken:
+        raise InputError(f"{origin} names {quote(name)} twice. Give each its own name.")
+    return name
+
+
+def _by_class(element: Element, part: str, classes: dict[str, Any], where: str) -> dict[str, str]:
+    entries = element.findall(f"{part}/*")
+    values = {entry.get("customerclass", ""): (entry.text or "").strip() for entry in entries}
+    if len(entries) != len(classes) or set(values) != set(classes):
+        raise InputError(f"{where}: <{part}> must give one value for each class.")
+    return values
+
+
+def _station(element: Element, classes: dict[str, Any], where: str) -> dict[str, Any]:
+    times = _by_class(element, "servicetimes", classes, where)
+    visits = _by_class(element, "visits", classes, where)
+    # JMVA solves the product form, which is processor sharing wherever times differ by class.
+    station: dict[str, Any] = {"discipline": "ps", "visits": visits}
+    servers = INFINITE if element.tag == "delaystation" else element.get("servers", "1")
+    if element.tag != "ldstation":
+        return station | {"servers": servers, "service_time": times}
+    lists = {name: text.rstrip(";").split(";") for name, text in times.items()}
+    unused = {
+        name: "0" for name, each in lists.items() if all(_is_zero(time, where) for time in each)
+    }
+    listed = {name: each for name, each in lists.items() if name not in unused}
+    ways = {"service_time": unused, "service_times": listed}
+    return station | {"servers": servers} | {key: table for key, table in ways.items() if table}
+
+
+def _is_zero(text: str, where: str) -> bool:
+    return not kinds.read_quantity(text, Dimension.NUMBER, f"{where}: servicetimes").value

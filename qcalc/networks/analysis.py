@@ -1,0 +1,165 @@
+"""The analytic answer for a network, as a result."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from qcalc.core import measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError, listing
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.networks import packets, rows, working
+from qcalc.networks.loading import NoFormulaError, loading_of
+from qcalc.networks.measures import BOTTLENECK, MEAN_RESIDENCE, SATURATION_FACTOR
+from qcalc.networks.model import ONLY_CLASS, Network
+from qcalc.networks.solution import Solution, solve
+
+__all__ = ["NoFormulaError", "analyse", "result_of"]
+
+_STATION = Measure("station_number", "Station", "k", Dimension.COUNT)
+_MOST_NAMED = 8
+_GROWTH = "Arrivals can grow {saturation_factor}-fold before they saturate a station."
+_CONGESTION = (
+    measures.MEAN_RESPONSE,
+    measures.MEAN_WAIT,
+    MEAN_RESIDENCE,
+    measures.MEAN_IN_SYSTEM,
+    measures.MEAN_IN_QUEUE,
+)
+
+
+def analyse(network: Network, method: str = "auto") -> Result:
+    """The long-run means of a network, exact wherever that can be afforded."""
+    return result_of(solved(network, method))
+
+
+def solved(network: Network, method: str = "auto") -> Solution:
+    """The solution behind a result."""
+    loading = loading_of(network)
+    if method == "exact" and packets.needs_independence(loading):
+        raise InputError(
+            f"{network.origin}: no exact method covers packets that cross several links. "
+            "Leave out --method exact, or use qcalc simulate."
+        )
+    return solve(loading, method)
+
+
+def result_of(solution: Solution) -> Result:
+    """Every measure of a solution, with what is not exact marked."""
+    loading, network = solution.loading, solution.loading.network
+    shares = rows.mix(solution.throughputs)
+    stations = {name: rows.station_row(solution, name, shares) for name in network.stations}
+    classes = {name: rows.class_row(solution, name, stations) for name in network.classes}
+    values: Values = rows.whole_row(classes, shares)
+    values[BOTTLENECK] = rows.bottleneck(loading, shares)
+    kinds = {jobs.is_open for jobs in network.classes.values()}
+    if True in kinds:
+        fullest = max(load.share(load.open_load) for load in loading.stations.values())
+        values[SATURATION_FACTOR] = float(1 / fullest) if float(fullest) else math.inf
+    values |= {measures.CLASSES: classes, measures.STATIONS: stations}
+    kind = "Mixed" if len(kinds) > 1 else "Open" if True in kinds else "Closed"
+    return Result(
+        f"{kind} network",
+        _method(solution),
+        values,
+        headline=(
+            "The mean response is {mean_response} at a throughput of {throughput}.",
+            "The bottleneck is {bottleneck}.",
+            *[_GROWTH] * (values.get(SATURATION_FACTOR) != math.inf),
+        ),
+        key=(measures.THROUGHPUT, measures.MEAN_RESPONSE, measures.MEAN_IN_SYSTEM),
+        approximate=_approximate(solution),
+        warnings=[*network.warnings, *_warnings(solution)],
+        notes=[*network.notes, *_notes(solution)],
+        working=lambda result: working.working(solution, result),
+        charts={
+            measure: lambda measure=measure: _bars(stations, measure)  # type: ignore[misc]
+            for measure in (measures.UTILIZATION, MEAN_RESIDENCE)
+        },
+        records=measures.STATIONS,
+        hidden=_hidden(network),
+        inputs=workload(network),
+    )
+
+
+def workload(network: Network) -> Values:
+    """The workload of a network of one class, as a result lists its inputs."""
+    jobs, *others = network.classes.values()
+    if others:
+        return {}
+    if jobs.sources:
+        return {measures.ARRIVAL_RATE: float(jobs.arrival_rate)}
+    population: Values = {} if jobs.is_open else {measures.POPULATION: jobs.population}
+    return population | {measures.THINK_TIME: float(jobs.think_time)}
+
+
+def _method(solution: Solution) -> str:
+    parts = [solution.closed_method] if solution.closed_method else []
+    if solution.variability and solution.inexact:
+        parts.append("two-moment decomposition")
+    elif solution.variability and solution.in_turn:
+        parts.append("Pollaczek-Khinchine formula")
+    if packets.needs_independence(solution.loading):
+        parts.append("Kleinrock's independence approximation")
+    method = listing(parts) or "Product form (Jackson)"
+    return method[0].upper() + method[1:]
+
+
+def _approximate(solution: Solution) -> list[str]:
+    independent = packets.needs_independence(solution.loading)
+    names: list[str] = list(_CONGESTION) if solution.inexact or independent else []
+    if solution.estimated or (independent and solution.closed_method):
+        names += [measures.THROUGHPUT, measures.UTILIZATION]
+        if len(solution.throughputs) > 1:
+            names += [measures.VISITS, measures.DEMAND]
+    return names
+
+
+def _some(names: Sequence[str]) -> str:
+    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
+    return listing([*names[:_MOST_NAMED], *more])
+
+
+def _warnings(solution: Solution) -> Iterator[str]:
+    loading = solution.loading
+    unequal = [
+        name
+        for name, load in loading.stations.items()
+        if name in solution.in_turn and solution.inexact
+        if len({use.service.mean for use in load.uses.values()} - {0}) > 1
+        if not loading.network.stations[name].link_rate
+    ]
+    if unequal:
+        yield (
+            f"Classes have different service times at {_some(unequal)}, first come, first served, "
+            'so the answer is approximate. If jobs share the servers there, set discipline = "ps" '
+            "for an exact one."
+        )
+
+
+def _notes(solution: Solution) -> Iterator[str]:
+    loading = solution.loading
+    inexact = [name for name in loading.stations if name in solution.inexact]
+    everywhere = solution.estimated or len(inexact) == len(loading.stations)
+    if inexact and not everywhere and not packets.needs_independence(loading):
+        yield f"The waits are approximate at {_some(inexact)}, and exact elsewhere."
+    if any(loading.propagation.values()):
+        yield "Propagation counts in the response of each class, and not in that of a station."
+
+
+def _hidden(network: Network) -> list[str]:
+    hidden: list[str] = [measures.DEMAND, measures.MEAN_IN_QUEUE, measures.MEAN_WAIT]
+    if len(network.classes) == 1:
+        named = ONLY_CLASS not in network.classes
+        hidden.append("stations.*.classes" if named else measures.CLASSES)
+    else:
+        hidden += [measures.VISITS, "stations.*.mean_residence"]
+    if all(station.servers == 1 for station in network.stations.values()):
+        hidden.append(measures.SERVERS)
+    return hidden
+
+
+def _bars(stations: Mapping[str, rows.Row], measure: Measure) -> Chart:
+    bars = Curve("", range(len(stations)), [row[measure] for row in stations.values()], "bars")
+    labels: dict[float, str] = dict(enumerate(stations))
+    return Chart(f"{measure.label} by station", _STATION, measure, [bars], labels, log_y=False)

@@ -1,0 +1,265 @@
+"""The bounds of a network as a result, with the solved answer beside them."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from qcalc.core import measures
+from qcalc.core.chart import Chart, Curve
+from qcalc.core.errors import InputError
+from qcalc.core.measures import Measure
+from qcalc.core.result import Result, Values
+from qcalc.networks import analysis, bounds, packets, rows
+from qcalc.networks.bounds import Bounds, Range
+from qcalc.networks.bounds_working import working
+from qcalc.networks.loading import Loading, loading_of
+from qcalc.networks.measures import (
+    ASYMPTOTIC,
+    BALANCED,
+    BOTTLENECK,
+    FEASIBLE,
+    MIN_RESPONSE,
+    RESPONSE_HIGH,
+    RESPONSE_LOW,
+    SATURATION_POPULATION,
+    SPEEDUP,
+    THROUGHPUT_HIGH,
+    THROUGHPUT_LOW,
+)
+from qcalc.networks.model import JobClass, Network, Source
+from qcalc.networks.rows import Row
+
+_ANSWERS = (measures.THROUGHPUT, measures.MEAN_RESPONSE)
+_CHART_POINTS = 40
+_ENDS = {
+    measures.THROUGHPUT: (THROUGHPUT_LOW, THROUGHPUT_HIGH),
+    measures.MEAN_RESPONSE: (RESPONSE_LOW, RESPONSE_HIGH),
+}
+
+
+def bound(network: Network, target: Fraction | None = None) -> Result:
+    """The limits of a network. With no workload, only those that do not depend on one."""
+    loading = loading_of(network)
+    if target is None:
+        loading.require_stable()
+    loaded = all(jobs.sources or not jobs.is_open for jobs in network.classes.values())
+    answerable = loaded and not loading.saturated()
+    solved = analysis.analyse(network) if answerable else None
+    found = bounds.bounds_of(loading) if answerable else dict.fromkeys(network.classes, Bounds())
+    classes = {name: _class_row(loading, name, found[name], solved) for name in network.classes}
+    values: Values = {} if target is None else _verdict(loading, target)
+    values |= _whole_row(loading, classes, solved)
+    if len(classes) > 1:
+        values[measures.CLASSES] = classes
+    values[measures.STATIONS] = _stations(loading, solved, target)
+    only, *others = network.classes.values()
+    return Result(
+        "Bounds",
+        "Asymptotic and balanced bounds" + (f". {solved.method}" if solved else ""),
+        values,
+        headline=[*_verdict_in_words(values), *_HEADLINE],
+        key=(*_ANSWERS, f"{ASYMPTOTIC}.{THROUGHPUT_HIGH}", f"{ASYMPTOTIC}.{RESPONSE_LOW}")
+        if solved
+        else (MIN_RESPONSE, measures.MAX_THROUGHPUT),
+        approximate=_approximate(loading, solved),
+        warnings=solved.warnings if solved else network.warnings,
+        notes=[*network.notes, *_notes(loading, loaded)],
+        working=lambda result: working(loading, target, result),
+        charts={}
+        if others
+        else {
+            measure: lambda measure=measure: _chart(loading, measure)  # type: ignore[misc]
+            for measure in (_ANSWERS[::-1] if only.sources else _ANSWERS)
+        },
+        hidden=_hidden(values),
+        inputs=analysis.workload(network),
+    )
+
+
+_HEADLINE = (
+    "The bottleneck is {bottleneck}.",
+    "Throughput can never pass {max_throughput}, nor the response fall below {min_response}.",
+    "Queues build from about {saturation_population:user} on.",
+)
+
+
+def _verdict(loading: Loading, target: Fraction) -> Values:
+    """Whether the asymptotic bound allows the target, and how much faster everything must be."""
+    factors: list[float | Fraction] = list(bounds.speedups(loading, target).values())
+    for name, fixed in loading.propagation.items():
+        work = bounds.min_response(loading, name) - fixed
+        if work + fixed > target:
+            factors.append(work / (target - fixed) if target > fixed else math.inf)
+    return {FEASIBLE: max(factors) == 1 and not loading.saturated(), SPEEDUP: float(max(factors))}
+
+
+def _verdict_in_words(values: Values) -> list[str]:
+    if FEASIBLE not in values:
+        return []
+    if values[FEASIBLE]:
+        return ["The bounds do not rule out a mean response of {target_response}."]
+    return ["A mean response of {target_response} is out of reach without faster stations."]
+
+
+def _group(jobs: JobClass, responses: Range) -> Row:
+    def throughput(response: float | None) -> float | None:
+        if jobs.population == 0:
+            return 0.0
+        if response is None:
+            return None
+        if jobs.population is None:
+            return float(jobs.arrival_rate)
+        return jobs.population / (float(jobs.think_time) + response)
+
+    return {
+        THROUGHPUT_LOW: throughput(responses.high),
+        THROUGHPUT_HIGH: throughput(responses.low),
+        RESPONSE_LOW: responses.low,
+        RESPONSE_HIGH: responses.high,
+    }
+
+
+def _class_row(loading: Loading, name: str, found: Bounds, solved: Result | None) -> Row:
+    jobs = loading.network.classes[name]
+    paces = {
+        at: bounds.demand_per_server(loading.stations[at], name) for at in loading.visits[name]
+    }
+    slowest, least = max(paces.values()), bounds.min_response(loading, name)
+    answers: Row = solved[measures.CLASSES][name] if solved else {}
+    knee = float((least + jobs.think_time) / slowest) if float(slowest) else math.inf
+    return {
+        BOTTLENECK: next((at for at in paces if paces[at] == slowest), None) if slowest else None,
+        measures.MAX_THROUGHPUT: float(1 / slowest) if float(slowest) else math.inf,
+        MIN_RESPONSE: float(least),
+        SATURATION_POPULATION: None if jobs.sources else knee,
+        **{measure: answers.get(measure) for measure in _ANSWERS},
+        ASYMPTOTIC: _group(jobs, found.asymptotic),
+        BALANCED: _group(jobs, found.balanced),
+    }
+
+
+def _whole_row(loading: Loading, classes: Mapping[str, Row], solved: Result | None) -> Row:
+    """Throughputs add up, and a mean over classes lies between the classes' own."""
+    first, *others = classes.values()
+    if not others:
+        return first
+    present = [
+        row for name, row in classes.items() if loading.network.classes[name].population != 0
+    ]
+
+    def combined(group: str) -> Row:
+        ways = {
+            THROUGHPUT_LOW: math.fsum,
+            THROUGHPUT_HIGH: math.fsum,
+            RESPONSE_LOW: min,
+            RESPONSE_HIGH: max,
+        }
+        columns = {key: [row[group][key] for row in present] for key in ways}
+        return {
+            key: ways[key](column) if column and None not in column else None  # type: ignore[operator]
+            for key, column in columns.items()
+        }
+
+    return {
+        BOTTLENECK: rows.bottleneck(loading, _mix(loading, solved)),
+        measures.MAX_THROUGHPUT: None,
+        MIN_RESPONSE: min(row[MIN_RESPONSE] for row in classes.values()),
+        SATURATION_POPULATION: None,
+        **{measure: solved[measure] if solved else None for measure in _ANSWERS},
+        ASYMPTOTIC: combined(ASYMPTOTIC),
+        BALANCED: combined(BALANCED),
+    }
+
+
+def _mix(loading: Loading, solved: Result | None) -> dict[str, float]:
+    if solved is None:
+        return rows.mix({name: jobs.arrival_rate for name, jobs in loading.network.classes.items()})
+    return rows.mix(
+        {name: row[measures.THROUGHPUT] for name, row in solved[measures.CLASSES].items()}
+    )
+
+
+def _stations(loading: Loading, solved: Result | None, target: Fraction | None) -> dict[str, Row]:
+    shares, found = _mix(loading, solved), {}
+    factors = {} if target is None else bounds.speedups(loading, target)
+    answers: Mapping[str, Row] = solved[measures.STATIONS] if solved else {}
+    for station, load in loading.stations.items():
+        found[station] = {
+            measures.SERVERS: load.speeds.servers or math.inf,
+            measures.DEMAND: math.fsum(
+                shares[name] * use.demand for name, use in load.uses.items()
+            ),
+            measures.UTILIZATION: answers.get(station, {}).get(measures.UTILIZATION),
+        } | ({SPEEDUP: float(factors[station])} if factors else {})
+    return found
+
+
+def _approximate(loading: Loading, solved: Result | None) -> list[str]:
+    shown = (*_ANSWERS, measures.UTILIZATION, measures.DEMAND)
+    names = [name for name in (solved.approximate if solved else ()) if name in shown]
+    if solved and packets.needs_independence(loading):
+        names += [f"{BALANCED}.{RESPONSE_LOW}", RESPONSE_HIGH]
+    return names
+
+
+def _notes(loading: Loading, loaded: bool) -> list[str]:
+    if saturated := loading.saturated():
+        return [f"The arrivals saturate {', '.join(saturated)}, so there is no mean response."]
+    if not loaded:
+        return ["Give --population or --arrival-rate for the bounds at that load."]
+    if not bounds.has_product_form(loading):
+        return ["Bounds that need exponential times, alike for all classes, are left undefined."]
+    return []
+
+
+def _hidden(values: Row) -> list[str]:
+    """What is undefined throughout, and the servers where each station has one."""
+    stations = values[measures.STATIONS].values()
+    hidden = [key for key, value in values.items() if value is None]
+    hidden = [
+        key for key in hidden if measures.CLASSES not in values or key == SATURATION_POPULATION
+    ]
+    hidden += [key for key in (ASYMPTOTIC, BALANCED) if set(values[key].values()) == {None}]
+    if values[measures.THROUGHPUT] is None:
+        hidden.append(measures.UTILIZATION)
+    return hidden + [measures.SERVERS] * all(row[measures.SERVERS] == 1 for row in stations)
+
+
+def _chart(loading: Loading, measure: Measure) -> Chart:
+    """The bounds and the solved answer of one class, from a light load to past saturation."""
+    network = loading.network
+    ((name, jobs),) = network.classes.items()
+    limits = _class_row(loading, name, Bounds(), None)
+    if limits[BOTTLENECK] is None:
+        raise InputError("There are no bounds to draw: no station has a queue.")
+    if jobs.sources:
+        if any(source.distribution for source in jobs.sources):
+            raise InputError("The chart varies Poisson arrivals. Use --sweep for these ones.")
+        most = 1 / max(
+            load.share(use.demand)
+            for load in loading.stations.values()
+            for use in load.uses.values()
+        )
+        axis: Measure = measures.ARRIVAL_RATE
+        points = [
+            most * Fraction(19 * step, 20 * _CHART_POINTS) for step in range(_CHART_POINTS + 1)
+        ]
+        loads = [jobs._replace(sources=[Source(rate)]) for rate in points]
+    else:
+        last = math.ceil(max(2 * limits[SATURATION_POPULATION], 1.2 * (jobs.population or 0), 4))
+        counts = sorted(
+            {1, *(max(1, last * step // _CHART_POINTS) for step in range(_CHART_POINTS + 1))}
+        )
+        axis, points = measures.POPULATION, [Fraction(count) for count in counts]
+        loads = [jobs._replace(population=count) for count in counts]
+    results = [bound(network._replace(classes={name: each})) for each in loads]
+    xs = [float(point) for point in points]
+    exact = "approximate" if any(each.is_approximate(measure) for each in results) else "exact"
+    curves = [Curve(exact, xs, [each[measure] for each in results])]
+    for group in (BALANCED, ASYMPTOTIC):
+        for end, word in zip(_ENDS[measure], ("low", "high"), strict=True):
+            ys = [each[group][end] for each in results]
+            # The worst asymptotic response is so far off that it would flatten the rest.
+            if None not in ys and (group, end) != (ASYMPTOTIC, RESPONSE_HIGH):
+                curves.append(Curve(f"{group} {word}", xs, ys, "dashed"))
+    return Chart(f"{measure.label} and its bounds", axis, measure, curves, log_y=False)

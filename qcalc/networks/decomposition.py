@@ -1,0 +1,210 @@
+"""Open classes outside the product form, by Whitt's two-moment decomposition.
+
+Each stream is described by its rate and the squared coefficient of variation (cv²) of its gaps.
+Those follow from linear equations for splitting, merging and passing through a station; each
+station is then solved by itself.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from qcalc.core.errors import NoAnswerError
+from qcalc.networks import traffic
+from qcalc.networks.flow_equations import solve_flows
+from qcalc.networks.graphs import reachable
+from qcalc.networks.loading import Loading, NoFormulaError
+from qcalc.networks.model import JobClass, Visits
+from qcalc.networks.speeds import SpeedTable
+
+_LEAST_SERVICE_SCV = 0.2
+
+
+class Mixture(NamedTuple):
+    """The mean and cv² of the service time over all open visits to a station."""
+
+    mean: float
+    scv: float
+
+
+class Variability(NamedTuple):
+    """A station's arrivals and service, and its wait over that of a Markovian station."""
+
+    arrival_scv: float
+    service: Mixture
+    factor: float
+
+
+def takes_turns(loading: Loading, station: str) -> bool:
+    """Whether a station is first come, first served, with times that break the product form."""
+    load = loading.stations[station]
+    if load.is_delay or loading.network.stations[station].discipline == "ps":
+        return False
+    classes = loading.network.classes
+    services = [
+        use.service
+        for name, use in load.uses.items()
+        if use.service.mean and classes[name].population != 0
+    ]
+    return not all(
+        each.is_exponential
+        and (each.mean == services[0].mean or math.isclose(each.mean, services[0].mean))
+        for each in services
+    )
+
+
+def general_entries(loading: Loading) -> set[str]:
+    """The stations at which arrivals that are not Poisson enter."""
+    return {station for station, _, _, poisson in _entries(loading) if not poisson}
+
+
+def _entries(loading: Loading) -> Iterator[tuple[str, float, float, bool]]:
+    """Each stream from outside: its station, rate and cv², and whether it is Poisson."""
+    for name, jobs in loading.network.classes.items():
+        for source in jobs.sources:
+            gaps = source.distribution
+            if gaps and math.isinf(gaps.scv):
+                what = "arrivals whose gaps have an infinite variance"
+                raise NoFormulaError(loading.network, f"class {name}", what)
+            starts = {source.station: 1.0} if source.station else _starts(loading, name, jobs)
+            for station, share in starts.items():
+                scv = 1 + min(share, 1.0) * (gaps.scv - 1) if gaps else 1.0
+                yield station, float(source.rate) * share, scv, not gaps or gaps.is_exponential
+
+
+def _starts(loading: Loading, name: str, jobs: JobClass) -> dict[str, float]:
+    """Where passes start. Visits have no order, so each is taken to come straight from outside."""
+    if isinstance(jobs.itinerary, Visits):
+        return {station: float(count) for station, count in jobs.itinerary.counts.items()}
+    starts: dict[str, float] = defaultdict(float)
+    for start, end, share in traffic.moves(jobs.itinerary, loading.visits[name]):
+        if start is None and end is not None:
+            starts[end] += share
+    return starts
+
+
+def _flows(loading: Loading) -> dict[str, dict[str, float]]:
+    """The rate of open jobs from each station to each other."""
+    flows: dict[str, dict[str, float]] = {name: defaultdict(float) for name in loading.stations}
+    for name, jobs in loading.network.classes.items():
+        if (rate := float(jobs.arrival_rate)) and not isinstance(jobs.itinerary, Visits):
+            for start, end, count in traffic.moves(jobs.itinerary, loading.visits[name]):
+                if start is not None and end is not None and rate * count:
+                    flows[start][end] += rate * count
+    return flows
+
+
+def _mixture(loading: Loading, station: str) -> Mixture:
+    weighted = [
+        (float(use.visits * loading.network.classes[name].arrival_rate), use.service)
+        for name, use in loading.stations[station].uses.items()
+        if use.service.mean
+    ]
+    total = sum(rate for rate, _ in weighted)
+    if not total:
+        return Mixture(0.0, 1.0)
+    mean = sum(rate / total * float(service.mean) for rate, service in weighted)
+    square = sum(
+        rate / total * (float(service.mean) / mean) ** 2 * (1 + service.scv)
+        for rate, service in weighted
+        if rate
+    )
+    return Mixture(mean, max(0.0, square - 1))
+
+
+def decompose(loading: Loading, in_turn: set[str]) -> dict[str, Variability]:
+    """Every station that open jobs reach; `in_turn` are those that take turns."""
+    flows = _flows(loading)
+    streams: dict[str, list[tuple[float, float]]] = {name: [] for name in flows}
+    for station, rate, scv, _ in _entries(loading):
+        streams[station] += [(rate, scv)] if rate else []
+    # A job that comes straight back is one longer service, which is far more accurate.
+    repeats = {name: row.pop(name, 0.0) for name, row in flows.items()}
+    feeders: dict[str, dict[str, float]] = {name: {} for name in flows}
+    for name, row in flows.items():
+        for target, rate in row.items():
+            feeders[target][name] = rate
+    rates = {
+        name: sum(rate for rate, _ in streams[name]) + sum(feeders[name].values()) for name in flows
+    }
+    used = [name for name in flows if rates[name]]
+    services = {
+        name: _service(
+            loading, name, name in in_turn, repeats[name] / (repeats[name] + rates[name])
+        )
+        for name in used
+    }
+    busy = {name: _busy(loading, name) for name in used}
+    constant: dict[str, float] = {}
+    carried: dict[str, dict[str, float]] = {name: {} for name in used}
+    for name in used:
+        inflows = [*(rate for rate, _ in streams[name]), *feeders[name].values()]
+        merged = 1 / sum((rate / rates[name]) ** 2 for rate in inflows)
+        weight = 1 / (1 + 4 * (1 - busy[name]) ** 2 * max(0.0, merged - 1))
+        total = sum(rate * scv for rate, scv in streams[name])
+        for source, rate in feeders[name].items():
+            if source in carried:
+                split, square = min(1.0, rate / rates[source]), busy[source] ** 2
+                spread = max(services[source].scv, _LEAST_SERVICE_SCV) - 1
+                spread /= math.sqrt(loading.stations[source].speeds.servers or 1)
+                total += rate * (1 - split + split * square * (1 + spread))
+                carried[source][name] = weight * rate / rates[name] * split * (1 - square)
+        constant[name] = 1 - weight + weight * total / rates[name]
+    leak = {name: max(1e-300, 1 - sum(row.values())) for name, row in carried.items()}
+    return {
+        name: Variability(scv, services[name], _factor(loading, name, scv, services[name].scv))
+        for name, scv in solve_flows(constant, carried, leak).items()
+    }
+
+
+def _busy(loading: Loading, station: str) -> float:
+    load = loading.stations[station]
+    return float(load.share(load.open_load))
+
+
+def _service(loading: Loading, station: str, in_turn: bool, repeat: float) -> Mixture:
+    """Elsewhere than at a first-come station, Poisson arrivals leave as Poisson: cv² acts as 1."""
+    mean, scv = _mixture(loading, station)
+    if in_turn and math.isinf(scv):
+        raise NoAnswerError(
+            f"{loading.network.origin}, station {station}: the service time has an infinite "
+            'second moment, so there is no finite mean wait. Use discipline = "ps", or a lighter '
+            "tail."
+        )
+    return Mixture(mean, repeat + (1 - repeat) * scv if in_turn else 1.0)
+
+
+def _factor(loading: Loading, station: str, arrival_scv: float, service_scv: float) -> float:
+    """(ca² + cs²) / 2, with Krämer and Langenbach-Belz's reduction for smooth arrivals."""
+    speeds, busy = loading.stations[station].speeds, _busy(loading, station)
+    total = arrival_scv + service_scv
+    if isinstance(speeds, SpeedTable) or not busy:
+        return 1.0
+    if arrival_scv >= 1 or not total:
+        return total / 2
+    return total / 2 * math.exp(-2 * (1 - busy) * (1 - arrival_scv) ** 2 / (3 * busy) / total)
+
+
+def inexact(loading: Loading, in_turn: set[str]) -> set[str]:
+    """The stations whose open waits are approximate.
+
+    Poisson arrivals stay Poisson through product-form stations, and at one first-come server they
+    give the Pollaczek–Khinchine mean exactly.
+    """
+    links: dict[object, list[object]] = {name: list(row) for name, row in _flows(loading).items()}
+    for name, jobs in loading.network.classes.items():
+        counts = loading.visits[name]
+        unordered = jobs.is_open and isinstance(jobs.itinerary, Visits)
+        if unordered and (len(counts) > 1 or max(counts.values()) != 1):
+            links[name,] = list(counts)
+            for station in counts:
+                links[station].append((name,))
+    downstream = [target for station in in_turn for target in links[station]]
+    disturbed = reachable([*downstream, *general_entries(loading)], links)
+    return {
+        name
+        for name, load in loading.stations.items()
+        if load.open_load and not load.is_delay
+        if (name in disturbed or (name in in_turn and load.speeds.top != 1))
+    }

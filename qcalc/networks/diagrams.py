@@ -1,0 +1,117 @@
+"""A network drawn in Mermaid or in Graphviz's DOT, with each station's utilization."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from qcalc.core.figures import counted, figure, percentage
+from qcalc.networks import traffic
+from qcalc.networks.loading import Loading
+from qcalc.networks.model import ONLY_CLASS, Visits
+
+LANGUAGES = ("mermaid", "dot")
+_DIGITS = 3
+
+
+class _Node(NamedTuple):
+    """`lines` is the label; the identifier is never users' text."""
+
+    identifier: str
+    lines: tuple[str, ...]
+    is_station: bool = False
+    is_bottleneck: bool = False
+
+
+class _Edge(NamedTuple):
+    start: str
+    end: str
+    label: str
+
+
+def draw(
+    loading: Loading,
+    utilizations: Mapping[str, float],
+    bottleneck: object,
+    language: str,
+    mark: str,
+) -> str:
+    """The diagram. `mark` goes before each utilization, to show that it is approximate."""
+    network = loading.network
+    places = {name: f"s{place}" for place, name in enumerate(network.stations)}
+    nodes, edges = [], []
+    for name, load in loading.stations.items():
+        servers = load.speeds.servers
+        busy = f"{mark}{percentage(utilizations[name], _DIGITS)} busy"
+        detail = "delay" if not servers else busy if servers == 1 else f"{servers} servers, {busy}"
+        nodes.append(_Node(places[name], (name, detail), True, name == bottleneck))
+    for place, (name, jobs) in enumerate(network.classes.items()):
+        what = counted(jobs.population, "job") if jobs.population is not None else "arrivals"
+        label = (what,) if name == ONLY_CLASS and len(network.classes) == 1 else (name, what)
+        nodes.append(_Node(f"c{place}", label))
+        edges += _edges(loading, name, places, f"c{place}")
+    if any(edge.end == "done" for edge in edges):
+        nodes.append(_Node("done", ("done",)))
+    lines = _mermaid(nodes, edges) if language == "mermaid" else _dot(nodes, edges)
+    return "\n".join(lines) + "\n"
+
+
+def _edges(loading: Loading, name: str, places: Mapping[str, str], home: str) -> Iterator[_Edge]:
+    jobs, counts = loading.network.classes[name], loading.visits[name]
+    if isinstance(jobs.itinerary, Visits):
+        for station, count in counts.items():
+            yield _Edge(home, places[station], counted(count, "visit", _DIGITS))
+        return
+    moves: dict[tuple[str | None, str | None], float] = {}
+    for start, end, made in traffic.moves(jobs.itinerary, counts):
+        moves[start, end] = moves.get((start, end), 0.0) + made
+    for (start, end), made in moves.items():
+        passing = 1.0 if start is None else float(counts[start])
+        if made and passing:
+            chance = figure(made / passing, _DIGITS)
+            words = [name] * (len(loading.network.classes) > 1) + [chance] * (chance != "1")
+            last = ("done" if jobs.is_open else home) if end is None else places[end]
+            yield _Edge(home if start is None else places[start], last, " ".join(words))
+
+
+def _visible(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def _mermaid(nodes: list[_Node], edges: list[_Edge]) -> Iterator[str]:
+    def quoted(*lines: str) -> str:
+        # Mermaid reads HTML, Markdown and its own directives in labels, so signs go as codes.
+        plain = (
+            "".join(
+                letter if letter.isalnum() or letter in " .,-/%≈" else f"#{ord(letter)};"
+                for letter in _visible(line)
+            ).replace("%%", "#37;#37;")
+            for line in lines
+        )
+        return f'"{"<br>".join(plain)}"'
+
+    yield "flowchart LR"
+    for node in nodes:
+        label = quoted(*node.lines)
+        yield f"    {node.identifier}" + (f"[{label}]" if node.is_station else f"([{label}])")
+    for edge in edges:
+        yield f"    {edge.start} -->{f'|{quoted(edge.label)}|' if edge.label else ''} {edge.end}"
+    for node in nodes:
+        if node.is_bottleneck:
+            yield f"    style {node.identifier} stroke:#c00,stroke-width:3px"
+
+
+def _dot(nodes: list[_Node], edges: list[_Edge]) -> Iterator[str]:
+    def quoted(*lines: str) -> str:
+        escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+        return '"' + "\\n".join(_visible(line).translate(escapes) for line in lines) + '"'
+
+    yield "digraph network {"
+    yield "    rankdir=LR;"
+    for node in nodes:
+        shape = (
+            ", shape=box" * node.is_station + ', color="#cc0000", penwidth=3' * node.is_bottleneck
+        )
+        yield f"    {node.identifier} [label={quoted(*node.lines)}{shape}];"
+    for edge in edges:
+        label = f" [label={quoted(edge.label)}]" if edge.label else ""
+        yield f"    {edge.start} -> {edge.end}{label};"
+    yield "}"

@@ -1,0 +1,45 @@
+"""Searches of the links between stations or nodes."""
+
+import heapq
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def reachable(starts: Iterable[T], links: Mapping[T, Iterable[T]]) -> set[T]:
+    """The starts, and all that links lead to from them."""
+    found = set(starts)
+    waiting = list(found)
+    while waiting:
+        for target in links.get(waiting.pop(), ()):
+            if target not in found:
+                found.add(target)
+                waiting.append(target)
+    return found
+
+
+def quickest(links: Mapping[str, tuple[str, str, float]], start: str, end: str) -> list[str] | None:
+    """The names of the links on the quickest way between two nodes, by Dijkstra's method.
+
+    >>> quickest({"x": ("a", "c", 3.0), "y": ("a", "b", 1.0), "z": ("b", "c", 1.0)}, "a", "c")
+    ['y', 'z']
+    """
+    leaving: dict[str, list[str]] = {}
+    for name, (node, _, _) in links.items():
+        leaving.setdefault(node, []).append(name)
+    arrived_by: dict[str, str] = {}
+    frontier = [(0.0, start, "")]
+    while frontier and end not in arrived_by:
+        time, node, link = heapq.heappop(frontier)
+        if node not in arrived_by:
+            arrived_by[node] = link
+            for name in leaving.get(node, ()):
+                heapq.heappush(frontier, (time + links[name][2], links[name][1], name))
+    if end not in arrived_by:
+        return None
+    path = []
+    while end != start:
+        path.append(arrived_by[end])
+        end = links[path[-1]][0]
+    return path[::-1]

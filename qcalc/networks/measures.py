@@ -1,0 +1,25 @@
+"""The measures of networks that single stations do not have."""
+
+from qcalc.core.measures import Dimension, Measure, group, text
+
+BOTTLENECK = text("bottleneck", "Bottleneck")
+MEAN_RESIDENCE = Measure("mean_residence", "Mean residence", "R", Dimension.TIME)
+PROPAGATION = Measure("propagation", "Propagation", "Tp", Dimension.TIME)
+SATURATION_FACTOR = Measure("saturation_factor", "Growth to saturation", "g", Dimension.NUMBER)
+P_STATE = Measure("p_state", "Chance of the state", "P(n)", Dimension.FRACTION)
+ROUTE = group("route", "Quickest route")
+PATH = text("path", "Path")
+
+MIN_RESPONSE = Measure("min_response", "Least response", "Wmin", Dimension.TIME)
+SATURATION_POPULATION = Measure(
+    "saturation_population", "Saturation population", "N*", Dimension.NUMBER
+)
+ASYMPTOTIC = group("asymptotic", "Asymptotic bounds")
+BALANCED = group("balanced", "Balanced bounds")
+THROUGHPUT_LOW = Measure("throughput_low", "Throughput at least", "Xlow", Dimension.RATE)
+THROUGHPUT_HIGH = Measure("throughput_high", "Throughput at most", "Xhigh", Dimension.RATE)
+RESPONSE_LOW = Measure("response_low", "Response at least", "Wlow", Dimension.TIME)
+RESPONSE_HIGH = Measure("response_high", "Response at most", "Whigh", Dimension.TIME)
+TARGET_RESPONSE = Measure("target_response", "Target response", "T", Dimension.TIME)
+FEASIBLE = text("feasible", "Target within the bound")
+SPEEDUP = Measure("speedup", "Speedup needed", "f", Dimension.NUMBER)

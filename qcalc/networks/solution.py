@@ -1,0 +1,221 @@
+"""Solving a network: the open classes, then the closed ones beside them, by the best method."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from qcalc.core.errors import InputError, NoAnswerError
+from qcalc.core.limits import Limit
+from qcalc.networks import decomposition, single_class
+from qcalc.networks.closed import ClosedNetwork, Congestion, Queue, Turns
+from qcalc.networks.decomposition import Variability
+from qcalc.networks.loading import Loading, NoFormulaError, Use
+from qcalc.networks.speeds import SpeedTable
+
+EXACT_STEPS = Limit("steps of arithmetic in an exact solution of a closed network", 2 * 10**9)
+METHODS = ("auto", "exact", "approximate")
+
+# About five seconds of work. Past it the approximation is chosen unless exactness is asked for.
+_AUTOMATIC_STEPS = 3 * 10**8
+_ROUNDING = 1e-14
+
+
+class Solution(NamedTuple):
+    """Each class's throughput, and the `excess` of each class at each station that it visits.
+
+    `busy` is the share of time in use of the stations with service_times. `in_turn` are the
+    first-come stations outside the product form, and `inexact` those with approximate waits.
+    `closed_method` is empty without closed jobs; `estimated` says that it is an approximation.
+    """
+
+    loading: Loading
+    throughputs: Mapping[str, float]
+    excess: Mapping[str, Mapping[str, float]]
+    busy: Mapping[str, float]
+    variability: Mapping[str, Variability]
+    in_turn: set[str]
+    inexact: set[str]
+    closed_method: str
+    estimated: bool
+
+
+def solve(loading: Loading, method: str = "auto") -> Solution:
+    """The long-run means. `method` is one of METHODS."""
+    loading.require_stable()
+    names = closed_classes(loading)
+    in_turn = {name for name in loading.stations if decomposition.takes_turns(loading, name)}
+    general = bool(in_turn or decomposition.general_entries(loading))
+    variability = decomposition.decompose(loading, in_turn) if general else {}
+    inexact = decomposition.inexact(loading, in_turn) if general else set()
+    excess = {
+        name: _open_excess(loading, name, variability.get(name), name in in_turn)
+        for name in loading.stations
+    }
+    shared, network = closed_network(loading, names)
+    queues = [
+        queue._replace(turns=_turns(loading, name, names, variability))
+        if name in in_turn
+        else queue
+        for name, queue in zip(shared, network.queues, strict=True)
+    ]
+    disturbed = any(name in inexact or name in in_turn for name in shared)
+    if method == "exact" and (inexact or disturbed):
+        culprit = next(name for name in loading.stations if name in (in_turn or inexact))
+        raise InputError(
+            f"{loading.network.origin}, station {culprit}: no exact method covers general times, "
+            'or times that differ by class, at a fifo station. Give it discipline = "ps", leave '
+            "out --method exact, or use qcalc simulate."
+        )
+    found, closed_method, exact = _solve_closed(network._replace(queues=queues), method)
+    for station, congestion in zip(shared, found, strict=True):
+        _add_closed_jobs(excess[station], loading, station, names, congestion)
+    closed_busy = {name: each.busy for name, each in zip(shared, found, strict=True)}
+    busy = {
+        name: _busy(loading, name, closed_busy.get(name, 0.0))
+        for name, load in loading.stations.items()
+        if isinstance(load.speeds, SpeedTable)
+    }
+    throughputs = {name: _throughput(loading, name, excess) for name in loading.network.classes}
+    estimated = disturbed or not exact
+    inexact |= set(shared) if estimated else set()
+    return Solution(
+        loading, throughputs, excess, busy, variability, in_turn, inexact, closed_method, estimated
+    )
+
+
+def closed_classes(loading: Loading) -> list[str]:
+    """The closed classes that have jobs."""
+    return [name for name, jobs in loading.network.classes.items() if jobs.population]
+
+
+def closed_network(loading: Loading, names: Sequence[str]) -> tuple[list[str], ClosedNetwork]:
+    """The stations at which closed jobs may wait, and the network that those jobs meet."""
+    populations = {name: loading.network.classes[name].population or 0 for name in names}
+    delays = {
+        name: loading.network.classes[name].think_time + loading.propagation[name] for name in names
+    }
+    shared, queues = [], []
+    for station, load in loading.stations.items():
+        demands = {
+            name: use.demand
+            for name, use in load.uses.items()
+            if name in delays and float(use.demand)
+        }
+        if not demands:
+            continue
+        # An open job can find every closed one there, so it counts as one more.
+        visitors = sum(populations[name] for name in demands)
+        visitors += any(loading.network.classes[name].is_open for name in load.uses)
+        speeds = load.speeds.beside(load.open_load, visitors)
+        if speeds.servers is None:
+            for name, demand in demands.items():
+                delays[name] += demand
+        else:
+            shared.append(station)
+            queues.append(Queue(speeds, [float(demands.get(name, 0)) for name in names]))
+    for place, name in enumerate(names):
+        if not (float(delays[name]) or any(queue.demands[place] for queue in queues)):
+            raise NoAnswerError(
+                f"{loading.network.origin}, class {name}: a cycle takes no time at all, so the "
+                "throughput has no limit. Give a service time or a think_time above zero."
+            )
+    times = [float(delay) for delay in delays.values()]
+    return shared, ClosedNetwork(list(populations.values()), times, queues)
+
+
+def _solve_closed(network: ClosedNetwork, method: str) -> tuple[list[Congestion], str, bool]:
+    """The congestion at each queue, the method's name, and whether it is exact."""
+    if not network.queues:
+        return [], "Little's law" if network.populations else "", True
+    if method != "approximate" and not any(queue.turns for queue in network.queues):
+        budget = EXACT_STEPS.most if method == "exact" else _AUTOMATIC_STEPS
+        if len(network.populations) == 1 and (found := single_class.solve(network, budget)):
+            return found, "Exact convolution", True
+        from qcalc.networks import lattice, mean_values
+
+        if found := mean_values.solve(network, budget):
+            return found, "Exact mean value analysis", True
+        if found := lattice.solve(network, budget):
+            return found, "Exact convolution", True
+        if method == "exact":
+            raise EXACT_STEPS.error("Lower the populations, or leave out --method exact.")
+    from qcalc.networks import linearizer
+
+    name = "Linearizer" if linearizer.is_corrected(network) else "Bard-Schweitzer"
+    return linearizer.solve(network), f"{name} approximation", False
+
+
+def _open_wait(loading: Loading, station: str, variability: Variability | None) -> float:
+    """The wait at a first-come station if there were no closed jobs."""
+    load = loading.stations[station]
+    if variability is None:
+        return 0.0
+    return load.speeds.open_excess(load.open_load) * variability.factor * variability.service.mean
+
+
+def _open_excess(
+    loading: Loading, station: str, variability: Variability | None, in_turn: bool
+) -> dict[str, float]:
+    load = loading.stations[station]
+    if in_turn:
+        wait = _open_wait(loading, station, variability)
+        return {name: _per_service(wait, use) for name, use in load.uses.items()}
+    excess = load.speeds.open_excess(load.open_load) * (variability.factor if variability else 1)
+    return dict.fromkeys(load.uses, excess)
+
+
+def _per_service(wait: float, use: Use) -> float:
+    return wait / float(use.service.mean) if use.service.mean else 0.0
+
+
+def _turns(
+    loading: Loading, station: str, names: Sequence[str], variability: Mapping[str, Variability]
+) -> Turns:
+    load = loading.stations[station]
+    services = [load.uses[name].service if name in load.uses else None for name in names]
+    scvs = [service.scv if service and service.mean else 1.0 for service in services]
+    if math.inf in scvs:
+        what = "a closed class whose service time has an infinite variance"
+        raise NoFormulaError(loading.network, f"station {station}", what)
+    times = [float(service.mean) if service else 0.0 for service in services]
+    wait = _open_wait(loading, station, variability.get(station))
+    return Turns(times, scvs, wait, int(load.speeds.top))
+
+
+def _add_closed_jobs(
+    excess: dict[str, float],
+    loading: Loading,
+    station: str,
+    names: Sequence[str],
+    congestion: Congestion,
+) -> None:
+    """Change a station's excesses from those of the open classes alone to those of all."""
+    load = loading.stations[station]
+    closed = dict(zip(names, congestion.excess, strict=True))
+    added = congestion.outside - load.speeds.open_excess(load.open_load)
+    for name, use in load.uses.items():
+        if name in closed:
+            excess[name] = closed[name]
+        elif congestion.ahead is None:
+            excess[name] += added
+        else:
+            excess[name] += _per_service(added * congestion.ahead, use)
+        if load.open_load and abs(excess[name]) < _ROUNDING:
+            excess[name] = 0.0
+
+
+def _busy(loading: Loading, station: str, closed_busy: float) -> float:
+    load = loading.stations[station]
+    open_busy = -math.expm1(load.speeds.log_open_probability(0, load.open_load))
+    return closed_busy + (1 - closed_busy) * open_busy
+
+
+def _throughput(loading: Loading, name: str, excess: Mapping[str, Mapping[str, float]]) -> float:
+    jobs = loading.network.classes[name]
+    if not jobs.population:
+        return float(jobs.arrival_rate)
+    residences = (
+        float(loading.stations[station].uses[name].demand) * (1 + excess[station][name])
+        for station in loading.visits[name]
+    )
+    return jobs.population / math.fsum([jobs.think_time, loading.propagation[name], *residences])

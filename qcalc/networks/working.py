@@ -1,0 +1,218 @@
+"""The working behind a network's result."""
+
+from collections.abc import Iterator
+
+from qcalc.core import measures
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.result import Result, Values
+from qcalc.core.working import Step, Working, steps
+from qcalc.networks import packets, traffic
+from qcalc.networks.measures import (
+    MEAN_RESIDENCE,
+    P_STATE,
+    PROPAGATION,
+    SATURATION_FACTOR,
+)
+from qcalc.networks.model import Routes
+from qcalc.networks.solution import Solution
+
+_INFLOWS = Measure("inflows", "Visits from each source", "V·p", Dimension.NUMBER)
+_PASSES = Measure("pass_rate", "Throughput of the class", "X0", Dimension.RATE)
+_WORK = Measure("busy_servers", "Servers kept busy", "X0·D", Dimension.NUMBER)
+_AHEAD = Measure("ahead", "Jobs to wait for", "Q", Dimension.NUMBER)
+_ARRIVAL_SCV = Measure("arrival_scv", "Variability of arrivals", "ca²", Dimension.NUMBER)
+_FACTOR = Measure("variability_factor", "Variability factor", "v", Dimension.NUMBER)
+_FULLEST = Measure("open_utilization", "Utilization by arrivals", "ρ", Dimension.FRACTION)
+_EACH_THROUGHPUT = measures.THROUGHPUT.renamed("each_throughput")
+_EACH_IN_SYSTEM = measures.MEAN_IN_SYSTEM.renamed("each_in_system")
+
+
+def working(solution: Solution, result: Result) -> Working:
+    """From the visits to the waits, then to each class, each station and the whole."""
+    network = solution.loading.network
+    lines = [step for name in network.classes for step in _demands(solution, result, name)]
+    lines += [step for name in network.stations for step in _open_wait(solution, name)]
+    lines += [step for name in network.classes for step in _class(solution, result, name)]
+    lines += [step for name in network.stations for step in _station(solution, result, name)]
+    return Working(list(assumptions(solution)), [*lines, *_whole(solution, result)])
+
+
+def assumptions(solution: Solution) -> Iterator[str]:
+    """What the solution takes for granted."""
+    classes = solution.loading.network.classes.values()
+    if any(jobs.is_open for jobs in classes):
+        yield "Arrivals are steady, and random (Poisson) unless their distribution is given."
+    if not all(jobs.is_open for jobs in classes):
+        yield "A closed class has a fixed number of jobs, each of which thinks and then returns."
+        yield "A job finds each station as it would be without that job (the arrival theorem)."
+    yield "A job is at one station at a time, chooses its way independently, and has room to wait."
+    yield "Service times are independent, and exponential unless their distribution is given."
+    if packets.needs_independence(solution.loading):
+        yield "A packet's size is drawn afresh on each link (Kleinrock's approximation)."
+    if solution.variability and solution.inexact:
+        yield "Streams between stations are described by two moments only (Whitt's decomposition)."
+    if solution.estimated:
+        yield "What a job finds is estimated from the mean queues, not computed exactly."
+
+
+def _subject(solution: Solution, station: str, name: str) -> str:
+    return f"{station} / {name}" if len(solution.throughputs) > 1 else station
+
+
+def _scope(solution: Solution, result: Result, station: str, name: str) -> Values:
+    load = solution.loading.stations[station]
+    stations: dict[str, dict[str, dict[str, Values]]] = result.values[measures.STATIONS]  # type: ignore[assignment]
+    return stations[station][measures.CLASSES][name] | {
+        measures.SERVICE_TIME: float(load.uses[name].service.mean),
+        measures.SERVERS: load.speeds.servers,
+    }
+
+
+def _demands(solution: Solution, result: Result, name: str) -> Iterator[Step]:
+    loading = solution.loading
+    jobs = loading.network.classes[name]
+    inflows: dict[str | None, list[float]] = {}
+    if isinstance(jobs.itinerary, Routes):
+        for _, end, count in traffic.moves(jobs.itinerary, loading.visits[name]):
+            inflows.setdefault(end, []).append(count)
+    for station in loading.visits[name]:
+        size, speed = (
+            jobs.services[station].packet_size,
+            loading.network.stations[station].link_rate,
+        )
+        terms: Values = {_INFLOWS: inflows.get(station)}
+        if size and speed:
+            terms |= {measures.PACKET_SIZE: float(size), measures.LINK_RATE: float(speed)}
+        yield from steps(
+            _scope(solution, result, station, name) | terms,
+            (measures.VISITS, "{sum:inflows}", "the traffic equations, solved together"),
+            (measures.SERVICE_TIME, "{packet_size} / ({link_rate})"),
+            (measures.DEMAND, "{visits} × {service_time}"),
+            subject=_subject(solution, station, name),
+        )
+
+
+def _is_shared(solution: Solution, station: str) -> bool:
+    classes = solution.loading.network.classes
+    return any(classes[name].population for name in solution.loading.stations[station].uses)
+
+
+def _open_wait(solution: Solution, station: str) -> list[Step]:
+    """The jobs to wait for at a station that only open classes use."""
+    load = solution.loading.stations[station]
+    if load.is_delay or not load.uses or station in solution.busy or _is_shared(solution, station):
+        return []
+    servers, offered = int(load.speeds.top), float(load.open_load)
+    excess = load.speeds.open_excess(load.open_load)
+    scope: Values = {
+        _WORK: [solution.throughputs[name] * float(use.demand) for name, use in load.uses.items()],
+        measures.LOAD: offered,
+        measures.SERVERS: servers,
+        measures.P_WAIT: excess * float(servers - load.open_load) if servers > 1 else None,
+        _AHEAD: excess * servers,
+    }
+    ahead = "{load} / (1 − {load})" if servers == 1 else "{p_wait} / (1 − {load} / {servers})"
+    factor, note = "({arrival_scv} + {scv}) / 2", ""
+    if variability := solution.variability.get(station):
+        scope |= {
+            _ARRIVAL_SCV: variability.arrival_scv,
+            measures.SCV: variability.service.scv,
+            _FACTOR: variability.factor,
+            _AHEAD: excess * servers * variability.factor,
+        }
+        ahead = f"{{variability_factor}} × {ahead}"
+        if variability.arrival_scv < 1:
+            factor, note = "", "(ca² + cs²) / 2, lowered for smooth arrivals"
+    return steps(
+        scope,
+        (measures.LOAD, "{sum:busy_servers}"),
+        (measures.P_WAIT, "", "the Erlang C formula"),
+        (_ARRIVAL_SCV, "", "from the streams that feed it"),
+        (_FACTOR, factor, note),
+        (_AHEAD, ahead),
+        subject=station,
+    )
+
+
+def _residence(solution: Solution, result: Result, station: str, name: str) -> list[Step]:
+    load, excess = solution.loading.stations[station], solution.excess[station][name]
+    scope, subject = _scope(solution, result, station, name), _subject(solution, station, name)
+    if load.is_delay:
+        return steps(scope, (MEAN_RESIDENCE, "{demand}", "nobody waits"), subject=subject)
+    if station in solution.busy:
+        note = "averaged over the numbers that an arrival may find"
+        lines = [
+            (measures.MEAN_RESPONSE, "", note),
+            (MEAN_RESIDENCE, "{visits} × {mean_response}", ""),
+        ]
+        return steps(scope, *lines, subject=subject)
+    if station in solution.in_turn and (len(load.uses) > 1 or _is_shared(solution, station)):
+        wait = (measures.MEAN_WAIT, "", "the jobs ahead, each at its own service time")
+        residence = (MEAN_RESIDENCE, "{demand} + {visits} × {mean_wait}")
+        return steps(scope, wait, residence, subject=subject)
+    scope[_AHEAD] = excess * int(load.speeds.top)
+    is_open = solution.loading.network.classes[name].is_open
+    note = "from the network " + ("as it is at a random time" if is_open else "with one job fewer")
+    found = [(_AHEAD, "", note)] if _is_shared(solution, station) else []
+    ahead = "{ahead}" if load.speeds.top == 1 else "{ahead} / {servers}"
+    return steps(scope, *found, (MEAN_RESIDENCE, f"{{demand}} × (1 + {ahead})"), subject=subject)
+
+
+def _class(solution: Solution, result: Result, name: str) -> Iterator[Step]:
+    loading = solution.loading
+    jobs = loading.network.classes[name]
+    if jobs.population == 0:
+        return
+    for station in loading.visits[name]:
+        yield from _residence(solution, result, station, name)
+    classes: dict[str, Values] = result.values[measures.CLASSES]  # type: ignore[assignment]
+    scope = classes[name] | {
+        MEAN_RESIDENCE: [
+            _scope(solution, result, station, name)[MEAN_RESIDENCE]
+            for station in loading.visits[name]
+        ],
+        PROPAGATION: float(loading.propagation[name]),
+        measures.POPULATION: jobs.population,
+        measures.THINK_TIME: float(jobs.think_time),
+    }
+    yield from steps(
+        scope,
+        (
+            measures.MEAN_RESPONSE,
+            "{sum:mean_residence}" + " + {propagation}" * bool(scope[PROPAGATION]),
+        ),
+        (measures.THROUGHPUT, "{population} / ({think_time} + {mean_response})"),
+        subject=name if len(classes) > 1 else "",
+    )
+
+
+def _station(solution: Solution, result: Result, station: str) -> list[Step]:
+    load = solution.loading.stations[station]
+    stations: dict[str, Values] = result.values[measures.STATIONS]  # type: ignore[assignment]
+    scope = stations[station] | {_PASSES: result.throughput}
+    utilization = (measures.UTILIZATION, "{pass_rate} × {demand} / {servers}", "")
+    if load.is_delay or station in solution.busy:
+        utilization = (measures.UTILIZATION, "", "" if load.is_delay else "the time not empty")
+    return steps(
+        scope,
+        utilization,
+        (measures.MEAN_IN_SYSTEM, "{pass_rate} × {mean_residence}", "Little's law"),
+        subject=station,
+    )
+
+
+def _whole(solution: Solution, result: Result) -> list[Step]:
+    loads = solution.loading.stations.values()
+    fullest = [float(load.share(load.open_load)) for load in loads if load.open_load]
+    scope: Values = {**result.values, _FULLEST: fullest if any(fullest) else None}
+    classes: dict[str, Values] = result.values[measures.CLASSES]  # type: ignore[assignment]
+    if len(classes) > 1 and result.throughput:
+        scope[_EACH_THROUGHPUT] = [row[measures.THROUGHPUT] for row in classes.values()]
+        scope[_EACH_IN_SYSTEM] = [row[measures.MEAN_IN_SYSTEM] for row in classes.values()]
+    return steps(
+        scope,
+        (measures.THROUGHPUT, "{sum:each_throughput}"),
+        (measures.MEAN_RESPONSE, "{sum:each_in_system} / ({throughput})", "over all classes"),
+        (SATURATION_FACTOR, "1 / {max:open_utilization}"),
+        (P_STATE, "", "the product of each station's factor, over the normalising constant"),
+    )
