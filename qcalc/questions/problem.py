@@ -36,7 +36,7 @@ class Variable(NamedTuple):
         """Its key among a result's inputs."""
         if not self.path:
             return self.option.measure
-        plain = "." not in self.name
+        plain = self.name in self.parameter.names
         return self.parameter.measure.renamed(self.name, None if plain else self.name)
 
 

@@ -33,7 +33,7 @@ def shown(series: Series) -> dict[str, Measure]:
         wanted = [f"solved.{result.solution.measure}"] if result.solution else []
         wanted += [verdict.path for verdict in result.verdicts]
         for path in [*wanted, *(result.key or result.values)]:
-            for match in paths.search(result, path)[:1]:
+            for match in paths.search(result, path):
                 room = len(found) < _MOST_COLUMNS or path in wanted
                 if room and not paths.is_branch(match.value):
                     titled = match.path if "." in path and not path.startswith("solved.") else None
