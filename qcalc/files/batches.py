@@ -1,5 +1,6 @@
 """The rows of a --batch table, as the text that options are read from."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from qcalc.core.errors import InputError
@@ -9,6 +10,9 @@ from qcalc.files.numbers import plain_cells
 from qcalc.files.tables import Column, table_of
 
 Line = tuple[int, Mapping[str, str] | InputError]
+
+_NAME_WITH_UNIT = re.compile(r"([\w. -]{0,80}\w) ?[(\[]([^\d()\[\]]{1,20})[)\]]")
+_BARE = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 
 
 def read_batch(
@@ -23,16 +27,24 @@ def read_batch(
     the others stay as written. `tell` hears what was left out or assumed.
     """
     table = table_of(read_grid(name, hints), hints, header=True, keep_ragged=True)
-    columns = [_cells(column, is_numeric(column.name)) for column in table.columns]
+    names, columns = zip(*(_read(column, is_numeric) for column in table.columns), strict=True)
     lines: list[Line] = []
     for line, cells in zip(table.lines, zip(*columns, strict=True), strict=True):
         faults = [cell for cell in cells if isinstance(cell, InputError)]
         fault = table.ragged.get(line) or next(iter(faults), None)
-        lines.append((line, fault or dict(zip(table.names, map(str, cells), strict=True))))
+        lines.append((line, fault or dict(zip(names, map(str, cells), strict=True))))
     for note in table.notes:
         tell(note)
-    return table.names, lines
+    return list(names), lines
 
 
-def _cells(column: Column, numeric: bool) -> list[str | InputError]:
-    return plain_cells(column) if numeric else list(column.cells)
+def _read(column: Column, is_numeric: Callable[[str], bool]) -> tuple[str, list[str | InputError]]:
+    """A column's name and cells. The unit of a name such as "Blocking (%)" moves to the cells."""
+    match = _NAME_WITH_UNIT.fullmatch(column.name)
+    if match and match[1] not in column.table.names and is_numeric(match[1]):
+        unit = re.sub(r"^(?:in |[a-z]*(?=/))", "", re.sub(r"^\w* ?per ", "/", match[2]))
+        return match[1], [
+            cell + unit if isinstance(cell, str) and _BARE.fullmatch(cell) else cell
+            for cell in plain_cells(column)
+        ]
+    return column.name, plain_cells(column) if is_numeric(column.name) else list(column.cells)

@@ -17,7 +17,7 @@ _PLANNED = "forecast(?:ed)?|fcst|expected|predicted|projected|actuals?"
 _COUNT = "number|num|no|nr|n|of|total|count|sum|qty|anzahl|per(?:interval|hour|halfhour)"
 _ANSWERED = "answered|handled|accepted|completed|nch"
 _NOT_VOLUME = re.compile(
-    "%|pct|percent|rate|ratio|time|sec|dur|length|aband|abn|lost|miss|out|transfer|wait|hold|held"
+    "%|pct|percent|rate|ratio|time|sec|dur|length|aban|abn|lost|miss|out|transfer|wait|hold|held"
     "|within|sla|level|avg|average|mean|max|min|type|id$|answer|handl|block|queue|agent|short|back"
 )
 _UNIT = (
@@ -100,12 +100,13 @@ class Roles:
             and not _NOT_VOLUME.search(name)
             and column not in delivered
         ]
+        offered = [column for column in loosely if re.search(_OFFERED, self.free[column])]
         column = self.named.get("calls") or self.table.only(
-            self._like(_VOLUME) or loosely or delivered or answered,
+            self._like(_VOLUME) or offered or delivered or [*loosely, *answered],
             "the number of calls",
             "--calls-column",
         )
-        lost = any(re.search("aband|^abn", name) for name in self.free.values())
+        lost = any(re.search("aban|^abn", name) for name in self.free.values())
         if column in answered or (column in delivered and lost and not answered):
             return column, [
                 f"{quote(column.name)} counts answered calls only. Callers who gave up need agents "

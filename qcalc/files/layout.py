@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from qcalc.core.errors import InputError
+from qcalc.core.quantities import TIME_UNITS
 from qcalc.files.grids import Grid, Row
 
 MISSING = frozenset(
@@ -15,8 +16,12 @@ MISSING = frozenset(
 """What programs write, in lower case, where there is no value."""
 
 _SEARCHED_ROWS = 60
+_NO_UNIT = ("", "-", "#", "count", "number", "calls", "erlangs")
 _TOTALS = "(?:sub|sous|grand)?[ -]?tota(?:ls?|al|le|ux|lt)|(?:gesamt|zwischen)?summe|gesamt|итого"
-_TOTAL = re.compile(rf"(?i)\W*(?:(?:{_TOTALS}|合計|合计)\b.{{0,40}}|.{{1,40}} (?:{_TOTALS})\W*)")
+_TOTAL = re.compile(rf"(?i)\W*(?:.{{1,40}} )?(?:{_TOTALS}|合計|合计)(?: (?:for|of) .*|[\W\d]*)")
+_STARTS_AS_TOTAL = re.compile(rf"(?i)\W*(?:{_TOTALS})\b")
+_SUSPECT = re.compile(r"^\s*(?:$|[#`])|(?i:ota|umme|samt|того)|合")
+_UNIT = re.compile(r"(?i)[(\[]?(?:in )?([a-zµ]+|[hms:]+|%|#|-|\w*/\w+)[)\]]?")
 _SUMMARY = re.compile(r"(?i)\W*(?:sum|summary|average|avg|mean|overall|all|min|max|count)\W*")
 _VALUE = re.compile(
     r"(?i)[-+−(<>~$€£:.,']{0,2}\d[\d\s.,:/'’+\-–−%()TZ]*+"
@@ -25,9 +30,13 @@ _VALUE = re.compile(
 
 
 class Layout(NamedTuple):
-    """Indexes of rows. `left_out` is keyed by what a note calls them."""
+    """Indexes of rows. `left_out` is keyed by what a note calls them.
+
+    `units` are the cells of a row of units beneath the header, if there is one.
+    """
 
     header: int | None
+    units: Sequence[str]
     body: Sequence[int]
     width: int
     left_out: dict[str, list[int]]
@@ -36,7 +45,7 @@ class Layout(NamedTuple):
 def is_total(cell: str) -> bool:
     """Whether a cell labels a row of totals.
 
-    >>> [is_total(cell) for cell in ("Grand Total:", "Monday total", "Totalisator")]
+    >>> [is_total(cell) for cell in ("Grand Total:", "Monday total", "Total Care")]
     [True, True, False]
     """
     return len(cell) < 100 and bool(_TOTAL.fullmatch(cell.strip()))
@@ -68,9 +77,12 @@ def find_layout(grid: Grid, has_header: bool | None) -> Layout:
     if not top:
         raise InputError(f"{grid.name} is empty. Give a table with at least one row.")
     header = None if has_header is False else _find_header(rows, top)
-    if header is None and has_header:
+    if header is None and has_header is not False:
         typical = Counter(_reach(rows[index]) for index in top).most_common(1)[0][0]
-        header = next(index for index in top if _reach(rows[index]) >= typical)
+        first, *below = (index for index in top if _reach(rows[index]) >= typical)
+        if has_header or (below and _names_values(rows[first], rows[below[0]])):
+            header = first
+    units = [] if header is None else _units(rows[header + 1 : header + 3])
     if header is None:
         data = [index for index in top if not _is_wordy(rows[index])] or top
         width = Counter(len(rows[index]) for index in data).most_common(1)[0][0]
@@ -78,14 +90,15 @@ def find_layout(grid: Grid, has_header: bool | None) -> Layout:
         reach = max(_reach(rows[index]) for index in data)
         width = min(width, reach)
     else:
-        start = header + 1
+        start = header + 1 + bool(units)
         reach = max(_reach(rows[index]) for index in top if index >= header)
         width = min(len(rows[header]), reach)
-    left_out = {"the title": [index for index in top if index < start and index != header]}
+    above = [index for index in top if index < (start if header is None else header)]
+    left_out = {"the title": above, "the row of units": [start - 1] * bool(units)}
     body = _body(rows, start, width, () if header is None else rows[header], left_out)
     if not body:
         raise InputError(f"{grid.name} has no rows of data. Add some below the header.")
-    return Layout(header, body, width, left_out)
+    return Layout(header, units, body, width, left_out)
 
 
 def _find_header(rows: list[Row], top: list[int]) -> int | None:
@@ -95,15 +108,38 @@ def _find_header(rows: list[Row], top: list[int]) -> int | None:
     for index in top:
         cells = _filled(rows[index])
         # A caption such as "Date:" or a comment may be as wide as a narrow table.
-        caption = cells[0].endswith(":") or (cells[0].startswith("#") and len(cells) == 1)
+        caption = cells[0].endswith(":") or (cells[0][0] in "#`" and len(cells) == 1)
         if not _is_wordy(rows[index]):
             fullest_data = max(fullest_data, 0 if caption else len(cells))
         elif len(cells) > fullest_data and not caption:
             alone = best is not None and (most == 1 or not _filled(rows[best + 1]))
+            alone = alone or (best is not None and rows[best][0].startswith("# "))
             if len(cells) > most or (len(cells) == most and alone and not _ends(rows, index)):
                 best, most = index, len(cells)
     typical = Counter(len(_filled(rows[index])) for index in top).most_common(1)[0][0]
     return best if (most > 1 or typical == 1) and 2 * most >= typical else None
+
+
+def _names_values(row: Row, below: Row) -> bool:
+    """Whether a row is a header although some of its names, such as years, look like values."""
+    pairs = zip(row, below, strict=False)
+    named = sum(_is_wordy((name,)) and is_value(cell) for name, cell in pairs)
+    return named > sum(map(is_value, row))
+
+
+def _units(below: list[Row]) -> list[str]:
+    """The units in the first of two rows, if it holds nothing else and the second holds values."""
+    if len(below) < 2 or any(map(is_value, below[0])):
+        return []
+    units = []
+    for cell, value in zip(*below, strict=False):
+        match = _UNIT.fullmatch(cell.strip())
+        if cell.strip() and not (match and (is_value(value) or match[1] == "-")):
+            return []
+        unit = match[1] if match else ""
+        units.append(unit if unit.lower() in TIME_UNITS or re.search("[%:/]", unit) else "")
+    plain = all(cell.strip(" ()[]").lower() in _NO_UNIT for cell in below[0])
+    return units if _filled(below[0]) and (any(units) or plain) else []
 
 
 def _ends(rows: list[Row], index: int) -> bool:
@@ -115,19 +151,20 @@ def _ends(rows: list[Row], index: int) -> bool:
 def _body(
     rows: list[Row], start: int, width: int, header: Row, left_out: dict[str, list[int]]
 ) -> list[int]:
-    # Most first cells are numbers or one of a few names, so few rows need a close look.
-    firsts = {row[0] for row in islice(rows, start, None) if row and not row[0][-1:].isdigit()}
-    odd = {cell for cell in firsts if not cell.strip() or is_total(cell) or cell[0] == "#"}
+    # Few first cells are blank, a comment or a total, and only those rows need a close look.
+    cells = (row[0] for row in islice(rows, start, None) if row)
+    firsts = {cell for cell in cells if not (cell[-1:].isdigit() or cell[-2:-1].isdigit())}
+    odd = set(filter(_SUSPECT.search, firsts))
     odd.update(header[:1])
     dropped: set[int] = set()
     for index in range(start, len(rows)):
         row = rows[index]
         if len(row) == width and row[0] not in odd:
             continue
-        cells = _filled(row)
-        if not cells:
+        filled = _filled(row)
+        if not filled:
             dropped.add(index)
-        elif what := _intruder(cells, row == header, width):
+        elif what := _intruder(filled, row == header, width):
             dropped.add(index)
             left_out.setdefault(what, []).append(index)
     body = [index for index in range(start, len(rows)) if index not in dropped]
@@ -141,7 +178,9 @@ def _intruder(cells: list[str], is_header: bool, width: int) -> str | None:
         return "the repeated header"
     if is_total(cells[0]):
         return "the totals"
-    comment = cells[0].startswith("# ") or (cells[0].startswith("#") and len(cells) < width)
+    comment = cells[0].startswith(("# ", "```")) or (
+        cells[0].startswith("#") and len(cells) < width
+    )
     return "the comments" if comment else None
 
 
@@ -154,6 +193,8 @@ def _footer(rows: list[Row], body: list[int], width: int) -> str | None:
         for index in earlier
         for cell in _filled(rows[index])[:1]
     ):
+        return "the totals"
+    if _STARTS_AS_TOTAL.match(first) and all(first not in _filled(rows[row]) for row in earlier):
         return "the totals"
     sentence = len(first.split()) > 2 or first.endswith(":") or ": " in first
     apart = earlier[-1] + 1 < body[-1]

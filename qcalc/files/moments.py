@@ -7,33 +7,14 @@ from typing import NamedTuple
 
 from qcalc.core.errors import quote
 from qcalc.core.quantities import SECONDS
+from qcalc.files.clocks import DAY, Clock, date_and_clock, read_clock
 from qcalc.files.dates import SERIAL_OF_EPOCH, SERIALS, is_vague, read_days, readings
 from qcalc.files.layout import MISSING
 from qcalc.files.numbers import read_numbers, unit_in
 from qcalc.files.tables import Column
 
-DAY = 86_400
-
-_LONGEST_MOMENT = 100
 _SAMPLED_CELLS = 50
-_TIME = (
-    r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m\b))"
-    r"\s?(?:([ap])\.?(?:m\.?)?(?![a-z])|uhr|h\b)?"
-)
-_ZONE = r"(?:z|utc|gmt)?\s?(?:([+-])(\d\d?):?(\d\d)?)?"
-_RANGE = re.compile(rf"{_TIME}\s?(?:[-–—~]|to|bis)\s?{_TIME}")
-_CLOCK = re.compile(rf"{_TIME}\s?({_ZONE})\s?([a-z]{{2,4}}t)?")
-_CLOCK_START = re.compile(r"(?<![\d:])\d\d?(?:[:h]\d\d|\s?[ap]\.?m\b)|(?<=\d{4}:)\d\d:\d\d:")
-_BARE_CLOCK = re.compile(r"(\d\d?)(?:\.?(\d\d)(?:\.?(\d\d))?)??")
 _ISO = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d")
-_ZONE_HOURS = {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8} | {
-    "pdt": -7,
-    "bst": 1,
-    "cet": 1,
-    "cest": 2,
-    "eet": 2,
-    "eest": 3,
-}
 _EPOCH_UNITS = (("s", 1e9), ("ms", 1e12), ("us", 1e15), ("ns", 1e18))
 
 
@@ -55,62 +36,6 @@ class Moments(NamedTuple):
     day_names: Mapping[int, str] = {}
 
 
-class _Clock(NamedTuple):
-    seconds: float
-    offset: float | None = None
-    length: float | None = None
-
-
-def _since_midnight(hour: str, minute: str | None, second: str | None, half: str | None) -> float:
-    hours, minutes, seconds = int(hour), int(minute or 0), float((second or "0").replace(",", "."))
-    total = (hours % 12 + 12 * (half == "p") if half else hours) * 3600 + minutes * 60 + seconds
-    if minutes > 59 or seconds >= 61 or total > DAY or (half and hours > 12):
-        raise ValueError
-    return total
-
-
-def range_length(start: float, end: float) -> float:
-    """The seconds between two times of day. An end of 08:29 or 08:29:59 lies inside the range."""
-    length = round(end - start) % DAY
-    return float(length + (1 if length % 60 == 59 else 60 if length % 300 == 240 else 0) or DAY)
-
-
-def _read_clock(text: str, ranges: bool = True) -> _Clock | None:
-    """A time of day, or a range of them."""
-    text = " ".join(text.lower().split())
-    try:
-        if ranges and (span := _RANGE.fullmatch(text)):
-            end = _since_midnight(*span.groups()[4:])
-            start = _since_midnight(span[1], span[2], span[3], span[4] or span[8])
-            if span[8] and not span[4] and (end - start) % DAY > DAY / 2:
-                start = (start + DAY / 2) % DAY  # 11:30-12:00 PM
-            return _Clock(start, None, range_length(start, end))
-        if match := _CLOCK.fullmatch(text):
-            offset = 0 if match[5].strip() else None
-            if match[6]:
-                offset = int(f"{match[6]}1") * (int(match[7]) * 3600 + int(match[8] or 0) * 60)
-            elif match[9] in _ZONE_HOURS:
-                offset = _ZONE_HOURS[match[9]] * 3600
-            return _Clock(_since_midnight(match[1], match[2], match[3], match[4]), offset)
-        if bare := _BARE_CLOCK.fullmatch(text):
-            return _Clock(_since_midnight(bare[1], bare[2], bare[3], None))
-    except ValueError:
-        pass
-    return None
-
-
-def _parts(cell: str) -> tuple[str, str]:
-    """The date and the time of day in a cell; either may be empty."""
-    cell = cell.strip("[]")
-    found = _CLOCK_START.search(cell.lower()) if len(cell) <= _LONGEST_MOMENT else None
-    if found is None:
-        return ("", cell) if re.fullmatch(r"\d\d?\.\d\d", cell) else (cell, "")
-    day, clock = cell[: found.start()].rstrip(" ,:T_-@"), cell[found.start() :]
-    if year := re.fullmatch(r"(.*:\d\d(?: [A-Z]+)?) ((?:19|20)\d\d)", clock):
-        return f"{day} {year[2]}", year[1]  # As the Unix date command writes it.
-    return day, clock
-
-
 def holds(column: Column) -> str | None:
     """Whether a column's first cells are "dates", "clock times", "dated times" or none of these.
 
@@ -119,13 +44,13 @@ def holds(column: Column) -> str | None:
     cells = [row[column.index].strip() for row in column.table.rows[:_SAMPLED_CELLS]]
     kinds = []
     for cell in cells:
-        day, clock = _parts(cell)
+        day, clock = date_and_clock(cell)
         if cell.lower() in MISSING:
             continue
         if re.fullmatch(r"[\d,]*\.?\d*", cell) or (day and not readings(day)):
             kinds.append("")
         elif clock:
-            kinds.append(("dated times" if day else "clock times") * bool(_read_clock(clock)))
+            kinds.append(("dated times" if day else "clock times") * bool(read_clock(clock)))
         else:
             kinds.append("dates")
     if 2 * kinds.count("") >= len(kinds):
@@ -155,8 +80,8 @@ def read_moments(
 
 def _has_ranges(cells: list[str]) -> bool:
     """After a date, 08:00-08:30 has an end and 08:00-05:00 a zone; only an end keeps moving."""
-    parts = [_parts(cell) for cell in cells[:_SAMPLED_CELLS]]
-    spans = [(day, span) for day, clock in parts if (span := _read_clock(clock)) and span.length]
+    parts = [date_and_clock(cell) for cell in cells[:_SAMPLED_CELLS]]
+    spans = [(day, span) for day, clock in parts if (span := read_clock(clock)) and span.length]
     if not any(day for day, _ in spans):
         return bool(spans)
     lengths = sorted(span.length or 0 for _, span in spans)
@@ -219,7 +144,7 @@ def _on_days(seconds: Sequence[float | None], dates: Column | None) -> Moments:
 
 
 def _date_of(cell: str) -> str:
-    return (_parts(cell)[0] or cell) if ":" in cell else cell
+    return (date_and_clock(cell)[0] or cell) if ":" in cell else cell
 
 
 def _add_days(seconds: Sequence[float | None], column: Column, texts: Sequence[str]) -> Moments:
@@ -239,26 +164,45 @@ def _add_days(seconds: Sequence[float | None], column: Column, texts: Sequence[s
     return Moments(total, True, day_names=vague)
 
 
-def _read_written(column: Column, dates: Column | None, ranges: bool) -> Moments:
+def _split(column: Column, beside_dates: bool) -> tuple[list[str], list[str]]:
+    """The date and the time of day of each cell. Where both are empty, the cell is missing."""
     # Digits alone are H, HHMM or HHMMSS, whose leading zeros a spreadsheet drops.
-    digits = max((len(cell) for cell in column.cells if cell.isdigit()), default=0)
-    known: dict[str, _Clock | None] = {"": _Clock(0.0)}
-    seen: dict[str, tuple[str, _Clock | None]] = {}
-    for row, cell in enumerate(column.cells):
-        if cell in seen:
-            continue
-        bare = cell.isdigit() and (dates is not None or digits <= 4)
-        day, clock = ("", cell.zfill(digits + digits % 2)) if bare else _parts(cell)
-        if clock not in known:
-            known[clock] = _read_clock(clock, ranges)
-        if known[clock] is None or (
-            not clock and cell.lower() not in MISSING and not readings(day)
-        ):
-            raise column.error(
-                row, f"{quote(cell)} is not a time. Write it like 08:30 or 2026-01-13 08:30."
-            )
-        seen[cell] = ("", None) if cell.lower() in MISSING else (day, known[clock])
-    texts, clocks = zip(*map(seen.__getitem__, column.cells), strict=True)
+    digits = max(map(len, filter(str.isdigit, column.cells)), default=0)
+    padded = digits + digits % 2 if beside_dates or digits <= 4 else 0
+    days, clocks = [], []
+    day, clock, prefix = "", "", "\n"
+    known: dict[str, tuple[str, str]] = {}
+    for cell in column.cells:
+        # A row usually has the date of the row above, which saves searching it.
+        if cell.startswith(prefix) and (rest := cell[len(prefix) :])[:1].isdigit():
+            clock = rest
+        elif cell in known:
+            day, clock, prefix = *known[cell], "\n"
+        elif cell.lower() in MISSING or (padded and cell.isdigit()):
+            day, clock, prefix = "", cell.zfill(padded) * cell.isdigit(), "\n"
+        else:
+            day, clock = known[cell] = date_and_clock(cell)
+            prefix = cell.removesuffix(clock) if day and clock and cell.endswith(clock) else "\n"
+        days.append(day)
+        clocks.append(clock)
+    return days, clocks
+
+
+def _read_written(column: Column, dates: Column | None, ranges: bool) -> Moments:
+    texts, times = _split(column, dates is not None)
+    known = {time: read_clock(time, ranges) for time in set(times)} | {"": Clock(0.0)}
+    clocks = [
+        known[time] if time or text else None for text, time in zip(texts, times, strict=True)
+    ]
+    if "" in times or None in known.values():
+        dated = {text for text in set(texts) if not text or readings(text)}
+        for row, (text, time) in enumerate(zip(texts, times, strict=True)):
+            if known[time] is None or not (time or text in dated):
+                raise column.error(
+                    row,
+                    f"{quote(column.cells[row])} is not a time. "
+                    "Write it like 08:30 or 2026-01-13 08:30.",
+                )
     seconds = [clock and clock.seconds - (clock.offset or 0) for clock in clocks]
     if dates is None and any(texts):
         moments = _add_days(seconds, column, texts)
@@ -273,7 +217,7 @@ def _read_written(column: Column, dates: Column | None, ranges: bool) -> Moments
     return moments
 
 
-def _refuse_mixed_zones(column: Column, clocks: Sequence[_Clock | None]) -> None:
+def _refuse_mixed_zones(column: Column, clocks: Sequence[Clock | None]) -> None:
     for row, clock in enumerate(clocks):
         if clock and clock.offset is None:
             raise column.error(

@@ -32,6 +32,7 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _OTHER_UNITS = {"sek": "s", "sekunden": "s", "seg": "s", "segundos": "s", "secondes": "s"} | {
     "minuten": "min",
@@ -102,6 +103,8 @@ def _decimal_mark(column: Column, counts: bool) -> str | None:
 
 
 def _plain(cell: str, mark: str | None) -> str:
+    if not cell.isascii() and _is_quantity(narrow := cell.translate(_FULL_WIDTH)):
+        cell = narrow
     if type(cell) is Stored or not _is_quantity(cell):
         return cell
 
@@ -135,7 +138,7 @@ def plain_cells(column: Column, *, counts: bool = False) -> list[str | InputErro
     plain: list[str | InputError] = []
     for row, cell in enumerate(column.cells):
         try:
-            plain.append(cell if cell.isdigit() else _plain(cell, mark))
+            plain.append(cell if cell.isascii() and cell.isdigit() else _plain(cell, mark))
         except InputError as error:
             plain.append(column.error(row, error.message))
     return plain
@@ -195,7 +198,7 @@ def unit_in(name: str) -> str | None:
     """
     if clock := re.search(r"(?i)\b(h+:mm(?!:)|m+:ss)", name):
         return "h" if clock[1][0] in "hH" else "s"
-    parts = words(re.sub(r"(?i)\b(?:per|of|by)[ _]\w+|\d+[ _-]?[a-z]+", "", name))
+    parts = words(re.sub(r"(?i)\b(?:per|of|by)[ _][a-z]+|(?<![a-z\d])\d+[ _-]?[a-z]+", "", name))
     units = TIME_UNITS | _OTHER_UNITS
     stated = [word for word in parts[:-1] if len(word) > 4] + parts[-1:]
     found = next((units[word] for word in reversed(stated) if word in units), None)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.files.grids import Grid, Row, Stored, read_grid
@@ -145,7 +146,9 @@ def table_of(
         if indexes
     ]
     titles = () if layout.header is None else grid.rows[layout.header]
-    names = _distinct([*titles, *[""] * width][:width])
+    pairs = zip_longest(titles, layout.units, fillvalue="")
+    labelled = [f"{title} ({unit})" if unit else title for title, unit in pairs]
+    names = _distinct([*labelled, *[""] * width][:width])
     table = Table(grid.name, names, rows, lines, bool(titles), grid.delimiter, hints, notes)
     for index in [index for index, row in enumerate(rows) if len(row) != width]:
         row = rows[index]

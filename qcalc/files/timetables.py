@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from qcalc.core.errors import InputError, quote
 from qcalc.core.figures import counted, figure
+from qcalc.files.clocks import DAY, range_length
 from qcalc.files.dates import EPOCH
-from qcalc.files.moments import DAY, Moments, range_length, read_moments
+from qcalc.files.moments import Moments, read_moments
 from qcalc.files.numbers import unit_in
 from qcalc.files.tables import Column, lines_named
 from qcalc.planning.forecast import Timetable
@@ -102,8 +103,9 @@ def _tell_apart(
         # Clocks go back in the small hours, or at midnight.
         at_night = (second + _HOUR) % DAY < 5 * _HOUR and moments.offsets is None
         if not moments.dated and second < previous:
-            afternoon = previous // _HOUR == 12 and second // _HOUR == 1
-            day += not (afternoon or (at_night and previous - second < _HOUR))
+            day += not (at_night and previous - second < _HOUR)
+            if previous // _HOUR == 12 and second // _HOUR == 1:
+                raise time.error(row, "the days cannot be told apart. Add AM and PM, or dates.")
         previous, start = second, second + day * DAY
         if start in seen:
             again = repeated[(start + _HOUR) // DAY]
@@ -184,6 +186,11 @@ def _length(
             raise InputError(
                 f"--interval is {minutes(given)}, but the rows of {name} are "
                 f"{minutes(steps.most_common(1)[0][0])} apart. Leave --interval out."
+            )
+        if steps and min(steps) > given:
+            time.table.note(
+                f"The rows are at least {minutes(min(steps))} apart, but each was taken to last "
+                f"{minutes(given)}, as --interval says."
             )
         return given
     if not steps:

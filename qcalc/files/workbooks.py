@@ -11,9 +11,11 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from qcalc.core.errors import InputError, QcalcError, listing, quote
 from qcalc.core.limits import Limit
 from qcalc.files.grids import CELLS, COLUMNS, Grid, Row, Stored
+from qcalc.files.layout import is_value
 
 UNPACKED_SIZE = Limit("bytes in a workbook once unpacked", 300_000_000)
 
+_SAMPLED_ROWS = 60
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
 
 
@@ -76,13 +78,18 @@ def _named(titles: list[str], sheet: str, name: str) -> str:
 def _only_table(book: CalamineWorkbook, titles: list[str], name: str) -> str:
     if len(titles) == 1:
         return titles[0]
-    heights = {title: book.get_sheet_by_name(title).height for title in titles}
-    tables = [title for title in titles if heights[title] > 1] or titles[:1]
+    tops = {title: book.get_sheet_by_name(title).to_python(nrows=_SAMPLED_ROWS) for title in titles}
+    tables = [title for title in titles if _holds_values(tops[title])] or titles[:1]
     if len(tables) > 1:
         raise InputError(
             f"{name} has several sheets. Give --sheet {listing(map(quote, tables), 'or')}."
         )
     return tables[0]
+
+
+def _holds_values(rows: list[list[Any]]) -> bool:
+    """Whether a sheet is more than a cover or a page of notes."""
+    return len(rows) > 1 and any(is_value(_text(cell)) for row in rows[1:] for cell in row)
 
 
 def _text(value: Any) -> str:

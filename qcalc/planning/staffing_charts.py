@@ -1,6 +1,7 @@
 """Pictures of a staffed forecast."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
@@ -34,7 +35,10 @@ def _busiest_day(staffed: Staffed) -> Chart:
     together = staffed.at_once(measures.SERVERS, range(len(starts)))
     day = days[max(together, key=together.__getitem__)] if days else ""
     rows = [row for row in together if not days or days[row] == day]
-    distinct = sorted({starts[row]: row for row in rows}.values(), key=starts.__getitem__)
+    distinct = list({starts[row]: row for row in rows}.values())
+    # One step back is midnight or a clock change, where the file's order is the true one.
+    if staffed.overlap or sum(starts[row] > starts[later] for row, later in pairwise(distinct)) > 1:
+        distinct.sort(key=starts.__getitem__)
     # Side by side, so that closed hours and a repeated hour leave no hole.
     places = [float(place) for place in range(len(distinct))]
     curves: list[Curve] = []

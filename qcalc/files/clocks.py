@@ -1,0 +1,82 @@
+"""Times of day as people write them: 8:30 AM, 08:30:00+01:00, 0830, 08:00-08:30."""
+
+import re
+from typing import NamedTuple
+
+DAY = 86_400
+
+_LONGEST_MOMENT = 100
+_TIME = (
+    r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m\b))"
+    r"\s?(?:([ap])\.?(?:m\.?)?(?![a-z])|uhr|h\b)?"
+)
+_ZONE = r"(?:z|utc|gmt)?\s?(?:([+-])(\d\d?):?(\d\d)?)?"
+_PLAIN_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_RANGE = re.compile(rf"{_TIME}\s?(?:[-–—~]|to|bis)\s?{_TIME}")
+_CLOCK = re.compile(rf"{_TIME}\s?({_ZONE})\s?([a-z]{{2,4}}t)?")
+_CLOCK_START = re.compile(r"(?<![\d:])\d\d?(?:[:h]\d\d|\s?[ap]\.?m\b)|(?<=\d{4}:)\d\d:\d\d:")
+_BARE_CLOCK = re.compile(r"(\d\d?)(?:\.?(\d\d)(?:\.?(\d\d))?)??")
+_ZONE_HOURS = {
+    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    **{"bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+}
+
+
+class Clock(NamedTuple):
+    """Seconds since midnight, with the offset of its zone or the length of its range."""
+
+    seconds: float
+    offset: float | None = None
+    length: float | None = None
+
+
+def _since_midnight(hour: str, minute: str | None, second: str | None, half: str | None) -> float:
+    hours, minutes, seconds = int(hour), int(minute or 0), float((second or "0").replace(",", "."))
+    total = (hours % 12 + 12 * (half == "p") if half else hours) * 3600 + minutes * 60 + seconds
+    if minutes > 59 or seconds >= 61 or total > DAY or (half and hours > 12):
+        raise ValueError
+    return total
+
+
+def range_length(start: float, end: float) -> float:
+    """The seconds between two times of day. An end of 08:29 or 08:29:59 lies inside the range."""
+    length = round(end - start) % DAY
+    return float(length + (1 if length % 60 == 59 else 60 if length % 300 == 240 else 0) or DAY)
+
+
+def read_clock(text: str, ranges: bool = True) -> Clock | None:
+    """A time of day, or a range of them."""
+    if plain := _PLAIN_CLOCK.fullmatch(text):
+        return Clock(int(plain[1]) * 3600 + int(plain[2]) * 60 + float(plain[3]))
+    text = " ".join(text.lower().split())
+    try:
+        if ranges and (span := _RANGE.fullmatch(text)):
+            end = _since_midnight(*span.groups()[4:])
+            start = _since_midnight(span[1], span[2], span[3], span[4] or span[8])
+            if span[8] and not span[4] and (end - start) % DAY > DAY / 2:
+                start = (start + DAY / 2) % DAY  # 11:30-12:00 PM
+            return Clock(start, None, range_length(start, end))
+        if match := _CLOCK.fullmatch(text):
+            offset = 0 if match[5].strip() else None
+            if match[6]:
+                offset = int(f"{match[6]}1") * (int(match[7]) * 3600 + int(match[8] or 0) * 60)
+            elif match[9] in _ZONE_HOURS:
+                offset = _ZONE_HOURS[match[9]] * 3600
+            return Clock(_since_midnight(match[1], match[2], match[3], match[4]), offset)
+        if bare := _BARE_CLOCK.fullmatch(text):
+            return Clock(_since_midnight(bare[1], bare[2], bare[3], None))
+    except ValueError:
+        pass
+    return None
+
+
+def date_and_clock(cell: str) -> tuple[str, str]:
+    """The date and the time of day in a cell; either may be empty."""
+    cell = cell.strip("[]")
+    found = _CLOCK_START.search(cell.lower()) if len(cell) <= _LONGEST_MOMENT else None
+    if found is None:
+        return ("", cell) if re.fullmatch(r"\d\d?\.\d\d", cell) else (cell, "")
+    day, clock = cell[: found.start()].rstrip(" ,:T_-@"), cell[found.start() :]
+    if year := re.fullmatch(r"(.*:\d\d(?: [A-Z]+)?) ((?:19|20)\d\d)", clock):
+        return f"{day} {year[2]}", year[1]  # As the Unix date command writes it.
+    return day, clock

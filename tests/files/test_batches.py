@@ -1,0 +1,46 @@
+"""--batch on tables as people save them. The trunks are those of published Erlang B tables."""
+
+import pytest
+
+from tests.support import answer, qcalc
+
+
+def batch(folder, text, more="", status=0, encoding="utf-8"):
+    (folder / "sites.csv").write_text(text, encoding)
+    return answer(f"size-trunks --batch sites.csv {more}", status)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site;Load;Blocking\nKöln;12;1%\nsouth;40,0;0,1%\n",
+        "Trunk plan\n\nsite\tload\tblocking\nKöln\t12\t0.01\nsouth\t40\t0.001\nTotal\t52\t\n",
+        "site,Load (erlangs),Blocking (%)\nKöln,12,1\nsouth,40,0.1\n",
+        "site,load,blocking\n,,%\nKöln,12,1\nsouth,40,0.1\n",
+        "site,load,blocking\nKöln,12,\nsouth,40,0.1%\n",
+    ],
+)
+def test_an_ordinary_batch(folder, text):
+    assert [row["trunks"] for row in batch(folder, text, encoding="utf-16")] == [20, 60]
+
+
+def test_carried_text_stays_as_written(folder):
+    assert batch(folder, "cost;load\n1,250;12\n")[0]["cost"] == "1,250"
+
+
+def test_a_bad_row_fails_alone(folder):
+    rows = batch(folder, "site;load\na;12\nb;1,250\nc\nd;1;2\ne;12\n", status=2)
+    assert [row.get("trunks") for row in rows] == [20, None, None, None, 20]
+    assert "--decimal" in rows[1]["error"]
+    assert "1 cell," in rows[2]["error"]
+    assert "3 cells" in rows[3]["error"]
+
+
+def test_the_option_settles_a_doubt(folder):
+    assert batch(folder, "site;load\nb;12,000\n", "--decimal comma")[0]["trunks"] == 20
+
+
+def test_what_was_left_out_is_told(folder):
+    (folder / "sites.csv").write_text("site,load\na,12\nTotal,12\n")
+    outcome = qcalc("size-trunks --batch sites.csv")
+    assert "Left out the totals: line 3." in outcome.out + outcome.err
