@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qcalc.core import kinds, measures
+from qcalc.core import kinds
 from qcalc.core.command import Command, Purpose
 from qcalc.core.extras import PERCENTILES
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
-from qcalc.options import tables
+from qcalc.options import logs, tables
 from qcalc.planning.fitting import names
 
 if TYPE_CHECKING:
@@ -25,36 +25,6 @@ _FILE = Option(
     kinds.FILE,
     "A log with a row for each request or call: CSV, TSV or xlsx, or - for standard input.",
     positional=True,
-)
-_DURATION_COLUMN = Option(
-    measures.text("duration_column", "Duration column"),
-    tables.COLUMN,
-    "The column of service times, by name or number, or none.",
-)
-_ARRIVAL_COLUMN = Option(
-    measures.text("arrival_column", "Arrival column"),
-    tables.COLUMN,
-    "The column of arrival times, by name or number, or none.",
-)
-_DATE_COLUMN = Option(
-    measures.text("date_column", "Date column"),
-    tables.COLUMN,
-    "The column of dates, where they are apart from the arrival times, or none.",
-)
-_UNIT = Option(
-    measures.text("unit", "Unit"),
-    names.TIME_UNIT,
-    "The unit of bare numbers in the log, such as s or ms, where the header has none.",
-)
-_ARRIVAL_UNIT = Option(
-    measures.text("arrival_unit", "Arrival unit"),
-    names.TIME_UNIT,
-    "The unit of arrival times that are bare numbers, if it is not --unit.",
-)
-_WHERE = Option(
-    measures.text("where", "Where"),
-    kinds.Repeated(kinds.Custom("CONDITION", lambda text, units, where: text)),
-    "Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.",
 )
 _SIGNIFICANCE = Option(
     names.SIGNIFICANCE,
@@ -74,27 +44,19 @@ _MAX_OCCUPANCY = Option(
 @lru_cache(maxsize=1)
 def _analyse(name: str, request: Request, units: Units) -> Analysis:
     """The points of a sweep or solve share their `units`, so the file is read once for them all."""
-    from qcalc.files.empirical import notation
     from qcalc.files.logs import read_log
+    from qcalc.options.empirical import notation
     from qcalc.planning.fitting.findings import Analysis
 
     log = read_log(name, request)
     if log.in_seconds:
         units.see_real(name)
     can_be_named = name != "-" and Path(name).is_file() and not name.startswith("/dev/")
-    return Analysis(log, notation(name, log, request) if can_be_named else None)
+    return Analysis(log, partial(notation, name, log, request) if can_be_named else None)
 
 
 def _run(given: Given) -> Result:
-    from qcalc.files.logs import Request
-
-    columns = (_DURATION_COLUMN, _ARRIVAL_COLUMN, _DATE_COLUMN, _UNIT, _ARRIVAL_UNIT)
-    durations, arrivals, dates, unit, arrival_unit = map(given.get, columns)
-    conditions = given.get(_WHERE) or ()
-    request = Request(
-        durations, arrivals, dates, unit, arrival_unit, conditions, tables.hints(given)
-    )
-    analysis = _analyse(given[_FILE], request, given.units)
+    analysis = _analyse(given[_FILE], logs.request(given), given.units)
     return analysis.result(given[_SIGNIFICANCE], given[_MAX_OCCUPANCY], given[PERCENTILES])
 
 
@@ -117,12 +79,7 @@ COMMAND = Command(
     ),
     options=(
         _FILE,
-        _DURATION_COLUMN,
-        _ARRIVAL_COLUMN,
-        _DATE_COLUMN,
-        _UNIT,
-        _ARRIVAL_UNIT,
-        _WHERE,
+        *logs.OPTIONS,
         _SIGNIFICANCE,
         _MAX_OCCUPANCY,
         PERCENTILES,

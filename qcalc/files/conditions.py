@@ -10,8 +10,9 @@ from qcalc.core import quantities
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.limits import Limit
 from qcalc.files import log_columns
+from qcalc.files.clocks import DAY
 from qcalc.files.hints import Hints
-from qcalc.files.moments import DAY, read_moments
+from qcalc.files.moments import read_moments
 from qcalc.files.numbers import read_durations, read_numbers
 from qcalc.files.tables import Column, Table
 

@@ -33,6 +33,7 @@ _LABEL_WORDS = _set("id no nr number index row seq count code status type name l
 _DATE_WORDS = _set("date day datum tag fecha jour")
 _SAMPLED = 200
 _EPOCH = re.compile(r"[1-3]\d{9}(?:\d{3}){0,3}(?:[.,]\d*)?")
+_IN_PARTS = re.compile(r"(?i)(?:PT)?(?:[\d.]++ ?[a-z]{1,7}+ ?)+")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 
 
@@ -86,6 +87,8 @@ def holds_moments(column: Column) -> bool:
         return True
     if is_named(column, _DURATION_WORDS | _WAIT_WORDS | _GAP_WORDS):
         return False
+    if column.index and holds(column.table.columns[column.index - 1]) == "dates":
+        return True
     if _all_match(re.compile(r"\d*:\d\d(?:[.,]\d+)?"), column):
         padded = [cell.zfill(5) for cell in _top(column)]
         return padded == sorted(padded) or bool(date_candidates(column.table, column))
@@ -118,6 +121,7 @@ def arrival_candidates(table: Table, durations: Column | None) -> list[Column]:
     return _first_found(
         [column for column in clocks if is_named(column, _ARRIVAL_WORDS)],
         [column for column in clocks if not is_named(column, _DURATION_WORDS)],
+        clocks,
         [column for column in named if is_named(column, _ARRIVAL_WORDS) and not holds_gaps(column)],
         [column for column in named if not is_named(column, _DURATION_WORDS)],
         [
@@ -132,7 +136,7 @@ def arrival_candidates(table: Table, durations: Column | None) -> list[Column]:
 def _is_timelike(column: Column) -> bool:
     """Whether a column's cells could be lengths of time."""
     cells = _top(column)
-    written = sum(is_value(cell) or cell[:2].upper() == "PT" for cell in cells)
+    written = sum(is_value(cell) or bool(_IN_PARTS.fullmatch(cell)) for cell in cells)
     return 2 * written > len(cells) and not holds_moments(column)
 
 

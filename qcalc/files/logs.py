@@ -13,9 +13,10 @@ from qcalc.core.kinds import MAGNITUDE
 from qcalc.core.quantities import SECONDS
 from qcalc.distributions.base import Floats
 from qcalc.files import log_columns
+from qcalc.files.clocks import DAY
 from qcalc.files.conditions import select
 from qcalc.files.hints import NO_HINTS, Hints
-from qcalc.files.moments import DAY, Moments, holds, read_moments
+from qcalc.files.moments import Moments, holds, read_moments
 from qcalc.files.numbers import read_durations, unit_in
 from qcalc.files.tables import Column, Table, lines_named, read_table
 from qcalc.planning.fitting.log import Log, Stamps
@@ -34,6 +35,7 @@ class Request(NamedTuple):
     arrival_unit: str | None = None
     conditions: tuple[str, ...] = ()
     hints: Hints = NO_HINTS
+    keep_zeros: bool = False
 
 
 def _checked(values: Sequence[float | None], column: Column) -> Floats:
@@ -117,7 +119,7 @@ def _placeholders(times: Floats) -> np.ndarray:
     tick = next((tick for tick in (_HOUR, 900, 300, 60) if not np.any(clock % tick > 0)), 1)
     expected = (near + 1) * tick / _HOUR
     false = np.count_nonzero(midnight) > (3 + 5 * expected if near or tick > 1 else 0)
-    return midnight & false
+    return np.logical_and(midnight, false)
 
 
 def _across_midnight(times: Floats) -> Floats | None:
@@ -191,7 +193,7 @@ def _durations(column: Column, request: Request) -> tuple[Floats, str | None]:
         table.note("If they include time spent queueing, they overstate the service time.")
     kinds = {"missing": np.isnan(durations), "negative": durations < 0, "zero": durations == 0}
     for kind, rows in kinds.items():
-        if rows.any():
+        if rows.any() and not (kind == "zero" and request.keep_zeros):
             count = counted(int(rows.sum()), f"{kind} duration")
             table.note(f"Left out {count}: {_rows_named(table, rows)}.")
     return durations, unit

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def _read_distribution(text: str, units: Units, where: str) -> Specification:
     # Imported late: most one-liners name no distribution, and fewer still a file.
     if text.partition(":")[0].strip().lower() == "empirical":
-        from qcalc.files.empirical import read_empirical
+        from qcalc.options.empirical import read_empirical
 
         return read_empirical(text, units, where)
     from qcalc.distributions.notation import read_distribution

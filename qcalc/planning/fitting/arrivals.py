@@ -17,11 +17,14 @@ from qcalc.planning.fitting import names
 from qcalc.planning.fitting.independence import FEWEST_TESTED, independence
 from qcalc.planning.fitting.log import Stamps
 from qcalc.planning.fitting.p_values import none_rejects, reported
-from qcalc.planning.fitting.sample import resolution
+from qcalc.planning.fitting.sample import resolution, seeded_by
 
 HOUR = 3600.0
 BLOCK = 10
 """The Poisson test takes the rate as constant over only this many arrivals."""
+
+CROWDED = 0.5
+"""A log is crowded when more than this share of arrivals have the same time as the one before."""
 
 _CLOSED = 30  # Median gaps. A Poisson stream pauses so long once in 2^30 gaps.
 _FEWEST_AN_INTERVAL = 10
@@ -78,15 +81,19 @@ class Arrivals:
         self.resolution = resolution(np.unique(self.times))
         self.hourly = in_seconds and self.span >= HOUR
 
-        # The log may begin and end part of the way through a tick, so those two count half.
+        # A log begins and ends part of the way through a tick, which matters when ticks are full.
         inner = self.times[(self.times > 0) & (self.times < self.span)]
-        self.counted = (self.size + len(inner)) / 2
-        self.rate = self.counted / self.span
+        self.shared_ticks = float(np.mean(np.diff(self.times) == 0))
+        self.counted, self.period = self.size - 1, self.span
+        if self.shared_ticks > CROWDED and len(inner) and self.resolution:
+            self.counted, self.period = len(inner), self.span - self.resolution
+        self.rate = self.counted / self.period
 
         # Spreading each arrival at random over its tick gives a Poisson stream back exactly.
-        jitter = np.random.default_rng(0).random(len(inner)) * self.resolution
-        self._spread = np.sort(inner + jitter)
-        self.shared_ticks = float(np.mean(np.diff(self.times) == 0))
+        self._spread = inner
+        if self.resolution:
+            jitter = seeded_by(inner / self.resolution).random(len(inner))
+            self._spread = np.sort(inner + jitter * self.resolution)
         self._timed = self._spread if self.shared_ticks > 0.01 else self.times
         recorded = np.diff(self._timed)
         longest = (

@@ -97,6 +97,11 @@ class Durations:
             )
         return self._describe(found, significance)
 
+    def zeros_are_times(self, choice: Choice) -> bool:
+        """Whether there are zeros, and the fit takes them for times too short for the clock."""
+        rounded = self.sample.zeros > 0 and self.sample.is_coarse
+        return rounded and choice.candidate is not None and not choice.candidate.fit.floor
+
     def erlang_stages(self, choice: Choice) -> int | None:
         """The whole number that a gamma's shape is within two standard errors of, if only one."""
         if choice.family != Gamma.name or not choice.fits:

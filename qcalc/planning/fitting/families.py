@@ -120,7 +120,7 @@ class Gamma(Family):
 
     def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
         shape, scaled = math.exp(parameters[1]), times * math.exp(parameters[1] - parameters[0])
-        below = special.gammainc(shape, scaled)
+        below = np.asarray(special.gammainc(shape, scaled), dtype=float)
         above, far = 1 - below, below > 0.9999
         above[far] = special.gammaincc(shape, scaled[far])
         return below, above

@@ -11,9 +11,9 @@ from qcalc.core.errors import InputError, listing
 from qcalc.core.figures import counted
 from qcalc.core.result import Result, Values
 from qcalc.planning.fitting import charts, names, suggestion
-from qcalc.planning.fitting.arrivals import Arrivals
+from qcalc.planning.fitting.arrivals import CROWDED, Arrivals
 from qcalc.planning.fitting.durations import FEWEST_FITTED, Choice, Durations
-from qcalc.planning.fitting.likelihood import TOSS_UP
+from qcalc.planning.fitting.likelihood import NEAREST, TOSS_UP
 from qcalc.planning.fitting.log import Log
 from qcalc.planning.fitting.working import working
 
@@ -42,7 +42,7 @@ class Analysis:
     `empirical` is the notation for the logged durations, if they are in a file that can be named.
     """
 
-    def __init__(self, log: Log, empirical: str | None) -> None:
+    def __init__(self, log: Log, empirical: suggestion.Notation | None) -> None:
         self.log, self.empirical = log, empirical
         self.durations: Durations | None = None
         self.arrivals: Arrivals | None = None
@@ -124,7 +124,8 @@ def _empty(values: Values) -> Iterator[str]:
 
 
 def _duration_headline(durations: Durations, choice: Choice, level: float) -> Iterator[str]:
-    yield "The mean of {service.count:duration} is {service.mean}."
+    which = " above zero" * bool(durations.sample.zeros + durations.negatives)
+    yield f"The mean of {{service.count:duration}}{which} is {{service.mean}}."
     closest = f"{{service.candidates.{choice.family}.ks_distance}}"
     if choice.family is None:
         yield f"A fit needs at least {FEWEST_FITTED}."
@@ -146,6 +147,8 @@ def _duration_notes(durations: Durations, choice: Choice) -> Iterator[str]:
     size, first = durations.sample.size, durations.candidates[0].fit.family.name
     if first != choice.family:
         yield f"The {choice.family} is simpler than the {first}, and within {TOSS_UP} of its AIC."
+    if (clock := choice.candidate.fit.clock) != NEAREST and choice.fits:
+        yield f"The durations look rounded {clock.rounds}, and the fit allows for that."
     if stages := durations.erlang_stages(choice):
         yield f"The shape is close to {stages}, so erlang:k={stages} would serve as well."
     if size < _SMALL_SAMPLE:
@@ -157,14 +160,13 @@ def _duration_notes(durations: Durations, choice: Choice) -> Iterator[str]:
 def _duration_warnings(
     durations: Durations, choice: Choice, level: float, with_arrivals: bool
 ) -> Iterator[str]:
-    sample, fit = durations.sample, choice.candidate.fit if choice.candidate else None
-    rounded_away = sample.is_coarse and fit is not None and not fit.floor
+    sample = durations.sample
     if sample.zeros + durations.negatives:
         counts = {"zero": sample.zeros, "negative": durations.negatives}
         unusable = listing(counted(n, f"{kind} duration") for kind, n in counts.items() if n)
         yield f"The count, mean and cv leave out {unusable}." + (
             " The fit takes the zeros as times too short for the clock."
-            if sample.zeros and rounded_away
+            if durations.zeros_are_times(choice)
             else " Their rows still count as arrivals; --where can drop them." * with_arrivals
         )
     if choice.fits and choice.cv == np.inf:
@@ -200,7 +202,7 @@ def _arrival_notes(arrivals: Arrivals) -> Iterator[str]:
             f"The mean rate includes {counted(arrivals.closures, 'pause')} of over an hour, "
             "which the tests of the gaps leave out."
         )
-    if arrivals.shared_ticks > 0.5:
+    if arrivals.shared_ticks > CROWDED:
         yield (
             "Most arrivals share their time with another, so the log cannot show bursts shorter "
             "than its clock's tick."

@@ -14,7 +14,7 @@ from scipy import special
 from qcalc.distributions.base import Floats
 from qcalc.planning.fitting.likelihood import Fit, cell_counts
 from qcalc.planning.fitting.p_values import none_rejects
-from qcalc.planning.fitting.sample import Sample
+from qcalc.planning.fitting.sample import Sample, seeded_by
 
 RESAMPLES = 2000
 _CELLS = 100
@@ -88,7 +88,7 @@ def _kolmogorov_smirnov(fit: Fit, sample: Sample, edges: Floats) -> float | None
         return None
     total, root, basis = counts.sum(), np.sqrt(chances), _absorbed(fit, sample, edges)
     observed = float(np.max(np.abs(np.cumsum(counts / total - chances))))
-    draws = np.random.default_rng(0).multinomial(int(total), chances / chances.sum(), RESAMPLES)
+    draws = seeded_by(counts).multinomial(int(total), chances / chances.sum(), RESAMPLES)
     errors = (draws / total - chances) / root
     refitted = np.einsum("rp,cp->rc", np.einsum("rc,cp->rp", errors, basis), basis)
     gaps = np.cumsum((errors - refitted) * root, axis=1)

@@ -1,8 +1,8 @@
 """Fitting a family by maximum likelihood, to exact values or to values rounded by a clock.
 
 A rounded value t stands for any time within half a tick of it, so its likelihood is the chance of
-that cell. Zeros are the cell below half a tick, unless there are too many for that: then they mark
-things that did not happen, and the family is fitted to the rest.
+that cell, and zeros are the cell below half a tick. That reading gives way to another only on clear
+evidence: that the clock rounds down or up, or that the zeros mark things that did not happen.
 """
 
 import math
@@ -24,10 +24,25 @@ _CLEAR_GAIN = 4.5  # In log-likelihood, for one more parameter: three standard d
 _FEW_ZEROS = 0.02  # A log may have dropped its zeros; so few change no answer much.
 
 
+class Clock(NamedTuple):
+    """How times were rounded: recorded ones fall `shift` short, and none is below `least`."""
+
+    rounds: str = "to the nearest tick"
+    shift: float = 0.0
+    least: float = 0.0
+
+    def true_times(self, edges: Floats) -> Floats:
+        """The times at which one recorded value gives way to the next."""
+        return np.where(edges < self.least, 0.0, np.maximum(edges + self.shift, 0))
+
+
+NEAREST = Clock()
+
+
 class Fit(NamedTuple):
     """A family with its parameters. It describes the recorded times above `floor`.
 
-    `estimated` counts the parameters, with the share of zeros if that is one of its own.
+    `estimated` counts the parameters, and one more for any other reading than the plain one.
     """
 
     family: Family
@@ -35,6 +50,7 @@ class Fit(NamedTuple):
     log_likelihood: float
     estimated: int
     floor: float = 0.0
+    clock: Clock = NEAREST
 
     @property
     def aic(self) -> float:
@@ -44,9 +60,10 @@ class Fit(NamedTuple):
     def chances(self, edges: Floats) -> Floats:
         """The chance of each cell: up to the first edge, between edges, and past the last."""
         with np.errstate(all="ignore"):
-            below, above = self.family.tails(np.append(self.floor, edges), self.parameters)
+            times = np.append(self.floor, self.clock.true_times(edges))
+            below, above = self.family.tails(times, self.parameters)
             cells = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-            return np.maximum(np.nan_to_num(np.append(cells, above[-1]) / above[0]), 0)
+            return np.nan_to_num(np.append(cells, above[-1]) / float(above[0])).clip(0)
 
 
 def cell_counts(sample: Sample, edges: Floats, floor: float) -> Floats:
@@ -67,21 +84,39 @@ def _fit_cells(start: Fit, sample: Sample, edges: Floats) -> Fit:
     return start._replace(parameters=parameters, log_likelihood=-cost(parameters))
 
 
-def _fit_rounded(start: Fit, sample: Sample) -> Fit:
-    ticks = np.rint(sample.landmarks(_MOST_CELLS) / sample.tick)
-    edges = np.unique(np.r_[0.5, ticks - 0.5, ticks + 0.5]) * sample.tick
-    whole = _fit_cells(start, sample, edges)
-    total = sample.size + sample.zeros
-    if not sample.zeros and total * whole.chances(edges)[0] < 1:
-        return whole
-    rest = _fit_cells(start._replace(floor=edges[0], estimated=start.estimated + 1), sample, edges)
+def _fit_without_zeros(start: Fit, sample: Sample, edges: Floats) -> Fit | None:
+    """The fit to the rest, unless it hides under half a tick more than the zeros could be."""
+    rest = _fit_cells(start._replace(floor=edges[0]), sample, edges)
     counts = np.array([sample.zeros, sample.size])
-    log_likelihood = rest.log_likelihood + float(special.xlogy(counts, counts / total).sum())
-    hidden = rest._replace(floor=0.0).chances(edges)[0]
-    plausible = hidden < max(sample.zeros / total, _FEW_ZEROS)
-    if plausible and log_likelihood > whole.log_likelihood + _CLEAR_GAIN:
-        return rest._replace(log_likelihood=log_likelihood)
-    return whole
+    shares = counts / counts.sum()
+    if rest._replace(floor=0.0).chances(edges)[0] > max(shares[0], _FEW_ZEROS):
+        return None
+    return rest._replace(
+        log_likelihood=rest.log_likelihood + float(special.xlogy(counts, shares).sum())
+    )
+
+
+def _fit_rounded(start: Fit, sample: Sample) -> Fit:
+    tick = sample.tick
+    ticks = np.rint(sample.landmarks(_MOST_CELLS) / tick)
+    edges = np.unique(np.r_[0.5, ticks - 0.5, ticks + 0.5]) * tick
+    plain = _fit_cells(start, sample, edges)
+    start = plain._replace(estimated=plain.estimated + 1)
+    lacks_zeros = not sample.zeros and sample.size * plain.chances(edges)[0] > 1
+    clocks = [Clock("down", tick / 2)]
+    if not sample.zeros:
+        clocks.append(Clock("up", -tick / 2))
+    if lacks_zeros:
+        clocks.append(Clock("to the nearest tick above zero", least=tick))
+    others = (_fit_cells(start._replace(clock=clock), sample, edges) for clock in clocks)
+    best = _if_clearly_better(max(others, key=lambda each: each.log_likelihood), plain)
+    if sample.zeros or lacks_zeros:
+        return _if_clearly_better(_fit_without_zeros(start, sample, edges), best)
+    return best
+
+
+def _if_clearly_better(rival: Fit | None, usual: Fit) -> Fit:
+    return rival if rival and rival.log_likelihood > usual.log_likelihood + _CLEAR_GAIN else usual
 
 
 def fit(family: Family, sample: Sample) -> Fit:
@@ -105,7 +140,8 @@ def simplest_of_best(fits: Sequence[Fit]) -> Fit:
     """The simplest fit among those that AIC cannot tell from its first choice.
 
     AIC alone would pass over a true exponential about one time in four, for a family that holds it.
+    A fit that explains the zeros is simpler than one that sets them aside.
     """
     least = min(each.aic for each in fits)
     close = (each for each in fits if each.aic <= least + TOSS_UP)
-    return min(close, key=lambda each: (each.family.complexity, each.aic))
+    return min(close, key=lambda each: (each.family.complexity, each.floor > 0, each.aic))

@@ -1,9 +1,7 @@
 """The measures of a fit, apart from the code that needs NumPy."""
 
-from qcalc.core import kinds, measures, quantities
-from qcalc.core.errors import InputError
+from qcalc.core import measures
 from qcalc.core.measures import Dimension, Measure
-from qcalc.core.units import Units
 
 SERVICE = measures.group("service", "Durations")
 ARRIVALS = measures.group("arrivals", "Arrivals")
@@ -54,14 +52,3 @@ STEADY = measures.text("steady", "Looks steady")
 STEADY_P = Measure("steady_p", "Steady-rate test, p", "p", Dimension.NUMBER)
 
 COMMAND = measures.text("command", "Command")
-
-
-def _read_time_unit(text: str, units: Units, where: str) -> str:
-    try:
-        return quantities.time_unit(text)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-
-
-TIME_UNIT = kinds.Custom("UNIT", _read_time_unit)
-"""The kind of an option that says what bare numbers in a log are in."""

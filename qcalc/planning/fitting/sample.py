@@ -1,6 +1,7 @@
 """Recorded times, and the tick of the clock that recorded them."""
 
 import math
+import zlib
 
 import numpy as np
 
@@ -34,6 +35,11 @@ def resolution(distinct: Floats) -> float:
 
 def _are_whole(values: Floats) -> bool:
     return bool(np.all(np.abs(values - np.rint(values)) <= 1e-14 * values))
+
+
+def seeded_by(whole_numbers: Floats) -> np.random.Generator:
+    """Random numbers that the data fix. One seed for all data would err the same way for all."""
+    return np.random.default_rng(zlib.crc32(np.rint(whole_numbers).astype("<i8").tobytes()))
 
 
 class Sample:

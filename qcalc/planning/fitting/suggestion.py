@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from qcalc.planning.fitting import names
 from qcalc.planning.fitting.arrivals import Arrivals
 from qcalc.planning.fitting.durations import Choice, Durations
 from qcalc.planning.fitting.writing import written_rate
+
+Notation = Callable[[bool], str]
+"""Writes the logged durations as an empirical distribution, with their zeros or without."""
 
 _ROUNDING = 1.002  # The command's figures are rounded, and must still make a stable queue.
 _LARGEST_CV = 100
@@ -41,19 +45,22 @@ class Suggestion(NamedTuple):
     notes: tuple[str, ...]
 
 
-def service_of(durations: Durations, choice: Choice, empirical: str | None) -> Service:
+def service_of(durations: Durations, choice: Choice, empirical: Notation | None) -> Service:
     """The fitted family if it will serve, else the durations themselves, else their moments."""
     if choice.notation and choice.fits and choice.cv < _LARGEST_CV:
         return Service(choice.notation, choice.mean, choice.family == "exponential")
-    sample = durations.sample
+    sample, with_zeros = durations.sample, durations.zeros_are_times(choice)
+    share = sample.size / (sample.size + sample.zeros * with_zeros)
+    mean, cv = share * sample.mean, math.sqrt(max(0, (1 + sample.spread**2) / share - 1))
     if empirical:
-        return Service(empirical, sample.mean, notes=("The command uses the durations as logged.",))
+        note = "The command uses the durations as logged."
+        return Service(empirical(with_zeros), mean, notes=(note,))
     note = (
         "The command matches only the mean and cv of the durations. Save them in a file, and "
         "empirical:FILE#COLUMN can use them as they are."
     )
-    notation = f"gamma:mean={durations.written(1)},cv={sample.spread:.4g}"
-    return Service(notation, sample.mean, notes=(note,))
+    notation = f"gamma:mean={durations.written(share)},cv={cv:.4g}"
+    return Service(notation, mean, notes=(note,))
 
 
 def traffic_of(arrivals: Arrivals, significance: float) -> Traffic:
@@ -91,8 +98,8 @@ def suggest(
 ) -> Suggestion:
     """A stable model, with the fewest servers that keep to an occupancy.
 
-    >>> suggest(Service("exponential:mean=3s", 3, True), Traffic(2, None, ()), Fraction(4, 5), True
-    ... ).values["command"]
+    >>> service = Service("exponential:mean=3s", 3, is_exponential=True)
+    >>> suggest(service, Traffic(2, None, ()), Fraction(4, 5), True).values["command"]
     'qcalc erlang-c --arrival-rate 2/s --service exponential:mean=3s --servers 8'
     """
     notes = (*(service.notes if service else ()), *(traffic.notes if traffic else ()))

@@ -12,7 +12,8 @@ from qcalc.planning.fitting.likelihood import TOSS_UP
 
 _TOTAL = Measure("total", "Sum of the durations", "Σt", Dimension.TIME)
 _SQUARES = Measure("squares", "Sum of squared deviations", "Σ(t−m)²", Dimension.TIME_SQUARED)
-_GAPS = Measure("gaps", "Gaps between arrivals", "G", Dimension.NUMBER)
+_GAPS = Measure("gaps", "Arrivals counted", "G", Dimension.COUNT)
+_PERIOD = Measure("period", "Time they took", "T", Dimension.TIME)
 
 _ESTIMATES = {
     "exponential": "the mean is the sample's",
@@ -29,8 +30,8 @@ _DURATION_ASSUMPTIONS = (
     "neither of its two tests rejects it at half the significance level.",
 )
 _ROUNDED = (
-    "Each duration was rounded to the nearest tick δ. Zeros are durations under δ/2, unless there "
-    "are far too many for that."
+    "Each duration was rounded to the nearest tick δ, and zeros are durations under δ/2. Where "
+    "rounding down or up, or setting the zeros aside, is far likelier, that is one more parameter."
 )
 _ARRIVAL_ASSUMPTIONS = (
     "The log holds every arrival from its first to its last.",
@@ -83,10 +84,15 @@ def _candidate_steps(name: str, row: Values, rounded: bool, is_best: bool) -> li
 
 
 def _arrival_steps(arrivals: Arrivals, values: Values) -> list[Step]:
+    whole = arrivals.period == arrivals.span
     return steps(
-        values | {_GAPS: arrivals.counted},
-        (_GAPS, "", "the arrivals, with those at the first and last instants counted half"),
-        (names.RATE, "{gaps} / {span}"),
+        values | {_GAPS: arrivals.counted, _PERIOD: arrivals.period},
+        (
+            _GAPS,
+            "",
+            "all but the first" if whole else "those after the first tick and before the last",
+        ),
+        (names.RATE, "{gaps} / {period}"),
         (names.PEAK_RATE, "{peak_count} / {peak_window}", "in the busiest window"),
         (names.PEAK_TO_MEAN, "{peak_rate} / {rate}"),
         (

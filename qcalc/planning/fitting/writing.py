@@ -28,4 +28,4 @@ def written_rate(rate: float, in_seconds: bool) -> str:
     if not in_seconds:
         return _number(rate, 4)
     unit = "s" if rate >= 1 else "h"
-    return f"{_number(rate * SECONDS[unit], 4)}/{unit}"
+    return f"{_number(rate * float(SECONDS[unit]), 4)}/{unit}"

@@ -9,7 +9,7 @@ import numpy as np
 from qcalc.core import kinds, measures
 from qcalc.core.errors import InputError, quote
 from qcalc.core.measures import Dimension
-from qcalc.core.options import Given
+from qcalc.core.options import Given, Option
 from qcalc.core.quantities import Quantity
 from qcalc.core.result import Values
 from qcalc.core.units import Units
@@ -18,22 +18,14 @@ from qcalc.distributions.families import MEAN
 from qcalc.distributions.notation import Specification
 from qcalc.files import log_columns
 from qcalc.files.conditions import select
-from qcalc.files.hints import DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, Hints
 from qcalc.files.logs import Request, read_times
 from qcalc.files.numbers import unit_in
 from qcalc.files.tables import Column, read_table
+from qcalc.options import logs, tables
 from qcalc.planning.fitting import names
 from qcalc.planning.fitting.log import Log
 
-_KEYS: dict[str, kinds.Kind[str]] = {
-    "unit": names.TIME_UNIT,
-    "where": kinds.TEXT,
-    "decimal": kinds.Choice(*DECIMAL_MARKS),
-    "date_order": kinds.Choice(*DATE_ORDERS),
-    "delimiter": kinds.Choice(*DELIMITERS),
-    "encoding": kinds.TEXT,
-    "sheet": kinds.TEXT,
-}
+_KEYS = {str(key.measure): key for key in (logs.UNIT, logs.WHERE, *tables.OPTIONS)}
 _KEY = re.compile(rf",\s*({'|'.join(_KEYS)})=")
 _HINT_OPTION = re.compile(
     r"--(decimal|date-order|delimiter|encoding|sheet)\b(?: (point|comma|[dmy]{3}))?"
@@ -61,11 +53,13 @@ class _Observed(Specification):
         return {measures.FAMILY: Empirical.family, **self._source, **super().echo()}
 
 
-def notation(name: str, log: Log, request: Request) -> str:
-    """How to write the durations above zero in a log that was read from a file."""
+def notation(name: str, log: Log, request: Request, with_zeros: bool) -> str:
+    """How to write the usable durations in a log that was read from a file."""
     conditions = list(request.conditions)
-    if log.durations is not None and np.any(log.durations <= 0):
-        conditions.append(f"{log.column}>0")
+    if log.durations is not None and np.any(
+        log.durations < 0 if with_zeros else log.durations <= 0
+    ):
+        conditions.append(f"{log.column}{'>=' if with_zeros else '>'}0")
     unit = None if log.unit == unit_in(log.column) else log.unit
     keys = [("unit", unit), *request.hints._asdict().items()]
     keys += [("where", condition) for condition in conditions]
@@ -75,24 +69,22 @@ def notation(name: str, log: Log, request: Request) -> str:
 
 def _parse(text: str, units: Units, where: str) -> tuple[str, Request]:
     source, *pairs = _KEY.split(text.partition(":")[2])
-    values: dict[str, list[str]] = {}
-    for key, value in zip(pairs[::2], pairs[1::2], strict=True):
-        values.setdefault(key, []).append(_KEYS[key].read(value, units, f"{where} {key}"))
-        if key != "where" and len(values[key]) > 1:
-            raise InputError(f"{where} gives {key} twice. Give it once.")
+    values: dict[Option[Any], object] = {}
+    for name, key in _KEYS.items():
+        texts = [text for word, text in zip(pairs[::2], pairs[1::2], strict=True) if word == name]
+        if len(texts) > 1 and not key.kind.repeatable:
+            raise InputError(f"{where} gives {name} twice. Give it once.")
+        if texts:
+            raw = texts if key.kind.repeatable else texts[0]
+            values[key] = key.kind.read(raw, units, f"{where} {name}")
     # Either the file or the column may have a # in its name.
     cuts = [(source[: cut.start()], source[cut.end() :]) for cut in re.finditer("#", source)]
     cuts = [*cuts[:10], (source, "")]
     name, column = next((cut for cut in cuts if _exists(units, cut[0])), cuts[0])
     if not name.strip():
         raise InputError(f"{where} names no file. Write it like empirical:log.csv#took.")
-    single = {key: found[0] for key, found in values.items()}
-    return name.strip(), Request(
-        duration_column=column.strip() or None,
-        unit=single.get("unit"),
-        conditions=tuple(values.get("where", ())),
-        hints=Hints(*map(single.get, Hints._fields)),
-    )
+    request = logs.request(Given(values, units))
+    return name.strip(), request._replace(duration_column=column.strip() or None)
 
 
 def _exists(units: Units, name: str) -> bool:
@@ -103,7 +95,7 @@ def _exists(units: Units, name: str) -> bool:
 
 
 def _column(name: str, request: Request, where: str) -> Column:
-    table = select(read_table(name, request.hints), request.conditions, f"{where} where=")
+    table = select(read_table(name, request.hints), request.conditions, f"{where} where")
     if request.duration_column:
         return table.column(request.duration_column, where)
     candidates = log_columns.duration_candidates(table, None)

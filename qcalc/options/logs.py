@@ -1,0 +1,72 @@
+"""The options that say how to read a log of durations and arrival times."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qcalc.core import kinds, measures, quantities
+from qcalc.core.errors import InputError
+from qcalc.core.options import Given, Option
+from qcalc.core.units import Units
+from qcalc.options import tables
+
+if TYPE_CHECKING:
+    from qcalc.files.logs import Request
+
+
+def _read_time_unit(text: str, units: Units, where: str) -> str:
+    try:
+        return quantities.time_unit(text)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+_TIME_UNIT = kinds.Custom("UNIT", _read_time_unit)
+
+DURATION_COLUMN = Option(
+    measures.text("duration_column", "Duration column"),
+    tables.COLUMN,
+    "The column of service times, by name or number, or none.",
+)
+ARRIVAL_COLUMN = Option(
+    measures.text("arrival_column", "Arrival column"),
+    tables.COLUMN,
+    "The column of arrival times, by name or number, or none.",
+)
+DATE_COLUMN = Option(
+    measures.text("date_column", "Date column"),
+    tables.COLUMN,
+    "The column of dates, where they are apart from the arrival times, or none.",
+)
+UNIT = Option(
+    measures.text("unit", "Unit"),
+    _TIME_UNIT,
+    "The unit of bare numbers in the log, such as s or ms, where the header has none.",
+)
+ARRIVAL_UNIT = Option(
+    measures.text("arrival_unit", "Arrival unit"),
+    _TIME_UNIT,
+    "The unit of arrival times that are bare numbers, if it is not --unit.",
+)
+WHERE = Option(
+    measures.text("where", "Where"),
+    kinds.Repeated(kinds.Custom("CONDITION", lambda text, units, where: text)),
+    "Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.",
+)
+
+OPTIONS = (DURATION_COLUMN, ARRIVAL_COLUMN, DATE_COLUMN, UNIT, ARRIVAL_UNIT, WHERE)
+
+
+def request(given: Given) -> Request:
+    """What the user said about the log, with these options and with those of any table."""
+    from qcalc.files.logs import Request
+
+    return Request(
+        duration_column=given.get(DURATION_COLUMN),
+        arrival_column=given.get(ARRIVAL_COLUMN),
+        date_column=given.get(DATE_COLUMN),
+        unit=given.get(UNIT),
+        arrival_unit=given.get(ARRIVAL_UNIT),
+        conditions=given.get(WHERE) or (),
+        hints=tables.hints(given),
+    )

@@ -1,0 +1,170 @@
+"""`qcalc fit`, as a user runs it."""
+
+import io
+import shlex
+import statistics
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support import answer, check_working, qcalc, refusal
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def write(folder, name="log.csv", **columns):
+    rows = [columns, *zip(*(np.asarray(each).tolist() for each in columns.values()), strict=True)]
+    (folder / name).write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return name
+
+
+def pipe(monkeypatch, text):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+
+
+def pasted(found):
+    return answer(shlex.split(found["model"]["command"])[1:])
+
+
+def test_moments_leave_out_zeros_and_negatives_and_say_so(folder):
+    kept = [4, 9, 1, 30, 7, 12]
+    found = answer(f"fit {write(folder, took_ms=[0, *kept, -5, 0])} --percentiles 50")
+    service = found["service"]
+    assert (service["count"], service["zeros"], service["negatives"]) == (6, 2, 1)
+    assert service["mean"] == pytest.approx(statistics.mean(kept) / 1000)
+    assert service["cv"] == pytest.approx(statistics.stdev(kept) / statistics.mean(kept))
+    assert service["p50"] == pytest.approx(statistics.median(kept) / 1000)
+    assert "2 zero durations and 1 negative duration" in found["warnings"][0]
+    assert "Left out 1 negative duration: line 9." in found["notes"]
+    criteria = [row["aic"] for row in service["candidates"].values()]
+    assert criteria == sorted(criteria)
+
+
+GAPS = {"poisson": 1, "bursty": 0.25}
+SERVICES = {
+    "exponential": lambda rng: rng.exponential(1, 600),
+    "lognormal": lambda rng: rng.lognormal(-0.5, 1, 600),
+    "humps": lambda rng: rng.normal(rng.choice([0.5, 1.5], 600), 0.05),
+}
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "service", "rate", "start"),
+    [
+        ("poisson", "exponential", 0.5, "mm1 "),
+        ("poisson", "exponential", 30, "erlang-c "),
+        ("poisson", "lognormal", 0.5, "mg1 "),
+        ("poisson", "humps", 2, "queue M/G/3 "),
+        ("bursty", "exponential", 0.5, "queue G/M/1 "),
+        ("bursty", "lognormal", 2, "queue G/G/3 "),
+    ],
+)
+def test_the_last_line_is_a_stable_model_of_the_log(folder, arrivals, service, rate, start):
+    rng, shape = np.random.default_rng(1), GAPS[arrivals]
+    times, took = rng.gamma(shape, 1 / (shape * rate), 600).cumsum(), SERVICES[service](rng)
+    line = ["fit", write(folder, "my log's.csv", arrival_s=times, service_s=took)]
+    found = answer([*line, "--significance", "0.1%"])
+    assert found["model"]["command"].startswith(f"qcalc {start}")
+    model = pasted(found)
+    assert model["utilization"] == pytest.approx(found["model"]["utilization"], rel=2e-3)
+    assert model["utilization"] <= 0.8
+    assert found["model"]["load"] == pytest.approx(took.sum() / np.ptp(times), rel=0.06)
+
+
+def test_the_table_ends_with_the_command_and_is_the_same_each_time():
+    table = qcalc("fit examples/requests.csv").out
+    found = answer("fit examples/requests.csv")
+    assert table.splitlines()[-1] == found["model"]["command"]
+    assert table == qcalc("fit examples/requests.csv").out
+    assert found["model"]["arrival_rate"] == found["arrivals"]["peak_rate"]
+
+
+def test_no_family_fits_and_the_command_keeps_the_filter(folder):
+    took = np.rint(SERVICES["humps"](np.random.default_rng(2)) * 100)
+    kinds = ["a", "b"] * 300
+    line = f"fit {write(folder, kind=[*kinds, 'a'], took=[*took, -1])} --where kind=a --unit ms"
+    assert "No family fits" in qcalc(line).out
+    model = pasted(answer(line))
+    assert model["inputs"]["service_time"] == pytest.approx(took[::2].mean() / 1000)
+
+
+def test_standard_input_is_read_once_for_a_sweep(monkeypatch):
+    rows = zip(np.arange(200) * 0.25, SERVICES["humps"](np.random.default_rng(3)), strict=False)
+    pipe(monkeypatch, "arrival,service\n" + "".join(f"{at},{took}\n" for at, took in rows))
+    found = answer("fit - --sweep max-occupancy=50%,99.999%")
+    assert [row["model"]["servers"] > 7 for row in found] == [True, False]
+    assert "gamma:" in found[1]["model"]["command"]
+    assert pasted(found[1])["utilization"] < 1
+
+
+def test_solving_for_the_occupancy():
+    line = "fit examples/requests.csv --solve max-occupancy --require 'model.servers <= 4'"
+    found = answer(line)
+    assert found["solved"]["max_occupancy"] == pytest.approx(found["model"]["load"] / 4)
+
+
+@pytest.mark.parametrize(
+    ("columns", "best"),
+    [
+        ({"took": [7]}, None),
+        ({"took": [0.1] * 30}, "deterministic"),
+        ({"took": [1, 12, 12] * 20}, "discrete"),
+        ({"took": 1 + np.random.default_rng(4).pareto(0.6, 300)}, "pareto"),
+        ({"took": [1, 5, 2], "arrival": [3, 3, 3]}, None),
+    ],
+)
+def test_odd_logs_still_give_a_command_that_runs(folder, columns, best):
+    line = f"fit {write(folder, **columns)}"
+    found = answer(line)
+    assert (found["service"]["best"], found["arrivals"], found["time_unit"]) == (best, None, None)
+    assert pasted(found)["utilization"] == pytest.approx(0.8)
+    assert check_working(line) >= 1
+
+
+def test_arrivals_alone_with_the_busy_hour_in_local_time(folder):
+    minutes = [*range(0, 300, 20), *range(121, 180, 2)]
+    stamps = [f"2026-05-04T{8 + at // 60:02}:{at % 60:02}:00-05:00" for at in minutes]
+    line = f"fit {write(folder, at=stamps)}"
+    found = answer(line)
+    assert found["service"] is None
+    assert found["arrivals"]["busy_hour"] == "2026-05-04 10:00:00"
+    assert found["arrivals"]["peak_rate"] == pytest.approx(33 / 3600)
+    assert pasted(found)["utilization"] == pytest.approx(0.8)
+    assert check_working(line) >= 3
+
+
+@pytest.mark.parametrize("chart", ["service", "tail", "arrivals"])
+def test_plots(chart):
+    out = qcalc(f"fit examples/requests.csv --plot {chart}").out
+    assert (" mean\n" if chart == "arrivals" else " lognormal\n") in out.partition("Note")[2]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "message"),
+    [
+        ({"took": [0, -1]}, "", "No duration is above zero"),
+        ({"user": ["a", "b"], "status": [200, 404]}, "", "--duration-column or --arrival-column"),
+        ({"took": [1, 1e40]}, "", "line 3"),
+        ({"took": [1, 2]}, "--unit feet", "not a unit of time"),
+        ({"took": [1, 2]}, "--date-column 1", "goes with arrival times"),
+        ({"took": [1, 2]}, "--duration-column 1 --arrival-column took", "same column"),
+    ],
+)
+def test_refusals(folder, columns, options, message):
+    assert message in refusal(f"fit {write(folder, **columns)} {options}")
+
+
+NUMBERS = st.one_of(
+    st.integers(-2, 9), st.floats(1e-30, 1e30), st.floats(1, 1.0000001), st.just("")
+)
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1, max_size=30), st.sampled_from(["", "_s"]))
+def test_any_numbers_give_an_answer_or_a_clear_error(folder, rows, unit):
+    write(folder, **dict(zip([f"arrival{unit}", "took"], zip(*rows, strict=True), strict=True)))
+    outcome = qcalc("fit log.csv --explain --plot service")
+    assert outcome.status in (0, 2)
+    assert "nan" not in outcome.out.split()
