@@ -43,4 +43,5 @@ COMMAND = Command(
     ),
     options=(_CAPACITY, _CLASS),
     run=_run,
+    bumpy=True,
 )

@@ -76,3 +76,12 @@ def test_limit():
 
 def test_working():
     assert check_working("multirate --capacity 30 --class a=10@1 --class b=3@4") == 8
+
+
+def test_a_solve_finds_the_least_capacity_of_a_sawtooth():
+    line = "multirate --class voice=1@1 --class video=10@4"
+    least = next(
+        size for size in range(1, 99) if rows(size, [(1, 1), (10, 4)])[0]["blocking"] <= 0.01
+    )
+    solved = answer(f"{line} --solve capacity --require 'voice.blocking <= 1%'")["solved"]
+    assert solved == {"capacity": least}
