@@ -1,0 +1,98 @@
+"""`qcalc markov`."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError, quote
+from qcalc.core.measures import Dimension, Measure
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.options import tables
+from qcalc.options.chain import FILE, MATRIX
+
+_NAMES = Option(
+    measures.text("names", "Names"),
+    kinds.Listed("LIST", lambda text, units, where: tuple(map(str.strip, text.split(",")))),
+    "Names for the states of --matrix, such as up,down. The default is 0, 1 and so on.",
+)
+_START = Option(
+    measures.text("start", "Start"),
+    kinds.Custom("STATE", kinds.TEXT.parse),
+    "The state at time zero, or their chances, such as up=90%,down=10%.",
+)
+_AT = Option(
+    Measure("at", "At", "t", Dimension.TIME),
+    kinds.TIME,
+    "Give probability_at, after this time or this many steps from --start.",
+)
+_STEPS = Option(
+    Measure("steps", "Steps", "n", Dimension.COUNT),
+    kinds.whole(),
+    "For a discrete chain, --at as a whole number that can be solved for.",
+    planner_wants="least",
+)
+_TO = Option(
+    measures.text("to", "To"),
+    kinds.Repeated(_START.kind),
+    "Give the mean time to first reach this state. Repeat it for the first of several.",
+)
+
+
+def _start(given: Given, states: Mapping[str, int]) -> dict[str, Fraction] | None:
+    if (text := given.get(_START)) is None:
+        return None
+    if text in states or "=" not in text:
+        return {text: Fraction(1)}
+    shares: dict[str, Fraction] = {}
+    for part in text.split(","):
+        name, _, share = map(str.strip, part.rpartition("="))
+        shares[name] = shares.get(name, 0) + kinds.FRACTION.read(share, given.units, _START.flag)
+    if abs(float(sum(shares.values())) - 1) > 1e-9:
+        raise InputError(
+            f"The chances in --start {quote(text)} must sum to 1. Write thirds as 1/3."
+        )
+    return shares
+
+
+def _run(given: Given) -> Result:
+    if FILE in given:
+        given.refuse(MATRIX, _NAMES, because="the chain and its names come from the file")
+    elif MATRIX not in given:
+        raise InputError("The chain is missing. Name a file, or give --matrix '0.5 0.5; 1 0'.")
+    source = given.get(FILE) or given[MATRIX]
+    chain, _, notes = source.build(tables.hints(given), given.units, given.get(_NAMES))
+    at = given.get(_AT)
+    if chain.stays is None:
+        given.refuse(_STEPS, because="the chain is continuous, so give a time with --at")
+    elif _STEPS in given:
+        given.refuse(_AT, because="--steps is already given")
+        at = Fraction(given[_STEPS])
+
+    from qcalc.models.markov import markov
+
+    result = markov(chain, _start(given, chain.numbers), at, given.get(_TO) or ())
+    return result.replace(notes=[*notes, *result.notes])
+
+
+COMMAND = Command(
+    name="markov",
+    purpose=Purpose.FOUNDATIONS,
+    summary="Long run, passage times and classes of a Markov chain",
+    description=(
+        "Classifies the states of a discrete or continuous chain, and gives their long-run "
+        "probabilities and recurrence times. With --start, also where it ends up and where it is "
+        "--at a time; with --to, how long it takes to reach a state.\n\n"
+        "With several closed classes and no --start, each has its own distribution. A transition "
+        "is an input named FROM.TO, for --set, --solve and --sweep."
+    ),
+    examples=(
+        "examples/mirrored-disks.csv --start both --at 1000h --to none",
+        "--matrix '0.9 0.1; 0.5 0.5' --names dry,wet --explain",
+        "examples/mirrored-disks.csv --solve one.both --require 'none.probability <= 1e-7'",
+    ),
+    options=(FILE, MATRIX, _NAMES, _START, _AT, _STEPS, _TO, *tables.UNDATED_OPTIONS),
+    run=_run,
+    precision=1e-13,
+)

@@ -1,0 +1,154 @@
+"""A Markov chain from a file, or from a matrix written on the command line."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core import kinds, quantities
+from qcalc.core.errors import InputError, quote
+from qcalc.core.limits import Limit
+from qcalc.core.quantities import SECONDS, TIME_UNITS, Quantity
+from qcalc.files.chain_layout import (
+    CHANCE_WORDS,
+    RATE_WORDS,
+    Transitions,
+    bare_matrix,
+    find_transitions,
+)
+from qcalc.files.grids import read_grid
+from qcalc.files.hints import Hints
+from qcalc.files.numbers import plain_cells, read_numbers
+from qcalc.files.tables import Column, Table, words
+from qcalc.models.chain import Chain, continuous_chain, discrete_chain
+from qcalc.numerics.chains.arrays import Floats, matrix_of
+
+TRANSITIONS = Limit("transitions in a Markov chain", 4_000_000)
+
+
+class WrittenChain(NamedTuple):
+    """A chain with how it was read. `example` is one of its rates, which shows their unit."""
+
+    chain: Chain
+    example: tuple[Quantity, str] | None
+    notes: list[str]
+
+
+def _unit_in(heading: str) -> str:
+    """The unit of time in a heading such as "rate (per hour)", "rate_per_s" or "rate [1/h]"."""
+    parts = words(heading)
+    per_one = len(parts) > 1 and not any(part[0].isdigit() and part != "1" for part in parts)
+    return TIME_UNITS.get(parts[-1], "") if per_one else ""
+
+
+def _quantity(text: str) -> Quantity:
+    if text.endswith("%"):
+        return quantities.read_fraction(text)
+    return quantities.read_rate(text)
+
+
+def _read_values(column: Column, unit: str) -> tuple[Floats, str]:
+    """The values, per second if they have units, and the first unit that is stated."""
+    scale = 1 / SECONDS[unit] if unit in SECONDS else Fraction(1, 100 if unit else 1)
+    try:
+        plain = read_numbers(column)
+    except InputError:
+        plain = [None]
+    if None not in plain:
+        return np.array(plain, float) * scale.numerator / scale.denominator, unit
+    known: dict[str, float] = {}
+    stated, bare = unit, None
+    cells = plain_cells(column)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, InputError):
+            raise cell
+        if cell not in known:
+            try:
+                value, own = _quantity(cell)
+            except InputError as error:
+                problem = f"{quote(cell)} is not a chance or a rate, such as 0.25, 1/3 or 2/h."
+                raise column.error(
+                    row, problem if type(error) is InputError else str(error)
+                ) from None
+            known[cell] = float(value if own else value * scale)
+            stated = own if own in SECONDS and stated not in SECONDS else stated or own
+            bare = row if bare is None and value and (own or unit) not in SECONDS else bare
+    if stated in SECONDS and bare is not None:
+        raise column.error(
+            bare, f"{quote(cells[bare])} has no unit, but other rates do. Give it one."
+        )
+    return np.array([known[str(cell)] for cell in cells]), stated
+
+
+def _is_discrete(found: Transitions, values: Floats, unit: str, notes: list[str]) -> bool:
+    said = set(words(found.heading or ""))
+    if unit in SECONDS or said & RATE_WORDS:
+        return False
+    if unit == "%" or said & CHANCE_WORDS:
+        return True
+    if found.heading is None:
+        return bool(values.any() and values.min() >= 0)
+    sums = np.bincount(found.sources, values)
+    discrete = bool(values.min() >= 0 and np.all((abs(sums - 1) < 0.02) | (sums == 0)))
+    notes.append(
+        f"Took the values as {'chances' if discrete else 'rates'}, since each state's "
+        f"{'sum' if discrete else 'do not sum'} to 1. "
+        "To choose, head the column rate or probability."
+    )
+    return discrete
+
+
+def _chain(found: Transitions, table: Table) -> WrittenChain:
+    TRANSITIONS.check(len(found.cells))
+    heading, column, size = found.heading or "", table.columns[0], len(found.names)
+    in_percent = "%" in heading and not set(words(heading)) & RATE_WORDS
+    values, unit = _read_values(column, "%" if in_percent else _unit_in(heading))
+    sources, targets = np.array(found.sources, np.intp), np.array(found.targets, np.intp)
+    discrete = _is_discrete(found, values, unit, table.notes)
+    for row in np.flatnonzero((values < 0) & (discrete | (sources != targets)))[:1].tolist():
+        problem = "is negative, as only the diagonal of a matrix of rates may be"
+        raise column.error(row, f"{quote(found.cells[row])} {problem}. Correct its row.")
+    if len(values) and abs(values).max() > 10.0**kinds.MAGNITUDE.most:
+        raise kinds.MAGNITUDE.error(f"Check the rates in {table.name}.")
+    matrix = matrix_of(sources, targets, values, size)
+    if discrete and found.heading is not None:
+        ends = np.flatnonzero(np.bincount(sources, minlength=size) == 0)
+        matrix = matrix + matrix_of(ends, ends, np.ones(len(ends)), size)
+    if discrete:
+        return WrittenChain(discrete_chain(found.names, matrix), None, table.notes)
+    chain = continuous_chain(found.names, matrix, has_diagonal=found.heading is None)
+    if not values.any():
+        return WrittenChain(chain, None, table.notes)
+    first = int(np.flatnonzero(values)[0])
+    example = Quantity(Fraction(1), unit * (unit in SECONDS)), found.cells[first].lstrip("-")
+    return WrittenChain(chain, example, table.notes)
+
+
+def _values_table(
+    name: str, found: Transitions, delimiter: str, hints: Hints, notes: list[str]
+) -> Table:
+    """The values as one column, so that all of them settle their decimal mark together."""
+    rows: list[tuple[str, ...]] = [(cell,) for cell in found.cells]
+    heading = found.heading or "value"
+    return Table(name, [heading], rows, found.lines, True, delimiter, hints, notes)
+
+
+def read_chain(name: str, hints: Hints) -> WrittenChain:
+    """A chain from a table: a matrix, or a list of from, to and rate or probability."""
+    grid = read_grid(name, hints)
+    found = find_transitions(grid)
+    return _chain(found, _values_table(grid.name, found, grid.delimiter, hints, grid.notes))
+
+
+def parse_matrix(text: str, where: str) -> WrittenChain:
+    """A chain from rows such as `0.5 0.5; 1 0` or `[[0.5, 0.5], [1, 0]]`.
+
+    >>> parse_matrix("[[0, 1], [1, 0]]", "--matrix").chain.periods
+    array([2])
+    """
+    cells = (re.findall(r"[^\s,\[]+", row) for row in re.split(r"[;\n\]]", text.replace("−", "-")))
+    if not (rows := [row for row in cells if row]):
+        raise InputError(f"{where} is empty. Write it like '0.5 0.5; 1 0'.")
+    found = bare_matrix(where, rows)
+    return _chain(found, _values_table(where, found, ",", Hints(decimal="point"), []))

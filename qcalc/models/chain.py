@@ -1,0 +1,174 @@
+"""A Markov chain: what makes one valid, and its classes and periods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.limits import Limit
+from qcalc.numerics.chains.arrays import Floats, Indexes, Mask, Matrix, entries, matrix_of
+
+STATES = Limit("states in a Markov chain", 1_000_000)
+
+# A row that is off by up to the first is put right in silence, and by the second with a warning.
+_EXACT = 1e-9
+_ROUNDED = 2e-4
+_MOST_SUGGESTED = 2000
+
+
+class Classes(NamedTuple):
+    """The communicating class of each state, numbered by first state, and which are closed."""
+
+    labels: Indexes
+    closed: Mask
+
+    @property
+    def recurrent(self) -> Mask:
+        """Which states the chain always returns to."""
+        return self.closed[self.labels]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`moves` holds the rates, or the chances, of going from each state to each other.
+
+    `stays` is the chance of staying put in a discrete chain, and None in a continuous one.
+    """
+
+    names: Sequence[str]
+    moves: Matrix
+    stays: Floats | None
+    warnings: Sequence[str] = ()
+
+    @cached_property
+    def numbers(self) -> Mapping[str, int]:
+        """The place of each state."""
+        return {name: number for number, name in enumerate(self.names)}
+
+    def find(self, name: str, where: str) -> int:
+        """The place of a state that the user named."""
+        if name not in self.numbers:
+            hint = suggestion(name, self.names[:_MOST_SUGGESTED])
+            raise InputError(f"{where}: the chain has no state {quote(name)}. {hint}")
+        return self.numbers[name]
+
+    def named(self, names: Sequence[str]) -> Chain:
+        """A copy with other names for its states."""
+        if not len(self.names) == len(names) == len(set(names) - {""}):
+            raise InputError(
+                f"--names needs {len(self.names):,} different names, one for each row."
+            )
+        return replace(self, names=names)
+
+    @cached_property
+    def leaving(self) -> Floats:
+        """The rate, or the chance, of leaving each state."""
+        return np.asarray(self.moves.sum(axis=1))
+
+    @cached_property
+    def classes(self) -> Classes:
+        """The sets of states that can all reach each other."""
+        count, found = csgraph.connected_components(self.moves, connection="strong")
+        firsts = np.unique(found, return_index=True)[1]
+        labels = np.argsort(np.argsort(firsts))[found]
+        sources, targets, _ = entries(self.moves)
+        closed = np.ones(count, bool)
+        closed[labels[sources[labels[sources] != labels[targets]]]] = False
+        return Classes(labels, closed)
+
+    @cached_property
+    def periods(self) -> Indexes:
+        """Of each class, the gcd of its cycles' lengths; 0 with no cycle, or if continuous."""
+        labels, closed = self.classes
+        periods = np.zeros(len(closed), np.intp)
+        if self.stays is None:
+            return periods
+        sources, targets, _ = entries(self.moves)
+        inside = labels[sources] == labels[targets]
+        sources, targets = sources[inside], targets[inside]
+        graph = matrix_of(sources, targets, np.ones(len(sources)), len(labels))
+        roots = np.unique(labels, return_index=True)[1]
+        depths = csgraph.dijkstra(graph, indices=roots, min_only=True).astype(np.intp)
+        np.gcd.at(periods, labels[sources], depths[sources] + 1 - depths[targets])
+        periods[labels[self.stays > 0]] = 1
+        return periods
+
+    def with_move(self, source: int, target: int, value: float) -> Chain:
+        """A copy with one transition changed. The chance of staying makes up the difference."""
+        sources, targets, values = entries(self.moves)
+        kept = (sources != source) | (targets != target)
+        added = (
+            np.r_[sources[kept], source],
+            np.r_[targets[kept], target],
+            np.r_[values[kept], value],
+        )
+        moves = matrix_of(*added, len(self.names))
+        moves.eliminate_zeros()
+        if self.stays is None:
+            return replace(self, moves=moves)
+        stays, spare = self.stays.copy(), self.stays[source] + values[~kept].sum()
+        if value > spare * (1 + 1e-15):
+            raise InputError(
+                f"The chance of going from {quote(self.names[source])} to "
+                f"{quote(self.names[target])} can be at most {spare:g}, or the row passes 1."
+            )
+        stays[source] = spare - value if value < spare * (1 - 1e-15) else 0
+        return replace(self, moves=moves, stays=stays)
+
+
+def _row(names: Sequence[str], number: int) -> str:
+    return f"row of state {quote(names[number])}"
+
+
+def _split(names: Sequence[str], matrix: Matrix) -> tuple[Matrix, Floats]:
+    """The entries off the diagonal, and the diagonal."""
+    STATES.check(len(names))
+    sources, targets, values = entries(matrix)
+    moving = (sources != targets) & (values != 0)
+    return matrix_of(
+        sources[moving], targets[moving], values[moving], len(names)
+    ), matrix.diagonal()
+
+
+def _check_sums(names: Sequence[str], sums: Floats, sizes: Floats, wanted: int) -> list[str]:
+    gaps = abs(sums - wanted)
+    for number in np.flatnonzero(gaps > _ROUNDED * sizes)[:1]:
+        remedy = (
+            "Chances, that of staying included, sum to 1 in each row (write thirds as 1/3). "
+            "Rates sum to 0, with minus their total on the diagonal."
+        )
+        raise InputError(
+            f"The {_row(names, number)} sums to {sums[number]:.10g}, not {wanted}. {remedy}"
+        )
+    mended = "scaled to fit" if wanted else "mended on the diagonal"
+    return [
+        f"The {_row(names, number)} sums to {sums[number]:.10g}, not {wanted}. That is taken for "
+        f"rounding, and such rows are {mended}."
+        for number in np.flatnonzero(gaps > _EXACT * sizes)[:1]
+    ]
+
+
+def discrete_chain(names: Sequence[str], chances: Matrix) -> Chain:
+    """A chain from a matrix P of chances, whose rows sum to 1."""
+    sums: Floats = chances.sum(axis=1)
+    moves, stays = _split(names, chances)
+    warnings = _check_sums(names, sums, np.ones(len(names)), 1)
+    moves.data /= sums[entries(moves)[0]]
+    return Chain(names, moves, stays / sums, warnings)
+
+
+def continuous_chain(names: Sequence[str], rates: Matrix, has_diagonal: bool = True) -> Chain:
+    """A chain from a matrix Q of rates, whose rows sum to 0 where it has a diagonal."""
+    moves, diagonal = _split(names, rates)
+    leaving: Floats = moves.sum(axis=1)
+    sums = np.where(has_diagonal or diagonal < 0, leaving + diagonal, 0.0)
+    warnings = _check_sums(names, sums, leaving, 0)
+    if (diagonal > 0).any():
+        warnings += ["A rate from a state to itself changes nothing, and is left out."]
+    return Chain(names, moves, None, warnings)

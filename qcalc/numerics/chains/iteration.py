@@ -1,0 +1,157 @@
+"""Iteration, for chains so well connected that elimination would make them dense.
+
+A small residual proves nothing when parts of a chain are weakly coupled, so neither method stops
+on one. Each gives None if it cannot show that it has converged.
+"""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from qcalc.core.limits import Limit
+from qcalc.numerics.chains.arrays import Floats, Indexes, Matrix, entries, matrix_of, merged
+from qcalc.numerics.chains.fronts import sojourns
+
+WORK = Limit("transitions times iterations on a chain too dense to eliminate", 10**10)
+FLOOR = 1e-280
+"""Values under this are not resolved."""
+
+_AGREEMENT = 1e-12
+_SWEEPS = 40
+_PLAIN_CYCLES = 4
+_REGROUP_EVERY = 20
+_TINY = 1e-295
+# Some weight stays behind at each step, so that a periodic chain settles too.
+_STAYING = 0.25
+_STRONG = 0.1
+_BINS = 32
+_SOLVED_OUTRIGHT = 500
+
+
+def _swept(matrix: Matrix, values: Floats) -> Floats:
+    for _ in range(_SWEEPS):
+        values = _STAYING * values + (1 - _STAYING) * (matrix @ values)
+    return values
+
+
+def _cycles_allowed(jumps: Matrix, sweeps_a_cycle: int) -> int:
+    return WORK.most // ((jumps.nnz + 3 * jumps.shape[0]) * _SWEEPS * sweeps_a_cycle)
+
+
+def _clusters(jumps: Matrix) -> Indexes:
+    """Groups held together by likely jumps. A state in none joins the one that it drains into."""
+    size = jumps.shape[0]
+    sources, targets, chances = entries(jumps)
+    likeliest = np.zeros(size)
+    np.maximum.at(likeliest, sources, chances)
+    strong = chances >= _STRONG * likeliest[sources]
+    graph = matrix_of(sources[strong], targets[strong], np.ones(strong.sum()), size)
+    labels = csgraph.connected_components(graph, connection="strong")[1]
+    drains = (chances == likeliest[sources]) & (np.bincount(labels)[labels[sources]] == 1)
+    onward = np.arange(size)
+    onward[sources[drains]] = targets[drains]
+    for _ in range(size.bit_length()):
+        onward = onward[onward]
+    return np.unique(labels[onward], return_inverse=True)[1]
+
+
+def _rebalanced(jumps: Matrix, weights: Floats, groups: Indexes) -> Floats:
+    """The weights with each group scaled towards balance with the others."""
+    count = int(groups.max()) + 1
+    sources, targets, chances = entries(jumps)
+    flows = merged(
+        matrix_of(sources, targets, weights[sources] * chances, len(groups)), groups, count
+    )
+    outflows: Floats = flows.sum(axis=1)
+    if not outflows.all():
+        return weights
+    flows.data /= outflows[entries(flows)[0]]
+    if count <= _SOLVED_OUTRIGHT:
+        dense, others = flows.toarray(), np.arange(count) != outflows.argmax()
+        balanced = np.ones(count)
+        times = sojourns(dense[others][:, others], dense[others][:, ~others][:, 0])
+        balanced[others] = dense[~others][0, others] @ times
+    else:
+        backward = flows.T.tocsr()
+        balanced = _swept(
+            backward, _rebalanced(flows, _swept(backward, outflows), _clusters(flows))
+        )
+    scaled: Floats = weights * (balanced / outflows)[groups]
+    return np.maximum(scaled / scaled.sum(), _TINY) if np.isfinite(scaled.sum()) else weights
+
+
+class _Run:
+    """One sequence of estimates, extrapolated in their logarithms (Anderson acceleration)."""
+
+    def __init__(self, weights: Floats) -> None:
+        self.weights = weights
+        self._results: list[Floats] = []
+        self._changes: list[Floats] = []
+
+    def forget(self) -> None:
+        """Start extrapolating afresh."""
+        self._results, self._changes = [], []
+
+    def advance(self, improved: Floats) -> None:
+        """Take the mix of recent estimates whose changes most nearly cancel."""
+        improved = np.maximum(improved / improved.sum(), _TINY)
+        self._results.append(improved)
+        self._changes.append(np.log(improved / self.weights))
+        self.weights = improved
+        if len(self._results) > 1 and abs(self._changes[-1]).max() < 1:
+            gaps = np.array(self._changes[:-1]) - self._changes[-1]
+            mix = np.linalg.lstsq(gaps.T, -self._changes[-1], rcond=1e-10)[0]
+            shift = mix @ np.log(np.array(self._results[:-1]) / improved)
+            self.weights = improved * np.exp(np.clip(shift, -1, 1))
+            self.weights /= self.weights.sum()
+
+
+def _groups(jumps: Matrix, noise: Floats) -> Indexes:
+    """Clusters, split at bottlenecks: only those keep noise that is stepped back from levelling."""
+    probe = _swept(jumps, _swept(jumps, noise))
+    bins = np.digitize(probe, np.linspace(probe.min(), probe.max(), _BINS))
+    return np.unique(_clusters(jumps) * (_BINS + 1) + bins, return_inverse=True)[1]
+
+
+def iterated_weights(jumps: Matrix) -> Floats | None:
+    """The long-run share of visits to each state.
+
+    Two runs from unrelated random starts must agree in every state. Where they are slow to, the
+    flows between groups of states are balanced directly (aggregation and disaggregation).
+    """
+    generator, size = np.random.default_rng(0), jumps.shape[0]
+    backward, groups = jumps.T.tocsr(), None
+    runs = [_Run(start) for start in generator.lognormal(0, 4, (2, size))]
+    for cycle in range(_cycles_allowed(jumps, 3)):
+        if cycle % _REGROUP_EVERY == _PLAIN_CYCLES:
+            groups = _groups(jumps, generator.normal(size=size))
+        for run in runs:
+            if cycle % _REGROUP_EVERY == _PLAIN_CYCLES or cycle < _PLAIN_CYCLES:
+                run.forget()
+            weights = run.weights if groups is None else _rebalanced(jumps, run.weights, groups)
+            run.advance(_swept(backward, weights))
+        if np.allclose(runs[0].weights, runs[1].weights, rtol=_AGREEMENT, atol=FLOOR):
+            return runs[0].weights
+    return None
+
+
+def iterated_totals(jumps: Matrix, rewards: Floats) -> Floats | None:
+    """The mean total reward from each state until the chain enters state 0.
+
+    After k steps, the reward still to come is the chance of not having stopped, times a ratio of
+    reward to stopping that lies between the least and the greatest of any state at that step.
+    """
+    inner = jumps[1:, 1:]
+    stopping = jumps[1:, :1].toarray()[:, 0]
+    ahead = np.column_stack([rewards[1:], stopping, np.ones(len(stopping))])
+    earned = np.zeros(len(stopping))
+    for _ in range(_cycles_allowed(jumps, 3)):
+        for _ in range(_SWEEPS):
+            earned += (1 - _STAYING) * ahead[:, 0]
+            ahead = _STAYING * ahead + (1 - _STAYING) * (inner @ ahead)
+        earning, ending, going = ahead.T
+        alive = going > FLOOR
+        ratios = earning[alive] / ending[alive] if alive.any() else np.zeros(1)
+        totals = earned + going * ratios.min()
+        if np.all(going * np.ptp(ratios) <= _AGREEMENT * totals + FLOOR) and totals.all():
+            return np.concatenate([[0.0], totals])
+    return None
