@@ -40,9 +40,15 @@ class Gamma(Continuous):
 
     @property
     def entropy(self) -> float:
-        from scipy.stats import gamma
+        from scipy.special import digamma
 
-        return float(gamma.entropy(self.shape, scale=self.scale))
+        shape, scv = self.shape, self.scv
+        if shape < _STIRLING_FROM:
+            unscaled = shape + math.lgamma(shape) + (1 - shape) * float(digamma(shape))
+        else:
+            correction = scv * (1 / 3 + scv * (1 / 12 + scv * (1 / 90 - scv / 120)))
+            unscaled = math.log(math.tau * math.e * shape) / 2 - correction
+        return unscaled + math.log(self.scale)
 
     def _split(self, time: float) -> tuple[float, float]:
         """The tail and the cdf. A whole shape is a Poisson sum, which spares importing SciPy."""

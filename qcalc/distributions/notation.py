@@ -20,6 +20,7 @@ from qcalc.distributions.families import (
     FAMILIES,
     MEAN,
     SPREADS,
+    VARIATION,
     MissingParameterError,
     percentile_key,
 )
@@ -147,10 +148,16 @@ class _Listed(_Written):
                 "up to 100%; a third can be written 1/3."
             )
         shares = [share / total for share in shares]
+        mean, square = (
+            sum(share * time**power for share, time in zip(shares, times, strict=True))
+            for power in (1, 2)
+        )
+        if not mean:
+            raise InputError(f"{self.where} is always zero. Give a time above zero.")
+        if square > (1 + VARIATION.most**2) * mean**2:
+            raise VARIATION.error(f"Check the shares and times of {self.where}.")
         if self.family == "hyperexponential":
             return Hyperexponential(shares, times)
-        if not any(share and time for share, time in zip(shares, times, strict=True)):
-            raise InputError(f"{self.where} is always zero. Give a time above zero.")
         from qcalc.distributions.discrete import Discrete
 
         return Discrete.exactly(shares, times)

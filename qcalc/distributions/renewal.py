@@ -38,9 +38,10 @@ class Renewals:
         if distribution.is_deterministic:
             return Estimate(float(time // distribution.mean))
         first, outlasts = distribution.cdf(end), distribution.tail(end)
-        # Each draw must fit in the time, and the last one overshoots it.
-        least = max(first, float(time / distribution.mean) - 1)
-        most = first / outlasts if outlasts else math.inf
+        # Every draw that counts must fit in the time; Wald and Lorden bound the overshoot.
+        draws = float(time / distribution.mean)
+        least = max(first, draws - 1)
+        most = min(first / outlasts if outlasts else math.inf, draws + distribution.scv)
         if not time or most <= least * (1 + _ROUNDING):
             return Estimate(most)
         smooth = isinstance(distribution, Continuous)
