@@ -54,7 +54,7 @@ _CONCURRENCY = Option(
 )
 _GROWTH = Option(
     Measure("growth", "Growth", "g", Dimension.FRACTION),
-    kinds.real(Dimension.FRACTION, low=-1, excluded=(-1,)),
+    kinds.real(Dimension.FRACTION),
     "Staff for this many more calls in every interval, such as 10%.",
 )
 _AHT_UNIT = Option(

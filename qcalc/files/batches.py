@@ -4,10 +4,14 @@ import re
 from collections.abc import Callable, Mapping
 
 from qcalc.core.errors import InputError
-from qcalc.files.grids import read_grid
+from qcalc.core.limits import Limit
+from qcalc.files.grids import Bounds, read_grid
 from qcalc.files.hints import Hints
 from qcalc.files.numbers import plain_cells
 from qcalc.files.tables import Column, table_of
+
+ROWS = Limit("lines in a batch, with its header and blank lines", 500_000)
+CELLS = Limit("cells in a batch", 5_000_000)
 
 Line = tuple[int, Mapping[str, str] | InputError]
 
@@ -26,7 +30,8 @@ def read_batch(
     Decimal commas and thousands separators are resolved in the columns that `is_numeric` picks;
     the others stay as written. `tell` hears what was left out or assumed.
     """
-    table = table_of(read_grid(name, hints), hints, header=True, keep_ragged=True)
+    grid = read_grid(name, hints, Bounds(ROWS, CELLS))
+    table = table_of(grid, hints, header=True, keep_ragged=True)
     names, columns = zip(*(_read(column, is_numeric) for column in table.columns), strict=True)
     lines: list[Line] = []
     for line, cells in zip(table.lines, zip(*columns, strict=True), strict=True):

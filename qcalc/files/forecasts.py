@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.figures import figure
 from qcalc.core.limits import Limit
 from qcalc.files.forecast_columns import Choices, Roles
+from qcalc.files.grids import Bounds, read_grid
 from qcalc.files.hints import Hints
 from qcalc.files.layout import is_total
 from qcalc.files.numbers import read_durations, read_numbers, unit_in
-from qcalc.files.tables import Column, Table, lines_named, read_table
+from qcalc.files.tables import Column, Table, lines_named, table_of
 from qcalc.files.timetables import minutes, numbered_timetable, read_timetable
 from qcalc.planning.forecast import Forecast, Timetable
 
-INTERVALS = Limit("intervals in a forecast", 1_000_000)
+ROWS = Limit("rows in a forecast", 1_000_000)
 CELLS = Limit("cells in a forecast", 10_000_000)
 VALUE = Limit("calls, seconds or agents in one cell of a forecast", 10**9)
 
@@ -39,9 +41,7 @@ class Reading(NamedTuple):
 
 def read_forecast(name: str, reading: Reading) -> Forecast:
     """The forecast in a file. A handle time is None where the user's own is to be used."""
-    table = read_table(name, reading.hints)
-    INTERVALS.check(len(table.rows), f"Split {table.name}.")
-    CELLS.check(len(table.rows) * len(table.names), f"Split {table.name}, or drop some columns.")
+    table = table_of(read_grid(name, reading.hints, Bounds(ROWS, CELLS)), reading.hints)
     if not table.has_header and reading.choices.calls is None:
         raise InputError(
             f"{table.name} has no header. Name its columns in the first row, such as "
@@ -79,13 +79,14 @@ def read_forecast(name: str, reading: Reading) -> Forecast:
         for what, columns in sources.items()
         if columns
     ]
+    several_days = len(set(timetable.days or ())) > 1
     return Forecast(
         timetable,
         calls,
         handle_times,
         table.lines,
         {column.name: list(map(str, column.cells)) for column in table.columns},
-        [column.name for columns in sources.values() for column in columns],
+        [column.name for column in chain(*sources.values()) if several_days or column is not date],
         queues,
         planned,
         [f"Read {', '.join(parts)}.", *table.notes],

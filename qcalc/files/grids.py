@@ -1,7 +1,6 @@
 """A file as rows of text, before anything is known about what the rows mean."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,6 +15,7 @@ from qcalc.files.text import decode, display_name, read_bytes
 SIZE = Limit("bytes in a table", 200_000_000)
 ROWS = Limit("rows in a table", 5_000_000)
 COLUMNS = Limit("columns in a table", 20_000)
+LINE = Limit("characters in one line of a table", 1_000_000)
 CELLS = Limit("cells in a table", 25_000_000)
 
 Row = tuple[str, ...]
@@ -23,12 +23,22 @@ Row = tuple[str, ...]
 _SAMPLED_LINES = 200
 _SAMPLED_CHARACTERS = 1_000_000
 _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\n"])"?[ ,;\t]*(?=\n)')
-_NUMBER_WITH_COMMAS = re.compile(r"[+-]?\d[\d.]*(?:,\d+)*(?:\.\d+)? ?[^\W\d]*")
+_NUMBER_WITH_COMMAS = re.compile(r"[+-]?\d[\d.]*+(?:,\d++)*+(?:\.\d+)? ?[^\W\d]*")
 _ONE_VALUE_WITH_SPACES = re.compile(r"(?i).*\d:\d\d.*|[\d.,]+ [a-zµ]{1,7}|\d{1,3}( \d{3})+[.,]\d+")
 
 
 class Stored(str):
     """A workbook's number, whose point is a decimal point whatever the text around it uses."""
+
+
+class Bounds(NamedTuple):
+    """The limits of one kind of table. Text is held to them before it is parsed."""
+
+    rows: Limit = ROWS
+    cells: Limit = CELLS
+
+
+ANY_TABLE = Bounds()
 
 
 class Grid(NamedTuple):
@@ -44,7 +54,7 @@ class Grid(NamedTuple):
     notes: list[str]
 
 
-def read_grid(name: str, hints: Hints = NO_HINTS) -> Grid:
+def read_grid(name: str, hints: Hints = NO_HINTS, bounds: Bounds = ANY_TABLE) -> Grid:
     """The rows of a text file or a workbook; `-` is standard input."""
     data, shown = read_bytes(name, SIZE), display_name(name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -54,11 +64,11 @@ def read_grid(name: str, hints: Hints = NO_HINTS) -> Grid:
     if data.startswith(b"PK\x03\x04"):
         from qcalc.files.workbooks import read_workbook
 
-        return read_workbook(data, shown, hints.sheet)
+        return read_workbook(data, shown, hints.sheet, bounds)
     if hints.sheet is not None:
         raise InputError(f"--sheet cannot be used here: {shown} is not a workbook.")
     text, guess = decode(data, name, hints.encoding)
-    grid = parse_grid(text, shown, hints)
+    grid = parse_grid(text, shown, hints, bounds)
     if guess:
         grid.notes.append(
             f"{shown} is not UTF-8, so it was read as {guess}. If names look wrong, set --encoding."
@@ -66,9 +76,11 @@ def read_grid(name: str, hints: Hints = NO_HINTS) -> Grid:
     return grid
 
 
-def parse_grid(text: str, name: str, hints: Hints = NO_HINTS) -> Grid:
+def parse_grid(text: str, name: str, hints: Hints = NO_HINTS, bounds: Bounds = ANY_TABLE) -> Grid:
     """The rows of delimited text."""
-    ROWS.check(text.count("\n"), f"Split {name}.")
+    bounds.rows.check(text.count("\n"), f"Split {name}.")
+    if _has_endless_line(text):
+        raise LINE.error(f"Check that {name} is a table.")
     if declared := _DECLARED_DELIMITER.match(text):
         text = text[declared.end() :]
     delimiter = DELIMITERS.get(hints.delimiter or "") or (
@@ -76,10 +88,11 @@ def parse_grid(text: str, name: str, hints: Hints = NO_HINTS) -> Grid:
     )
     if delimiter == " ":
         text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]{2,}|\t", " ", text))
-    CELLS.check(text.count(delimiter or "\n") + text.count("\n"), f"Split {name}.")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter or "\0", skipinitialspace=True)
+    bounds.cells.check(text.count(delimiter or "\n") + text.count("\n"), f"Split {name}.")
+    unquoted = [] if '"' in text else text.removesuffix("\n").split("\n")
+    reader = csv.reader(unquoted, delimiter=delimiter or "\0", skipinitialspace=True)
     try:
-        if '"' in text:
+        if not unquoted:
             rows, lines = _quoted_rows(text, delimiter, name)
         else:
             # Tuples, because the garbage collector soon stops looking at them.
@@ -93,11 +106,20 @@ def parse_grid(text: str, name: str, hints: Hints = NO_HINTS) -> Grid:
     return Grid(name, rows, lines, delimiter, [])
 
 
+def _has_endless_line(text: str) -> bool:
+    start = 0
+    while len(text) - start > LINE.most:
+        start = text.rfind("\n", start, start + LINE.most + 1) + 1
+        if not start:
+            return True
+    return False
+
+
 def _quoted_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Sequence[int]]:
     """Rows whose cells may span lines. An unclosed quote would swallow the rows after it."""
     if delimiter not in ("", " ", "\t"):
         text = re.sub(rf'(?m)" +(?={re.escape(delimiter)}|$)', '"', text)
-    source = io.StringIO(text)
+    source = re.findall(r".*\n|.+", text)
     reader = csv.reader(source, delimiter=delimiter or "\0", skipinitialspace=True, strict=True)
     rows: list[Row] = []
     lines = [1]
@@ -114,8 +136,7 @@ def _quoted_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Seque
                     "Close it or remove it."
                 ) from None
             # Text after a closing quote, as in a title, is harmless within one line.
-            end = source.tell()
-            line = text[text.rfind("\n", 0, end - 1) + 1 : end]
+            line = source[reader.line_num - 1]
             rows.append(tuple(next(_split([line], delimiter or "\0"), ())))
             lines.append(reader.line_num + 1)
 

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from qcalc.core.errors import InputError
-from qcalc.core.quantities import TIME_UNITS
+from qcalc.core.quantities import LENGTH, TIME_UNITS
 from qcalc.files.grids import Grid, Row
 
 MISSING = frozenset(
@@ -53,7 +53,7 @@ def is_total(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a time or a date, and so not like a name."""
-    return bool(_VALUE.fullmatch(cell.strip()))
+    return len(cell) <= LENGTH.most and bool(_VALUE.fullmatch(cell.strip()))
 
 
 def _filled(row: Row) -> list[str]:
@@ -133,7 +133,7 @@ def _units(below: list[Row]) -> list[str]:
         return []
     units = []
     for cell, value in zip(*below, strict=False):
-        match = _UNIT.fullmatch(cell.strip())
+        match = _UNIT.fullmatch(cell.strip()[: LENGTH.most])
         if cell.strip() and not (match and (is_value(value) or match[1] == "-")):
             return []
         unit = match[1] if match else ""

@@ -14,6 +14,7 @@ from qcalc.files.numbers import read_numbers, unit_in
 from qcalc.files.tables import Column
 
 _SAMPLED_CELLS = 50
+_COUNT = re.compile(r"[-+]?[\d,]*+\.?\d*+(?:[eE][-+]?\d+)?")
 _ISO = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d")
 _EPOCH_UNITS = (("s", 1e9), ("ms", 1e12), ("us", 1e15), ("ns", 1e18))
 
@@ -47,7 +48,7 @@ def holds(column: Column) -> str | None:
         day, clock = date_and_clock(cell)
         if cell.lower() in MISSING:
             continue
-        if re.fullmatch(r"[\d,]*\.?\d*", cell) or (day and not readings(day)):
+        if _COUNT.fullmatch(cell) or (day and not readings(day)):
             kinds.append("")
         elif clock:
             kinds.append(("dated times" if day else "clock times") * bool(read_clock(clock)))
@@ -70,7 +71,7 @@ def read_moments(
     ranges = _has_ranges(column.cells)
     if dates is None and not ranges and _ISO.match(first) and (moments := _read_iso(column.cells)):
         return moments
-    counted = dates is None and re.fullmatch(r"[-+]?[\d,]*\.?\d*(?:[eE][-+]?\d+)?", first)
+    counted = dates is None and _COUNT.fullmatch(first)
     if (counted or re.fullmatch(r"0(?:[.,]\d+)?", first)) and (
         moments := _read_counts(column, dates, unit, calendar)
     ):

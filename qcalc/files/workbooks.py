@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from qcalc.core.errors import InputError, QcalcError, listing, quote
 from qcalc.core.limits import Limit
-from qcalc.files.grids import CELLS, COLUMNS, Grid, Row, Stored
+from qcalc.files.grids import COLUMNS, Bounds, Grid, Row, Stored
 from qcalc.files.layout import is_value
 
 UNPACKED_SIZE = Limit("bytes in a workbook once unpacked", 300_000_000)
@@ -19,10 +19,10 @@ _SAMPLED_ROWS = 60
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
 
 
-def read_workbook(data: bytes, name: str, sheet: str | None) -> Grid:
+def read_workbook(data: bytes, name: str, sheet: str | None, bounds: Bounds) -> Grid:
     """The named sheet, or the only one that holds a table."""
     try:
-        _check_size(data, name)
+        _check_size(data, name, bounds)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = [
             about.name
@@ -43,7 +43,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Grid:
     return Grid(name, rows, range(1, len(rows) + 1), "", notes)
 
 
-def _check_size(data: bytes, name: str) -> None:
+def _check_size(data: bytes, name: str, bounds: Bounds) -> None:
     """A sheet is loaded as a full rectangle, so one far-off cell could take all the memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         archive.getinfo("xl/workbook.xml")
@@ -62,7 +62,8 @@ def _check_size(data: bytes, name: str) -> None:
             )
             remedy = f"Delete the stray cells of {name}, or save the table alone as CSV."
             COLUMNS.check(width, remedy)
-            CELLS.check(width * height, remedy)
+            bounds.rows.check(height, remedy)
+            bounds.cells.check(width * height, remedy)
 
 
 def _named(titles: list[str], sheet: str, name: str) -> str:

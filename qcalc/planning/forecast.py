@@ -20,7 +20,7 @@ class Timetable(NamedTuple):
 class Forecast(NamedTuple):
     """One item of each sequence for each interval, in the file's order. Times are in seconds.
 
-    `carried` holds the user's own columns, and `used` names those that were read.
+    `carried` holds the user's own columns, and `shown` names those that a short report needs.
     """
 
     timetable: Timetable
@@ -28,7 +28,7 @@ class Forecast(NamedTuple):
     handle_times: Sequence[float | None]
     lines: Sequence[int]
     carried: Mapping[str, Sequence[str]]
-    used: Sequence[str]
+    shown: Sequence[str]
     queues: Sequence[str] | None = None
     planned: Sequence[float] | None = None
     notes: Sequence[str] = ()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from qcalc.core import measures
+from qcalc.core import limits, measures
 from qcalc.core.errors import UnstableError
 from qcalc.core.limits import Limit
 from qcalc.core.measures import Measure
@@ -134,6 +134,9 @@ def serve(demand: Demand, staff: Targets | Sequence[int]) -> Columns:
     """The servers of each interval, given or the fewest that meet targets, and their figures."""
     loads = demand.loads()
     _check_size(demand, loads)
+    if isinstance(staff, Targets):
+        busiest = staff.limits.get(measures.UTILIZATION, 1)
+        limits.SERVERS.check(Fraction(max(loads)) / busiest, "Raise --max-occupancy.")
     count = len(loads)
     columns: Columns = {
         measures.SERVERS: [0] * count if isinstance(staff, Targets) else list(staff),

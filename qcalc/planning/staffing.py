@@ -22,7 +22,7 @@ INTERVALS = measures.group("intervals", "Intervals")
 DAYS = measures.group("days", "Days")
 QUEUES = measures.group("queues", "Queues")
 PEAK_TIME = measures.text("peak_time", "Peak time")
-SURPLUS = Measure("surplus", "Over or under", "Δ", Dimension.COUNT)
+SURPLUS = Measure("surplus", "Surplus", "Δ", Dimension.COUNT)
 
 _MOST_ROWS_SHOWN = 100
 _MOST_DAYS_SHOWN = 400
@@ -58,7 +58,6 @@ def staff(forecast: Forecast, demand: Demand, targets: Targets, shrinkage: Fract
     values[INTERVALS] = _records(forecast, columns)
     model = "Erlang C" if demand.patience is None else "Erlang A"
     shared = demand.concurrency != 1
-    hidden, notes = _shortened(forecast, values, bool(shrinkage))
     lengths = set(forecast.timetable.lengths)
     return Result(
         f"Staffing by {model}",
@@ -80,8 +79,8 @@ def staff(forecast: Forecast, demand: Demand, targets: Targets, shrinkage: Fract
         working=lambda result: working(result, forecast, demand, staffed, targets),
         charts=charts(staffed),
         records=INTERVALS,
-        hidden=hidden,
-        notes=[*forecast.notes, *notes],
+        hidden=_hidden(forecast, values, bool(shrinkage)),
+        notes=_notes(forecast, bool(shrinkage)),
         inputs={INTERVAL: lengths.pop()} if len(lengths) == 1 else {},
     )
 
@@ -127,13 +126,16 @@ def _records(forecast: Forecast, columns: Columns) -> list[Values]:
     }
     every |= _relabelled(columns)
     names = list(every)
-    return [dict(zip(names, row)) for row in zip(*every.values(), strict=True)]  # noqa: B905
+    return [dict(zip(names, row, strict=False)) for row in zip(*every.values(), strict=True)]
 
 
 def _headline(sized: bool, shrunk: bool, values: Values) -> list[str]:
     if not sized:
-        sentences = ["The planned agents answer {service_level} of calls within {within}."]
-        sentences += ["They are busy {utilization} of the time."]
+        sentences = [
+            "The planned agents are busy {utilization} of the time.",
+            "They answer {service_level} of calls within {within}.",
+            "{abandonment} of callers give up.",
+        ]
     else:
         sentences = [
             "The peak needs {peak_servers:agent}, at {peak_time}.",
@@ -142,32 +144,46 @@ def _headline(sized: bool, shrunk: bool, values: Values) -> list[str]:
         sentences += ["With shrinkage, schedule {scheduled_hours:hour}."] * shrunk
         sentences += ["The planned agents answer {planned_service_level} within {within}."]
     if values.get(totals.OVERLOADED_INTERVALS):
-        sentences += ["They are overloaded in {overloaded_intervals:interval}."]
+        sentences += ["The plan is overloaded in {overloaded_intervals:interval}."]
     return sentences
 
 
-def _shortened(forecast: Forecast, values: Values, shrunk: bool) -> tuple[list[str], list[str]]:
-    """What the table leaves out to stay readable, and a note on where to find it."""
+def _hidden(forecast: Forecast, values: Values, shrunk: bool) -> list[str]:
+    """What the table leaves out to stay readable."""
     days: Any = values.get(DAYS, ())
-    first: Any = values[INTERVALS]
-    used = {*forecast.used, *(f"inputs.{name}" for name in forecast.used)}
-    unused = [name for name in first[0] if not isinstance(name, Measure) and name not in used]
-    detail: list[str] = [measures.MEAN_WAIT] if measures.SERVICE_LEVEL in values else []
-    if totals.PLANNED_HOURS in values:
-        detail += [measures.SERVICE_LEVEL, measures.ABANDONMENT, measures.UTILIZATION]
-        detail += [totals.PLANNED_MEAN_WAIT] * (measures.SERVICE_LEVEL in values)
-    hidden = [measures.P_WAIT, measures.LOAD, SCHEDULED_FRACTIONAL, totals.PLANNED]
-    hidden += [] if shrunk else [SCHEDULED, totals.PEAK_SCHEDULED, totals.SCHEDULED_HOURS]
-    hidden += [] if shrunk else [totals.SCHEDULED_FRACTIONAL_HOURS]
-    paths = [f"{INTERVALS}.*.{name}" for name in (*unused, *detail)]
-    detail += [totals.PEAK_SCHEDULED, totals.SCHEDULED_FRACTIONAL_HOURS]
-    paths += [f"{group}.*.{name}" for group in (DAYS, QUEUES) for name in detail]
+    intervals: Any = values[INTERVALS]
+    hidden: list[str] = [measures.P_WAIT, measures.LOAD, SCHEDULED_FRACTIONAL, totals.PLANNED]
+    if not shrunk:
+        hidden += [SCHEDULED, totals.PEAK_SCHEDULED]
+        hidden += [totals.SCHEDULED_HOURS, totals.SCHEDULED_FRACTIONAL_HOURS]
     if not 1 < len(days) <= _MOST_DAYS_SHOWN:
         hidden.append(DAYS)
-    if len(forecast.calls) <= _MOST_ROWS_SHOWN:
-        return [*hidden, *paths], []
-    note = f"For each of the {len(forecast.calls):,} intervals, add --format csv or --json."
-    return [*hidden, *paths, INTERVALS], [note]
+    if len(intervals) > _MOST_ROWS_SHOWN:
+        hidden.append(INTERVALS)
+    in_rows: list[str] = [totals.PEAK_SCHEDULED, totals.SCHEDULED_FRACTIONAL_HOURS]
+    if measures.SERVICE_LEVEL in values or measures.ABANDONMENT in values:
+        in_rows += [measures.MEAN_WAIT, totals.PLANNED_MEAN_WAIT]
+    if totals.PLANNED_HOURS in values:
+        in_rows += [*_WAITING, measures.UTILIZATION, SCHEDULED]
+    elif forecast.planned:
+        in_rows.append(SCHEDULED if shrunk else measures.SERVERS)
+    hidden += [f"{group}.*.{name}" for group in (DAYS, QUEUES, INTERVALS) for name in in_rows]
+    return hidden + [
+        f"{INTERVALS}.*.{name}"
+        for name in intervals[0]
+        if not isinstance(name, Measure) and name.removeprefix("inputs.") not in forecast.shown
+    ]
+
+
+def _notes(forecast: Forecast, shrunk: bool) -> list[str]:
+    notes = list(forecast.notes)
+    if forecast.planned and shrunk:
+        notes.append("Took the shrinkage off the planned agents, and rounded down.")
+    elif any(count % 1 for count in forecast.planned or ()):
+        notes.append("Rounded the planned agents down to whole people.")
+    if (count := len(forecast.calls)) > _MOST_ROWS_SHOWN:
+        notes.append(f"For each of the {count:,} intervals, add --format csv or --json.")
+    return notes
 
 
 def _warnings(forecast: Forecast, demand: Demand, columns: Columns) -> list[str]:

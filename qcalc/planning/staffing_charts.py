@@ -51,8 +51,8 @@ def _busiest_day(staffed: Staffed) -> Chart:
     load = staffed.at_once(measures.LOAD, rows)
     curves.append(Curve("load", places, [load[row] for row in distinct], "dashed"))
     ticks = {float(place): labels[row].split()[-1] for place, row in enumerate(distinct)}
-    title = f"Agents on the busiest day, {day}" if len(rows) < len(starts) else "Agents by interval"
-    return Chart(title, _TIME, _AGENTS, curves, _spread(ticks))
+    time = _TIME.renamed(_TIME, f"Time on {day}") if day else _TIME
+    return Chart("Agents by interval", time, _AGENTS, curves, _spread(ticks))
 
 
 def _hours_by_day(staffed: Staffed, days: Sequence[str]) -> Chart:

@@ -170,6 +170,7 @@ def test_the_working_adds_up_and_the_day_is_drawn(text, options):
     ("options", "message"),
     [
         ("", "Give a target"),
+        ("--max-occupancy 1e-300", "Raise --max-occupancy"),
         ("--abandonment 5%", "--patience"),
         (f"{TARGET} --aht 240", "240s"),
         (f"{TARGET} --aht 4min --aht-unit min", "--aht-unit cannot be used"),

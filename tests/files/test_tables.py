@@ -140,7 +140,9 @@ def test_size_is_refused_before_parsing():
     with pytest.raises(LimitError, match="rows in a table"):
         parse_grid("1\n" * (grids.ROWS.most + 1), "table")
     with pytest.raises(LimitError, match="cells in a table"):
-        parse_grid("1," * (grids.CELLS.most + 1), "table", Hints(delimiter="comma"))
+        parse_grid(("," * 9999 + "\n") * (grids.CELLS.most // 9000), "table")
+    with pytest.raises(LimitError, match="one line"):
+        parse_grid("a\n" + "1" * (grids.LINE.most + 1), "table")
 
 
 def test_columns_are_picked_by_name_in_any_case_or_by_number(folder):
