@@ -8,9 +8,15 @@ from qcalc.core.figures import SMALLEST_PERCENTAGE, Style
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.paths import is_branch
 from qcalc.report import wording
+from qcalc.report.blocks import Cell
 
 ABSENT = object()
 """In place of a value, for a row that has none in a column."""
+
+
+def outcome(holds: bool) -> Cell:
+    """Pass or fail, as a cell."""
+    return Cell("pass", "good") if holds else Cell("FAIL", "bad")
 
 
 def is_numeric(values: Sequence[object]) -> bool:

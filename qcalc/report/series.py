@@ -100,7 +100,7 @@ def _listing(
             cells.append(Cell(str(row.error), "quiet"))
         else:
             cells += [column[place] for column in figures]
-            cells += [table.outcome(row.result.passed)] * judged
+            cells += [rows.outcome(row.result.passed)] * judged
         body.append(cells)
     header += [""] * (len(keys) + 2 - len(header))  # Room for an error to span.
     body = [
