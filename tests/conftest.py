@@ -1,7 +1,11 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support import ROOT
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the program itself does.
 
 settings.register_profile(
     "quick",

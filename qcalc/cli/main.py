@@ -36,6 +36,8 @@ def main() -> NoReturn:
     """The `qcalc` program."""
     # Modules and rows are only ever added, so frequent collections would find nothing to free.
     gc.set_threshold(100_000, 50, 100)
+    # Our matrices are small, and on a busy machine threads that wait for each other cost seconds.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
