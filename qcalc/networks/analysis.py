@@ -9,12 +9,10 @@ from qcalc.core.errors import InputError, listing
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.networks import packets, rows, working
-from qcalc.networks.loading import NoFormulaError, loading_of
+from qcalc.networks.loading import loading_of
 from qcalc.networks.measures import BOTTLENECK, MEAN_RESIDENCE, SATURATION_FACTOR
 from qcalc.networks.model import ONLY_CLASS, Network
 from qcalc.networks.solution import Solution, solve
-
-__all__ = ["NoFormulaError", "analyse", "result_of"]
 
 _STATION = Measure("station_number", "Station", "k", Dimension.COUNT)
 _MOST_NAMED = 8
@@ -125,8 +123,7 @@ def _warnings(solution: Solution) -> Iterator[str]:
     unequal = [
         name
         for name, load in loading.stations.items()
-        if name in solution.in_turn and solution.inexact
-        if len({use.service.mean for use in load.uses.values()} - {0}) > 1
+        if name in solution.in_turn and name in solution.inexact and load.differs_by_class
         if not loading.network.stations[name].link_rate
     ]
     if unequal:

@@ -255,11 +255,12 @@ def _chart(loading: Loading, measure: Measure) -> Chart:
     results = [bound(network._replace(classes={name: each})) for each in loads]
     xs = [float(point) for point in points]
     exact = "approximate" if any(each.is_approximate(measure) for each in results) else "exact"
-    curves = [Curve(exact, xs, [each[measure] for each in results])]
-    for group in (BALANCED, ASYMPTOTIC):
+    curves = []
+    for group in (ASYMPTOTIC, BALANCED):
         for end, word in zip(_ENDS[measure], ("low", "high"), strict=True):
             ys = [each[group][end] for each in results]
             # The worst asymptotic response is so far off that it would flatten the rest.
             if None not in ys and (group, end) != (ASYMPTOTIC, RESPONSE_HIGH):
                 curves.append(Curve(f"{group} {word}", xs, ys, "dashed"))
+    curves.append(Curve(exact, xs, [each[measure] for each in results]))
     return Chart(f"{measure.label} and its bounds", axis, measure, curves, log_y=False)

@@ -14,7 +14,7 @@ from qcalc.core.errors import NoAnswerError
 from qcalc.networks import traffic
 from qcalc.networks.flow_equations import solve_flows
 from qcalc.networks.graphs import reachable
-from qcalc.networks.loading import Loading, NoFormulaError
+from qcalc.networks.loading import Loading, no_formula
 from qcalc.networks.model import JobClass, Visits
 from qcalc.networks.speeds import SpeedTable
 
@@ -66,7 +66,7 @@ def _entries(loading: Loading) -> Iterator[tuple[str, float, float, bool]]:
             gaps = source.distribution
             if gaps and math.isinf(gaps.scv):
                 what = "arrivals whose gaps have an infinite variance"
-                raise NoFormulaError(loading.network, f"class {name}", what)
+                raise no_formula(loading.network, f"class {name}", what)
             starts = {source.station: 1.0} if source.station else _starts(loading, name, jobs)
             for station, share in starts.items():
                 scv = 1 + min(share, 1.0) * (gaps.scv - 1) if gaps else 1.0
@@ -190,7 +190,7 @@ def inexact(loading: Loading, in_turn: set[str]) -> set[str]:
     """The stations whose open waits are approximate.
 
     Poisson arrivals stay Poisson through product-form stations, and at one first-come server they
-    give the Pollaczek–Khinchine mean exactly.
+    give the Pollaczek–Khinchine mean exactly. That is claimed only where classes are alike.
     """
     links: dict[object, list[object]] = {name: list(row) for name, row in _flows(loading).items()}
     for name, jobs in loading.network.classes.items():
@@ -206,5 +206,6 @@ def inexact(loading: Loading, in_turn: set[str]) -> set[str]:
         name
         for name, load in loading.stations.items()
         if load.open_load and not load.is_delay
-        if (name in disturbed or (name in in_turn and load.speeds.top != 1))
+        if name in disturbed
+        or (name in in_turn and (load.speeds.top != 1 or load.differs_by_class))
     }

@@ -37,9 +37,8 @@ class Equations(NamedTuple):
     scale: Array
 
     def step(self, populations: Array, corrections: Array, shares: Array) -> Point:
-        """One round of plain iteration. Leaving out at most one job keeps throughput in bounds."""
-        own = np.minimum(shares - corrections, 1.0)
-        found = np.maximum((shares @ populations)[:, None] - own, 0.0)
+        """One round of plain iteration."""
+        found = np.maximum((shares @ populations)[:, None] - shares + corrections, 0.0)
         above, slope = self.curves.above_least(found)
         stretch = self.base + self.scale * above
         residences = self.demands * stretch
@@ -56,9 +55,7 @@ class Equations(NamedTuple):
             before, size = size, np.abs(errors).max()
             if size < _SETTLED or before / 2 < size < _NOISE:
                 break
-            change = _newton(
-                point, shares * populations, shares * (shares - corrections < 1), errors
-            )
+            change = _newton(point, shares * populations, shares, errors)
             shares = shares * np.exp(change / max(1.0, np.abs(change).max()))
         if not size < _ACCEPTED:
             raise NoAnswerError(

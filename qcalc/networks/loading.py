@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from qcalc.core.errors import InputError, UnstableError, listing
+from qcalc.core.errors import UnstableError, listing
 from qcalc.core.figures import figure, percentage
+from qcalc.models.station import NoFormulaError
 from qcalc.networks import traffic
 from qcalc.networks.model import ZERO, Network, Service
 from qcalc.networks.speeds import Speeds, SpeedTable
@@ -15,14 +16,12 @@ from qcalc.networks.speeds import Speeds, SpeedTable
 _ROUNDED_FULL = 1 - Fraction(1, 10**12)
 
 
-class NoFormulaError(InputError):
-    """The model is valid, but only a simulation can answer it."""
-
-    def __init__(self, network: Network, where: str, what: str) -> None:
-        super().__init__(
-            f"{network.origin}, {where}: no formula covers {what}. "
-            "Use qcalc simulate on this file, or remove that."
-        )
+def no_formula(network: Network, where: str, what: str) -> NoFormulaError:
+    """The refusal of a model that is valid, but that only a simulation can answer."""
+    return NoFormulaError(
+        f"{network.origin}, {where}: no formula covers {what}. "
+        "Use qcalc simulate on this file, or remove that."
+    )
 
 
 class Use(NamedTuple):
@@ -44,6 +43,11 @@ class Load(NamedTuple):
     def is_delay(self) -> bool:
         """Whether it has a server for everybody."""
         return self.speeds.servers is None
+
+    @property
+    def differs_by_class(self) -> bool:
+        """Whether classes have different mean service times here."""
+        return len({use.service.mean for use in self.uses.values()} - {ZERO}) > 1
 
     def share(self, erlangs: Fraction) -> Fraction:
         """Erlangs as a share of what the station can do under a long queue."""
@@ -89,7 +93,7 @@ class Loading(NamedTuple):
 def loading_of(network: Network) -> Loading:
     """Solve the traffic equations, and refuse what only a simulation can answer."""
     for where, what in _simulation_only(network):
-        raise NoFormulaError(network, where, what)
+        raise no_formula(network, where, what)
     visits = {name: traffic.visits(jobs) for name, jobs in network.classes.items()}
     uses: dict[str, dict[str, Use]] = {name: {} for name in network.stations}
     open_loads = dict.fromkeys(network.stations, ZERO)
@@ -138,10 +142,10 @@ def _speeds(network: Network, name: str, uses: Mapping[str, Use]) -> Speeds:
     for table in tables[1:]:
         if len(table) != len(tables[0]) or not all(map(math.isclose, table, tables[0])):
             what = "service_times that change differently for different classes"
-            raise NoFormulaError(network, f"station {name}", what)
+            raise no_formula(network, f"station {name}", what)
     if network.stations[name].discipline != "ps" and len({each.mean for each in services}) > 1:
         what = 'service_times that differ by class, without discipline = "ps"'
-        raise NoFormulaError(network, f"station {name}", what)
+        raise no_formula(network, f"station {name}", what)
     return SpeedTable(tables[0]) if len(tables[0]) > 1 else Speeds(1)
 
 

@@ -22,6 +22,7 @@ _LEAST_TRUSTED = 1e-8
 _NEARLY_FULL = 1 - 1e-15
 _NUMPY_FROM = 200_000
 _STEPS_AN_ITEM = 8
+_STEPS_A_LISTED_SPEED = 1000
 _PRODUCTS_A_STEP = 50
 
 
@@ -57,6 +58,9 @@ def solve(network: ClosedNetwork, budget: float) -> list[Congestion] | None:
     """
     others, delay = network.populations[0] - 1, network.delays[0]
     stations = [(queue.speeds, queue.demands[0]) for queue in network.queues]
+    listed = sum(len(each.table) for each, _ in stations if isinstance(each, SpeedTable))
+    if listed * _STEPS_A_LISTED_SPEED > budget:
+        return None
     rate = _assumed_throughput(stations, delay, max(others, 0.5))
     stations.append((Speeds(None), delay))
     if sum(25 * math.sqrt(rate * demand) for _, demand in stations) * _STEPS_AN_ITEM > budget:

@@ -9,7 +9,7 @@ from qcalc.core.limits import Limit
 from qcalc.networks import decomposition, single_class
 from qcalc.networks.closed import ClosedNetwork, Congestion, Queue, Turns
 from qcalc.networks.decomposition import Variability
-from qcalc.networks.loading import Loading, NoFormulaError, Use
+from qcalc.networks.loading import Loading, Use, no_formula
 from qcalc.networks.speeds import SpeedTable
 
 EXACT_STEPS = Limit("steps of arithmetic in an exact solution of a closed network", 2 * 10**9)
@@ -176,7 +176,7 @@ def _turns(
     scvs = [service.scv if service and service.mean else 1.0 for service in services]
     if math.inf in scvs:
         what = "a closed class whose service time has an infinite variance"
-        raise NoFormulaError(loading.network, f"station {station}", what)
+        raise no_formula(loading.network, f"station {station}", what)
     times = [float(service.mean) if service else 0.0 for service in services]
     wait = _open_wait(loading, station, variability.get(station))
     return Turns(times, scvs, wait, int(load.speeds.top))

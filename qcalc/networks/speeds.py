@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from operator import mul
 
 from qcalc.core.limits import Limit
 from qcalc.models.erlang_c import wait_probability
@@ -88,19 +89,21 @@ class Speeds:
         f⁽ʲ⁺¹⁾(A) / f⁽ʲ⁾(A), where f(A) = Σ Aⁿ / β(n). For c servers, and M Poisson with mean A,
         (c − A)·f⁽ʲ⁾ = j·f⁽ʲ⁻¹⁾ + e^A·E[(c − j − M)⁺], in which every term is positive.
         """
-        reach = population + (load + 15 * math.sqrt(load) + 60 if load else 0)
-        if self.servers is None or self.servers >= reach:
+        most = population + (load + 15 * math.sqrt(load) + 60 if load else 0)
+        if self.servers is None or self.servers >= most:
             return Speeds(None)
         if not load:
             return self
-        count = min(self.servers, population + 1)
-        SHARED_SERVERS.check(count, "Lower the servers or the population.")
-        spare, fewest = float(self.servers - load), self.servers - count
+        size = min(self.servers, population + 1)
+        SHARED_SERVERS.check(size, "Lower the servers or the population.")
+        spare, fewest = float(self.servers - load), self.servers - size
         below = poisson.split(fewest - 1, load)[0]
         short = float(fewest - load) * below + float(load) * poisson.probability(fewest - 1, load)
         shortfalls = [max(0.0, short)]
-        for idle in range(fewest, self.servers):
-            below += poisson.probability(idle, load)
+        reach = 40 * math.sqrt(load) + 200
+        likely = range(int(load - reach), int(load + reach))
+        for count in range(fewest, self.servers):
+            below += poisson.probability(count, load) if count in likely else 0.0
             shortfalls.append(shortfalls[-1] + below)
         derivative, table = shortfalls.pop() / spare, []
         for present, shortfall in enumerate(reversed(shortfalls), start=1):
@@ -159,8 +162,8 @@ class SpeedTable(Speeds):
         if not float(load):
             return self.excess(0)
         chances, _, idle = self._open_weights(load)
-        beyond = chances[-1] * (1 - idle) / idle / self.table[-1]
-        return beyond + math.fsum(chance * self.excess(seen) for seen, chance in enumerate(chances))
+        present = math.fsum(map(mul, chances, range(len(chances)))) + chances[-1] * (1 / idle - 1)
+        return present / float(load) - 1
 
     def log_open_probability(self, present: int, load: Fraction) -> float:
         if not float(load):

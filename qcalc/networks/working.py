@@ -17,7 +17,7 @@ from qcalc.networks.model import Routes
 from qcalc.networks.solution import Solution
 
 _INFLOWS = Measure("inflows", "Visits from each source", "V·p", Dimension.NUMBER)
-_PASSES = Measure("pass_rate", "Throughput of the class", "X0", Dimension.RATE)
+_PASSES = Measure("pass_rate", "Throughput of the network", "X0", Dimension.RATE)
 _WORK = Measure("busy_servers", "Servers kept busy", "X0·D", Dimension.NUMBER)
 _AHEAD = Measure("ahead", "Jobs to wait for", "Q", Dimension.NUMBER)
 _ARRIVAL_SCV = Measure("arrival_scv", "Variability of arrivals", "ca²", Dimension.NUMBER)
@@ -104,7 +104,10 @@ def _open_wait(solution: Solution, station: str) -> list[Step]:
         return []
     servers, offered = int(load.speeds.top), float(load.open_load)
     excess = load.speeds.open_excess(load.open_load)
+    first, *others = load.uses
     scope: Values = {
+        measures.ARRIVAL_RATE: solution.throughputs[first],
+        measures.DEMAND: float(load.uses[first].demand),
         _WORK: [solution.throughputs[name] * float(use.demand) for name, use in load.uses.items()],
         measures.LOAD: offered,
         measures.SERVERS: servers,
@@ -125,7 +128,7 @@ def _open_wait(solution: Solution, station: str) -> list[Step]:
             factor, note = "", "(ca² + cs²) / 2, lowered for smooth arrivals"
     return steps(
         scope,
-        (measures.LOAD, "{sum:busy_servers}"),
+        (measures.LOAD, "{sum:busy_servers}" if others else "{arrival_rate} × {demand}"),
         (measures.P_WAIT, "", "the Erlang C formula"),
         (_ARRIVAL_SCV, "", "from the streams that feed it"),
         (_FACTOR, factor, note),
@@ -195,8 +198,10 @@ def _station(solution: Solution, result: Result, station: str) -> list[Step]:
         utilization = (measures.UTILIZATION, "", "" if load.is_delay else "the time not empty")
     return steps(
         scope,
+        (measures.THROUGHPUT, "{pass_rate} × {visits}", "the forced flow law"),
         utilization,
         (measures.MEAN_IN_SYSTEM, "{pass_rate} × {mean_residence}", "Little's law"),
+        *[(measures.MEAN_RESPONSE, "{mean_residence} / {visits}")] * bool(scope[measures.VISITS]),
         subject=station,
     )
 
