@@ -96,7 +96,9 @@ def _is_named_rows(found: Found) -> bool:
 def search(result: Result, path: str) -> list[Found]:
     """What a path addresses, if anything: among measures, then what was solved, then inputs."""
     solved = {result.solution.measure: result.solution.value} if result.solution else {}
-    others = {measures.SOLVED: solved, measures.INPUTS: result.inputs}
+    others: dict[str, object] = {measures.SOLVED: solved, measures.INPUTS: result.inputs}
+    others |= {"method": result.method, "approximate": [*result.approximate]}
+    others |= {"warnings": [*result.warnings]}
     for spelling in dict.fromkeys(
         [path, re.sub(r"(p\d+)\.(\d)", r"\1_\2", path.replace("-", "_"))]
     ):

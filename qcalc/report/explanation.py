@@ -80,6 +80,8 @@ def _line(step: Step, style: Style) -> Line:
             )
         texts = [_number(item, measure, style) for item in value[:_MOST_TERMS]]
         texts += ["…"] * (len(value) > _MOST_TERMS)
+        if len(texts) == 1:
+            return texts[0]
         if match[1] != "sum":
             return f"{match[1]}({', '.join(texts)})"
         return " + ".join(texts) if match[0] == step.formula else f"({' + '.join(texts)})"
