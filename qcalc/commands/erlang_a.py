@@ -8,9 +8,11 @@ from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError, NoAnswerError, listing
 from qcalc.core.figures import counted
 from qcalc.core.options import Given, Option
-from qcalc.core.result import Result
+from qcalc.core.result import Result, Values
 from qcalc.models.erlang_a import SHORT_ABANDON, erlang_a, performance
 from qcalc.options import callers, staffing, station, workload
+
+_ENDLESS_LOAD = 10**20
 
 _SHORT_ABANDON = Option(
     SHORT_ABANDON,
@@ -56,9 +58,19 @@ def _run(given: Given) -> Result:
         given.refuse(_SHORT_ABANDON, because="it shapes a service level, which needs --within")
     if capacity is not None:
         _check_lines(given, capacity, patience)
+
+    def measured(load: Fraction, time: Fraction, servers: int, within: Fraction | None) -> Values:
+        # No load is unstable here, so a search for the most load has nothing else to stop it.
+        if load > _ENDLESS_LOAD:
+            raise NoAnswerError(
+                "The targets are still met in any overload, so no load is the most. Set one that "
+                "overload breaks, such as --service-level."
+            )
+        return performance(load, time, servers, within, patience=patience, capacity=capacity)
+
     return staffing.answer(
         given,
-        partial(performance, patience=patience, capacity=capacity),
+        measured,
         partial(
             erlang_a, patience=patience, capacity=capacity, short_abandon=given.get(_SHORT_ABANDON)
         ),

@@ -17,8 +17,13 @@ _KENDALL = Option(
 
 
 def _run(given: Given) -> Result:
-    reading = kendall.read(read_notation(given[_KENDALL]), given)
-    result = analytic(reading.station, station.extras(given, reading.work.timed))
+    notation = read_notation(given[_KENDALL])
+    reading = kendall.read(notation, given)
+    extras = station.extras(given, reading.work.timed)
+    if reading.warnings and notation.arrivals.letter != "G" and not reading.station.can_wait:
+        # Only the response's percentiles would rest on the distribution that was left out.
+        reading, extras = reading._replace(warnings=()), extras._replace(percentiles=())
+    result = analytic(reading.station, extras)
     if callers.PATIENCE in given and not reading.station.can_wait:
         result = result.replace(
             values={**result.values, measures.ABANDONMENT: 0.0},

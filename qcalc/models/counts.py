@@ -37,7 +37,7 @@ class CutPoisson(Busy):
 
     def variance(self) -> float:
         load, last = float(self.load), self.trunks
-        if load < last + 3 * math.sqrt(last):
+        if load <= last + 3 * math.sqrt(last):
             lost = lost_and_carried(self.load, last)[0]
             return self.mean() - load * lost * (float(last - self.load) + load * lost)
         # In overload the closed form cancels, so the idle trunks are summed from none upwards.
@@ -45,7 +45,7 @@ class CutPoisson(Busy):
         weight, idle = 1.0, 0
         while weight * idle * idle > 1e-18 * second or not idle:
             total, first, second = total + weight, first + weight * idle, second + weight * idle**2
-            weight, idle = weight and weight * (last - idle) / load, idle + 1
+            weight, idle = weight * (last - idle) / load, idle + 1
         return second / total - (first / total) ** 2
 
 

@@ -47,14 +47,16 @@ def finite_room(
     """
     room, service = capacity - servers, float(service_time)
     line = TruncatedGeometric(load / servers, room)
-    present = Present.of(load, servers, line)
+    parts = Present.of(load, servers, line)
+    # One server's states are geometric throughout, which keeps round answers round.
+    present = parts if servers > 1 else TruncatedGeometric(load, capacity)
     ahead = GeometricAhead(load / servers, max(0, room - 1), servers)
-    joins = present.busy * line.between(0, room - 1)
-    admitted = present.free + joins
+    joins = parts.busy * line.between(0, room - 1)
+    admitted = parts.free + joins
     delayed = joins / admitted
     flow = Flow(
         float(load),
-        present.carried(),
+        parts.carried() if servers > 1 else present.at_least(1),
         service,
         servers,
         delayed,
@@ -67,7 +69,7 @@ def finite_room(
         Method("closed form", assumptions, _LINES, {_EXACTLY_FULL: present.probability(servers)}),
         flow,
         extras,
-        markovian_times(ahead, present.free / admitted, delayed, admitted, service),
+        markovian_times(ahead, parts.free / admitted, delayed, admitted, service),
         present,
         capacity,
     )

@@ -19,6 +19,7 @@ from qcalc.core.result import Result, Values
 from qcalc.distributions.base import Distribution, Floats
 from qcalc.distributions.events import Events, events_during
 from qcalc.models import station_results as shared
+from qcalc.models.general_service import mg1
 from qcalc.models.station_results import Flow, Method, station_result
 from qcalc.numerics.search import last_at_most_zero
 
@@ -68,7 +69,8 @@ def _extended(head: Floats, events: Events, load: Fraction, capacity: int) -> Fl
     last = len(head) - 1
     if head[last] < _TINY:
         return np.r_[head, np.zeros(capacity - len(head))]
-    growth = _growth(events, load)
+    # In heavy overload the equation is ill-conditioned, but only the last few states matter.
+    growth = _growth(events, load) if load < 2 else -math.log(max(head[-2] / head[-1], _TINY))
     # The last half, or as much of it as a float can span.
     steps = np.arange(max(2, int(min(last / 2, 500 / max(abs(growth), 1e-9)))))
     geometric = head[last] * np.exp(-growth * steps)
@@ -79,10 +81,13 @@ def _extended(head: Floats, events: Events, load: Fraction, capacity: int) -> Fl
     return np.r_[head * math.exp(-top), head[last] * np.exp(logs - top)]
 
 
-def _departures(load: Fraction, service: Distribution, capacity: int) -> tuple[Floats, float]:
-    """π, and the mean number turned away during one service."""
-    for count in (256, 4096, CAPACITY.most):
-        events = events_during(service, float(load / service.mean), min(count, capacity))
+def _departures(
+    load: Fraction, service: Distribution, capacity: int
+) -> tuple[Floats, float] | None:
+    """π and the mean number turned away during one service, unless the states are too many."""
+    rate = float(load / service.mean)
+    for count in (256, 2048, CAPACITY.most if capacity <= CAPACITY.most else 8192):
+        events = events_during(service, rate, min(count, capacity))
         head = _balance(events)
         weights = head if capacity <= count else _extended(head, events, load, capacity)
         if weights is None:
@@ -97,7 +102,22 @@ def _departures(load: Fraction, service: Distribution, capacity: int) -> tuple[F
             return found, lost + float(found[0] * excess[-1])
         if excess[-1] <= 1e-12 * lost + _TINY:
             return found, lost
-    raise CAPACITY.error("The service time's tail is too long for more. Try mg1, which has no K.")
+    return None
+
+
+def _as_if_endless(load: Fraction, service: Distribution, capacity: int, extras: Extras) -> Result:
+    """M/G/1, where neither a run of bad luck nor one long service can come near filling it."""
+    rate, idle = float(load / service.mean), float(1 - load)
+    by_one = rate * service.excess(capacity / rate / 2)
+    if capacity * idle < 200 * (1 + service.scv) or capacity**2 * by_one > 1e-10 * idle * load**2:
+        raise CAPACITY.error("The service time's tail is too long for more. Try mg1, with no K.")
+    endless = mg1(load, service, extras)
+    note = "The room is all but never full, so this is M/G/1; blocking is a rough estimate."
+    return endless.replace(
+        values={**endless.values, measures.BLOCKING: rate * service.excess(capacity / rate)},
+        approximate=[*endless.approximate, measures.BLOCKING],
+        notes=[note],
+    )
 
 
 class _Present:
@@ -128,7 +148,10 @@ def general_finite(
     >>> round(general_finite(Fraction(1), Deterministic(Fraction(1)), 2).blocking, 12)
     0.26894142137
     """
-    found, lost = _departures(load, service, capacity)
+    solved = _departures(load, service, capacity)
+    if solved is None:
+        return _as_if_endless(load, service, capacity, extras)
+    found, lost = solved
     shares = np.r_[found, lost] / (1 + lost)
     carried, service_time = float(load) / (1 + lost), float(service.mean)
     waiting = float(np.arange(capacity) @ shares[1:])

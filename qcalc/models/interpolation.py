@@ -44,8 +44,8 @@ def _weighted(ratio: float, power: float) -> float:
 
 def _response_tail(service: Distribution, chance: float, if_delayed: float, time: float) -> float:
     """P(a service, after an exponential wait with some chance, outlasts `time`)."""
-    if not time or not chance:
-        return max(chance, service.tail(time))
+    if not chance or time <= 1e-17 * if_delayed:
+        return service.tail(time) + chance * service.cdf(time)
     marks = np.unique(time - if_delayed * np.arange(0, 44, 4))
     times, weights = service.atoms(marks[marks > 0])
     done = times <= time

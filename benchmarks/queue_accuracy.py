@@ -1,0 +1,111 @@
+"""Exact queues against mpmath
+
+The worst relative error of the means, the chance of waiting and the blocking. Utilizations run from
+0.3 to 1 - 1e-9, and on through 1 and 1 + 1e-9 to 5 where the room is finite or callers give up. The
+references, at 50 digits or more, are sums over the states, the complex roots for M/D/c, Takács's
+formula for G/M/c and the textbook recursion for M/G/1/K; at a capacity of a million the M/G/1/K
+method is given exponential service and compared with M/M/1/K. A value below 1e-21 is measured
+against 1e-21.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+
+from mpmath import mp
+
+from benchmarks.harness import Figure
+from qcalc.distributions.deterministic import Deterministic
+from qcalc.distributions.exponential import Exponential, Hyperexponential
+from qcalc.distributions.gamma import Gamma
+from qcalc.models.erlang_a import erlang_a
+from qcalc.models.finite_room import finite_room
+from qcalc.models.finite_sources import finite_sources
+from qcalc.models.fixed_service import fixed_service
+from qcalc.models.general_arrivals import general_arrivals
+from qcalc.models.general_finite import general_finite
+from tests import queue_reference as reference
+from tests.queue_reference import worst_error
+from tests.reference import exact
+
+_ONE, _HAIR = Fraction(1), Fraction(1, 10**9)
+_STABLE = (Fraction(3, 10), Fraction(9, 10), Fraction(997, 1000), 1 - _HAIR)
+_ANY = (*_STABLE, _ONE, 1 + _HAIR, Fraction(11, 10), Fraction(5))
+_SERVERS = (1, 2, 30, 1000, 100_000)
+_TARGET = 1e-9
+
+
+def _finite_room() -> Iterator[float]:
+    for share, servers in product(_ANY, _SERVERS):
+        for capacity in (servers + 1, servers + 200, 10**6):
+            result = finite_room(share * servers, _ONE, servers, capacity)
+            yield worst_error(result, reference.finite_room(share * servers, servers, capacity))
+
+
+def _finite_sources() -> Iterator[float]:
+    sizes = ((1, 20, None), (2, 20, 5), (30, 5000, 100), (100_000, 10**6, None))
+    for share, (servers, population, capacity) in product(_ANY, sizes):
+        each = share * servers / (population - servers)
+        result = finite_sources(each, _ONE, servers, population, capacity)
+        yield worst_error(result, reference.markovian(each, servers, capacity, population))
+
+
+def _erlang_a() -> Iterator[float]:
+    for share, servers, patience in product(_ANY, _SERVERS, (Fraction(1, 100), Fraction(2))):
+        for capacity in (None, servers + 50) if servers < 10**5 or patience > 1 else (10**6,):
+            load = share * servers
+            result = erlang_a(load, _ONE, servers, patience=patience, capacity=capacity)
+            yield worst_error(result, reference.markovian(load, servers, capacity, None, patience))
+
+
+def _fixed_service() -> Iterator[float]:
+    for share, servers in [*product(_STABLE, _SERVERS[:-1]), (1 - _HAIR, _SERVERS[-1])]:
+        expected = {"mean_wait": reference.fixed_service_wait(share * servers, servers)}
+        yield worst_error(fixed_service(share * servers, _ONE, servers), expected)
+
+
+def _general_arrivals() -> Iterator[float]:
+    for share, servers in product(_STABLE, _SERVERS):
+        if servers == _SERVERS[-1] and share < 0.99:
+            continue  # Nobody waits there, to 300 digits.
+        gap = 1 / (share * servers)
+        mean, tenth = exact(gap), Fraction(1, 10)
+        for arrivals, transform in (
+            (Deterministic(gap), lambda s, m=mean: mp.exp(-s * m)),
+            (Gamma(gap, 0.25), lambda s, m=mean: (1 + 4 * s * m) ** -0.25),
+            (
+                Hyperexponential([1 - tenth, tenth], [gap / 3, gap * 7]),
+                lambda s, m=mean: (9 / (1 + s * m / 3) + 1 / (1 + 7 * s * m)) / 10,
+            ),
+        ):
+            expected = reference.general_arrivals(transform, servers)
+            yield worst_error(general_arrivals(arrivals, _ONE, servers), expected)
+
+
+def _general_finite() -> Iterator[float]:
+    for load in _ANY:
+        for capacity, (service, arrivals) in product(
+            (2, 20, 300),
+            (
+                (Deterministic(_ONE), reference.poisson_counts(load)),
+                (Gamma(_ONE, 0.25), reference.gamma_counts(load, 0.25)),
+            ),
+        ):
+            expected = reference.general_finite(arrivals, load, capacity)
+            yield worst_error(general_finite(load, service, capacity), expected)
+        result = general_finite(load, Exponential(_ONE), 10**6)
+        yield worst_error(result, reference.finite_room(load, 1, 10**6))
+
+
+def measure() -> Iterator[Figure]:
+    for what, errors in (
+        ("M/M/c/K, to 100,000 servers and a capacity of a million", _finite_room),
+        ("M/M/c/K/N, to 100,000 servers and a million sources", _finite_sources),
+        ("Erlang A, to 100,000 servers and a capacity of a million", _erlang_a),
+        ("M/D/c, to 100,000 servers", _fixed_service),
+        ("G/M/c, to 100,000 servers", _general_arrivals),
+        ("M/G/1/K, to a capacity of a million", _general_finite),
+    ):
+        found = list(errors())
+        what = f"{what} ({len(found)} cases)"
+        yield Figure(what, f"{max(found):.1e}", f"{_TARGET:g}", max(found) <= _TARGET)
