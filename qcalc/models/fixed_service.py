@@ -82,7 +82,8 @@ class FixedService:
         self._spread = float(self._jumps @ self._powers**2) + geometric * (1 + geometric)
 
     def _coefficients(self, values: Complexes) -> Floats:
-        return np.real(np.fft.fft(values, norm="forward")[: len(self._powers)] / self._twist)
+        twisted = np.fft.fft(values, norm="forward")[: len(self._powers)]
+        return np.asarray((twisted / self._twist).real)
 
     @cached_property
     def _queue(self) -> tuple[Floats, Floats]:

@@ -44,7 +44,8 @@ def _balance(events: Events) -> Floats:
             weights[state] = 1
         elif upward > _TINY:
             weights[state] = upward / none
-    return weights / weights.max()
+    weights /= weights.max()
+    return weights
 
 
 def _growth(events: Events, load: Fraction) -> float:
@@ -61,14 +62,14 @@ def _growth(events: Events, load: Fraction) -> float:
         total = np.logaddexp.reduce(logs - sign * size * powers, initial=-1e4)
         return float(total + math.log(abs(math.expm1(-sign * size)) / abs(load - 1)))
 
-    return sign * last_at_most_zero(surplus, float(min(1, abs(load - 1))))
+    return sign * last_at_most_zero(surplus, min(1.0, float(abs(load - 1))))
 
 
 def _extended(head: Floats, events: Events, load: Fraction, capacity: int) -> Floats | None:
     """The weights of all the states, if the first ones have already become geometric."""
     last = len(head) - 1
     if head[last] < _TINY:
-        return np.r_[head, np.zeros(capacity - len(head))]
+        return np.pad(head, (0, capacity - len(head)))
     # In heavy overload the equation is ill-conditioned, but only the last few states matter.
     growth = _growth(events, load) if load < 2 else -math.log(max(head[-2] / head[-1], _TINY))
     # The last half, or as much of it as a float can span.
@@ -78,7 +79,7 @@ def _extended(head: Floats, events: Events, load: Fraction, capacity: int) -> Fl
         return None
     logs = growth * np.arange(1, capacity - last)
     top = max(0.0, logs[-1])
-    return np.r_[head * math.exp(-top), head[last] * np.exp(logs - top)]
+    return np.append(head * math.exp(-top), head[last] * np.exp(logs - top))
 
 
 def _departures(

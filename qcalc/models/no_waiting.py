@@ -28,10 +28,10 @@ class _Regular(NamedTuple):
     load: Fraction
 
     def probability(self, state: int) -> float:
-        return float(max(0, 1 - abs(state - self.load)))
+        return max(0.0, float(1 - abs(state - self.load)))
 
     def at_least(self, state: int) -> float:
-        return float(min(1, max(0, 1 + self.load - state)))
+        return min(1.0, max(0.0, float(1 + self.load - state)))
 
     def mean(self) -> float:
         return float(self.load)

@@ -37,7 +37,7 @@ class OfferedWait:
     def __init__(self, services: Fraction, arrivals: Fraction, most_ahead: int | None) -> None:
         self._services, self._arrivals = float(services), float(arrivals)
         self._most_ahead = most_ahead
-        self._spare = float(max(services - arrivals, 0))
+        self._spare = max(0.0, float(services - arrivals))
         self.mode = max(0.0, log_of(arrivals / services))
         if most_ahead is not None and self.mode:
             self.mode = last_at_most_zero(self._fall, self.mode) if most_ahead else 0.0
