@@ -102,9 +102,7 @@ def settings(given: Given) -> Settings:
 
 def _announce_compiling() -> None:
     if sys.stderr is not None and sys.stderr.isatty():
-        sys.stderr.write(
-            "Compiling the simulator. This takes a few seconds, the first time only.\n"
-        )
+        sys.stderr.write("Compiling the simulator. This takes a few seconds, this time only.\n")
 
 
 @contextmanager

@@ -44,7 +44,7 @@ class _Air(NamedTuple):
             start = generator.integers(frame) if self.channel.stations else generator.random()
             into_slot = (start + np.append(0, (gaps[:-1] % frame).cumsum())) % frame
             clear = into_slot + gaps >= frame
-        successes = np.count_nonzero(clear[:-1] & clear[1:])
+        successes = int(np.count_nonzero(clear[:-1] & clear[1:]))
         backlogged = generator.binomial(successes, self.backlogged)
         return [count, gaps[1:].sum() / frame, successes, backlogged]
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 
 from qcalc.core.errors import UnstableError, quote
 from qcalc.core.figures import counted
-from qcalc.simulation.experiment import Experiment
+from qcalc.simulation.experiment import Batches, Experiment
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.ledger import Ledger
 from qcalc.simulation.outlook import FOR_A_WHILE
 from qcalc.simulation.sample import Sample, arrived
 
-_FEWEST_LOOKS = 100
 _DRAWS_FOR_A_TAIL = 300
 
 
@@ -35,11 +34,6 @@ def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, ledger: Led
                 f"be stable. Add a server, or raise --customers. {FOR_A_WHILE}",
                 1.0,
             )
-
-
-def is_too_short(experiment: Experiment, sample: Sample) -> bool:
-    """Whether a steady-state run has seen its queues rise and fall too few times."""
-    return experiment.timetable is None and sample.estimator.looks < _FEWEST_LOOKS
 
 
 def has_no_finite_wait(experiment: Experiment) -> bool:
@@ -67,8 +61,9 @@ def _tails(experiment: Experiment, customers: int) -> Iterator[str]:
         )
 
 
-def warnings(experiment: Experiment, sample: Sample, ledger: Ledger) -> Iterator[str]:
+def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterator[str]:
     """Everything that a user should know before trusting the figures."""
+    ledger = batches.ledger
     if experiment.crew.interrupted:
         yield f"Interrupted: these figures are from the {ledger.customers:,} customers so far."
     if stranded := int(sample.total[:, layout.STRANDED].sum()):
@@ -82,15 +77,16 @@ def warnings(experiment: Experiment, sample: Sample, ledger: Ledger) -> Iterator
         return
     if ledger.batches < 2:
         yield "One run gives no confidence interval. Use more replications or customers."
-    elif is_too_short(experiment, sample):
+    elif batches.drifting:
+        yield (
+            f"The queues were still drifting after a warm-up of {experiment.warmup.customers:,} "
+            "customers, so these figures are not the steady state and have no intervals. Raise "
+            "--customers, and --warmup if it is given."
+        )
+    elif batches.short:
         yield (
             "The run is short for this model: its queues rose and fell too few times, so the "
             "intervals may be too narrow. Raise --customers, or use --precision."
-        )
-    elif not experiment.warmup.settled:
-        yield (
-            f"The queues were still drifting after a warm-up of {experiment.warmup.customers:,} "
-            "customers, so the figures may be biased. Raise --customers or --warmup."
         )
     if ledger.unfinished:
         yield (

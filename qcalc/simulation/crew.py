@@ -28,6 +28,10 @@ class Crew:
             self._done += customers
         return not self._stopping
 
+    def show_progress(self) -> None:
+        """Pass on the share done. Only the main thread may."""
+        self._progress(min(1.0, self._done / max(self.planned, 1)))
+
     def run(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Do every task. Each owns its random numbers, so their order changes nothing."""
         futures: list[Future[None]] = []
@@ -38,7 +42,7 @@ class Crew:
                     if any(future.done() and future.exception() for future in futures):
                         self._stopping = True
                         break
-                    self._progress(min(1.0, self._done / max(self.planned, 1)))
+                    self.show_progress()
             except KeyboardInterrupt:
                 self.interrupted = self._stopping = True
         for future in futures:

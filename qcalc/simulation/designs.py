@@ -11,11 +11,12 @@ import numpy as np
 
 from qcalc.simulation.crew import Crew
 from qcalc.simulation.engines import Engine
-from qcalc.simulation.kernels.layout import Integers
+from qcalc.simulation.kernels.layout import ELAPSED, PRESENT, Integers
 from qcalc.simulation.ledger import Ledger, Tallies
 
 BATCHES = 32
 _RUNS, _BATCHES_A_RUN = 4, 8
+_TREND = 50  # An F ratio that chance rarely reaches, even when batches are correlated.
 _FIRST_PIECE = 2**18
 _LEAST_COOL_DOWN = 200_000
 
@@ -30,10 +31,22 @@ class Rig(NamedTuple):
 
 
 class Gathered(NamedTuple):
-    """Batches, and ways to merge them into independent ones, from the finest to the coarsest."""
+    """Batches, ways to merge them from the finest to the coarsest, and whether they trend."""
 
     ledger: Ledger
     groupings: list[Integers]
+    trending: bool = False
+
+
+def _is_trending(ledger: Ledger, runs: int) -> bool:
+    """Whether independent runs rise or fall together, by a two-way analysis of variance."""
+    elapsed, present = ledger.areas[:, 0, -1, [ELAPSED, PRESENT]].T
+    if not elapsed.all():
+        return False
+    levels = (present / elapsed).reshape(runs, -1)
+    levels -= levels.mean(axis=1, keepdims=True)
+    common = levels.mean(axis=0)
+    return bool((runs - 1) * common.var() > _TREND * (levels - common).var())
 
 
 def _cool_down(engine: Engine, crew: Crew) -> None:
@@ -102,7 +115,8 @@ class BatchMeans:
         ledger = Ledger.joined([engine.tallies.ledger(False) for engine in self._engines])
         run, slot = np.divmod(np.arange(ledger.batches), _BATCHES_A_RUN)
         finest = (run // 2 if self._rig.antithetic else run) * _BATCHES_A_RUN + slot
-        return Gathered(ledger, [finest // merged for merged in (1, 2, 4, _BATCHES_A_RUN)])
+        groupings = [finest // merged for merged in (1, 2, 4, _BATCHES_A_RUN)]
+        return Gathered(ledger, groupings, _is_trending(ledger, self.runs))
 
 
 class Replications:

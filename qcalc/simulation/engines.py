@@ -9,7 +9,7 @@ from qcalc.core.limits import Limit
 from qcalc.simulation.blueprint import UNLIMITED, Blueprint
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.fifo import run_fifo
-from qcalc.simulation.kernels.layout import NONE, Floats
+from qcalc.simulation.kernels.layout import NONE, Floats, Records
 from qcalc.simulation.kernels.network import run_network
 from qcalc.simulation.ledger import Tallies
 from qcalc.simulation.streams import Luck, Pool
@@ -88,7 +88,7 @@ class Engine:
         raise NotImplementedError
 
 
-def _longer(array: Floats, length: int, fill: float = 0) -> Floats:
+def _longer(array: Records, length: int, fill: float = 0) -> Records:
     longer = np.full((length, *array.shape[1:]), fill, array.dtype)
     longer[: len(array)] = array
     return longer

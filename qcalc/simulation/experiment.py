@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import Floats
 from qcalc.simulation.ledger import Ledger, Tallies
 from qcalc.simulation.outlook import Outlook
-from qcalc.simulation.sample import Sample, arrived
+from qcalc.simulation.sample import Sample, admitted, arrived
 from qcalc.simulation.scenario import Scenario, Settings, Watcher
 from qcalc.simulation.streams import Luck
 from qcalc.simulation.timetable import Timetable
@@ -32,8 +33,21 @@ _CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
 _FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
 _FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
 _FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
-_LOOKS_A_BATCH = 10
+_LOOKS_A_BATCH, _FEWEST_LOOKS = 10, 100
 _VISITS_A_START = 1000  # What it costs to set up a replication, or one of its periods.
+
+
+class Batches(NamedTuple):
+    """Independent batches, and the same with antithetic twins `apart`.
+
+    A steady-state run is `short` if its queues rose and fell too few times to trust its intervals,
+    and `drifting` if they had not yet reached their steady state at all.
+    """
+
+    ledger: Ledger
+    apart: Ledger
+    short: bool
+    drifting: bool
 
 
 class Experiment:
@@ -150,7 +164,8 @@ class Experiment:
         customers = settings.customers or usual
         if settings.precision and not replicated:
             customers = min(customers, usual)
-        least = int(max(1000 / outlook.events, _FILLINGS * outlook.present, customers / 100, 40))
+        floor = max(40, min(1000 / outlook.events, by_clock / 4))
+        least = int(max(floor, _FILLINGS * outlook.present, customers / 100))
         least = least if settings.warmup is None else settings.warmup
         asked = settings.customers is not None
         if replicated:
@@ -163,8 +178,8 @@ class Experiment:
         rig = self._rig()
         self.warmup = warmup.Warmup(least)
         if settings.warmup is None:
-            longest = max(customers, 4 * least)
-            self.warmup = warmup.detect(self.blueprint, settings.seed, least, longest)
+            longest, tick = int(max(customers, 4 * least, 64 * floor)), self.crew.show_progress
+            self.warmup = warmup.detect(self.blueprint, settings.seed, least, longest, tick)
         if not replicated:
             return BatchMeans(rig, self.warmup.customers), first, most
         run = steady_run(self.warmup.customers, customers, self.crew)
@@ -175,18 +190,26 @@ class Experiment:
         more = math.ceil(min(size, self.most)) - self.design.size
         self.design.extend(more + more % self._twins * isinstance(self.design, Replications))
 
-    def ledgers(self) -> tuple[Ledger, Ledger]:
-        """Batches long enough to be independent, and the same with antithetic twins apart."""
-        ledger, groupings = self.design.gathered()
+    def batches(self) -> Batches:
+        """What has been gathered, in batches long enough to be independent."""
+        ledger, groupings, trending = self.design.gathered()
         if self.crew.interrupted and not ledger.customers:
             raise KeyboardInterrupt
+        looks = []
         for labels in groupings:
             merged = ledger.regrouped(labels).without_empty()
-            if Sample(merged, self.level).looks >= _LOOKS_A_BATCH * merged.batches:
+            looks.append(Sample(merged, self.level).looks)
+            if looks[-1] >= _LOOKS_A_BATCH * merged.batches:
                 break
+        few = min(looks[0], admitted(merged.trips.sum(axis=1)).sum()) < _FEWEST_LOOKS
+        short = bool(few) and self.timetable is None
+        unsettled = trending or not self.warmup.settled
+        drifting = unsettled and (looks[0] < _FEWEST_LOOKS or isinstance(self.design, Replications))
+        if not self.settings.antithetic:
+            return Batches(merged, merged, short, drifting)
         twin = np.array([list(labels[:n]).count(label) for n, label in enumerate(labels)])
         sides = 2 * labels + (2 * twin >= np.bincount(labels)[labels])
-        return merged, ledger.regrouped(sides) if self.settings.antithetic else merged
+        return Batches(merged, ledger.regrouped(sides), short, drifting)
 
     def controls(self, ledger: Ledger) -> Floats:
         """How much more work, and how many more arrivals, each batch had than it should expect."""

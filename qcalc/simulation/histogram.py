@@ -13,11 +13,11 @@ _MOST_CELLS = 2**22
 
 
 class Bins(NamedTuple):
-    """A time's bin is its bits shifted right by `shift`, less `base`, and kept within `count`."""
+    """A time's bin is its bits shifted right by `shift`, less `base`, and kept within `size`."""
 
     shift: int
     base: int
-    count: int
+    size: int
 
     @classmethod
     def covering(cls, shortest: float, longest: float, histograms: int, finest: int) -> "Bins":
@@ -34,5 +34,5 @@ class Bins(NamedTuple):
         [[0.0, 0.0, 3.0, 844424930131968.0], [0.0, 2.0, 4.0, inf]]
         """
         low, high = (((bins + up + self.base) << self.shift).view(np.float64) for up in (0, 1))
-        high = np.where(bins == self.count - 1, np.inf, high)
+        high = np.where(bins == self.size - 1, np.inf, high)
         return np.where(bins > 1, low, 0.0), np.where(bins > 0, high, 0.0)

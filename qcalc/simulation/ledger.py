@@ -97,7 +97,7 @@ class Tallies:
         self.spare, self.bins, self.extras = slots, bins, extras
         self.trips = np.zeros((slots + 1, groups, layout.TALLY_COLUMNS))
         self.visits = np.zeros((slots + 1, len(blueprint.steps), layout.TALLY_COLUMNS))
-        self.histograms = np.zeros((slots + 1, groups, 2, bins.count, 2))
+        self.histograms = np.zeros((slots + 1, groups, 2, bins.size, 2))
         self.areas = np.zeros((slots + 1, len(blueprint.stations) + 1, layout.AREA_COLUMNS))
         self.states = np.zeros((slots, 0 if extras.states is None else extras.states + 1))
         self.held = np.zeros(1)
@@ -122,7 +122,8 @@ class Tallies:
     def ledger(self, as_periods: bool) -> Ledger:
         """A copy in which the slots are the periods of one batch, or else batches."""
         histograms = self.histograms[:-1]
-        slot, *where = np.nonzero(histograms[..., 0])
+        counts = histograms[..., 0]
+        slot, *where = np.unravel_index(np.flatnonzero(counts > 0), counts.shape)
         filled = np.zeros(len(slot), _FILLED_BIN)
         filled["period" if as_periods else "batch"] = slot
         filled["group"], filled["kind"], filled["bin"] = where

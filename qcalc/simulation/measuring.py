@@ -114,8 +114,9 @@ class Measurer:
         station, area = self.outlook.stations[place], sample.areas[:, place]
         busy = sample.estimator.share(area[:, BUSY], area[:, layout.STAFFED], of_time=True)
         queue = sample.over_time(np.maximum(area[:, PRESENT] - area[:, BUSY], 0))
+        unlimited = None if self.scenario.lone else _ZERO  # As `queue` and `network` have it.
         return {
-            measures.UTILIZATION: None if station.servers is None else busy,
+            measures.UTILIZATION: unlimited if station.servers is None else busy,
             measures.MEAN_IN_QUEUE: queue if self.outlook.can_wait(station) else _ZERO,
         }
 
@@ -167,6 +168,7 @@ class Measurer:
         tally, station = sample.visits[:, steps].sum(axis=1), self.outlook.stations[place]
         impatient = self.outlook.blueprint.steps["patience_stream"][steps] != layout.NONE
         losses = self._losses(sample, tally)
+        work = sample.estimator.mean(tally[:, layout.WORK], passes)
         sure = {measures.BLOCKING: self._can_block(station), measures.ABANDONMENT: impatient.any()}
         return {
             measures.MEAN_RESPONSE: sample.time(tally, layout.RESPONSE, admitted(tally)),
@@ -174,7 +176,7 @@ class Measurer:
             **losses,
             **{name: _ZERO for name, possible in sure.items() if name in losses and not possible},
             measures.VISITS: sample.estimator.mean(arrived(tally), passes, 1),
-            measures.DEMAND: sample.estimator.mean(tally[:, layout.WORK], passes),
+            measures.DEMAND: None if self.outlook.blueprint.stations[place]["speeds"] > 1 else work,
             MEAN_RESIDENCE: sample.time(tally, layout.RESPONSE, passes),
             **self._flow(sample, tally),
         }
@@ -203,5 +205,5 @@ class Measurer:
         if self.steady:
             work = sample.visits[:, steps, layout.WORK].sum(axis=1)
             busy = sample.estimator.share(work, sample.areas[:, place, layout.STAFFED], True)
-            row[measures.UTILIZATION] = busy if self.outlook.stations[place].servers else None
+            row[measures.UTILIZATION] = busy if self.outlook.stations[place].servers else _ZERO
         return row

@@ -45,13 +45,14 @@ class Percentiles:
         rank = math.ceil(percent * int(self._up_to[-1]) / 100)
         place = int(self._up_to.searchsorted(rank))
         count, start, end = self._counts[place], self._starts[place], self._ends[place]
-        if count == 1 or end == math.inf or self._is_one_value(place):
+        uniform = count == 1 or self._sums[place] == count * start
+        if uniform or end == math.inf or self._is_one_value(place):
             # A long sum of equal times is off in its last digits.
             value = float(f"{self._sums[place] / count:.10g}")
         else:
             value = float(end - (end - start) * (self._up_to[place] - rank + 0.5) / count)
         if self._beyond is None:
-            return Estimate(value)
+            return Estimate(value, error=0.0 if uniform else math.inf)
         # Entry n is the chance of lying in bin n or above.
         least, most = self._beyond
         share = float(1 - percent / 100)

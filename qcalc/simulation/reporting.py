@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,15 +12,15 @@ from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import INTERRUPTED
 from qcalc.core.extras import states_chart
 from qcalc.core.measures import TIME_POWERS, Dimension, Measure
+from qcalc.core.paths import leaves
 from qcalc.core.result import Result, Values
 from qcalc.networks.measures import MEAN_RESIDENCE
 from qcalc.networks.model import Visits
 from qcalc.simulation import cautions, explanation, names, trees
-from qcalc.simulation.experiment import Experiment
+from qcalc.simulation.experiment import Batches, Experiment
 from qcalc.simulation.intervals import Estimate
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import Floats
-from qcalc.simulation.ledger import Ledger
 from qcalc.simulation.measuring import Measurer
 from qcalc.simulation.sample import Sample, Tree, admitted, arrived, by_period
 
@@ -44,7 +44,8 @@ _FACTS = (names.SEED, names.CONFIDENCE_LEVEL, names.BATCHES, names.REPLICATIONS,
 _MOST_COLUMNS = 3
 
 
-def _tree(experiment: Experiment, ledger: Ledger, sample: Sample) -> Tree:
+def _tree(experiment: Experiment, batches: Batches, sample: Sample) -> Tree:
+    ledger = batches.ledger
     timetable, scenario = experiment.timetable, experiment.blueprint.scenario
     measurer = Measurer(experiment.outlook, experiment.extras, experiment.bins, not timetable)
     tree = measurer.whole(sample, ledger.states)
@@ -63,6 +64,8 @@ def _tree(experiment: Experiment, ledger: Ledger, sample: Sample) -> Tree:
     no_finite_wait = cautions.has_no_finite_wait(experiment)
 
     def widened(measure: Measure, estimate: Estimate) -> Estimate:
+        if batches.drifting:
+            return Estimate(estimate.value)
         cut_short = ledger.unfinished and measure.dimension is Dimension.TIME
         heavy = no_finite_wait and measure in _MEANS_OF_WAITING
         return trees.unbounded(estimate) if cut_short or heavy else estimate
@@ -78,12 +81,8 @@ def _noise(sample: Sample) -> float:
     return mean(tally[:, layout.RESPONSE], admitted(tally)).error ** 2
 
 
-def _saved(before: float, after: float) -> float | None:
-    return 1 - after / before if 0 < before < math.inf and after < math.inf else None
-
-
-def _facts(experiment: Experiment, ledger: Ledger, apart: Ledger, sample: Sample) -> Values:
-    settings, design = experiment.settings, experiment.design
+def _facts(experiment: Experiment, batches: Batches, sample: Sample) -> Values:
+    settings, design, ledger = experiment.settings, experiment.design, batches.ledger
     facts: Values = {names.CUSTOMERS: ledger.customers + ledger.unfinished}
     if experiment.is_exact:
         return facts | {names.SEED: settings.seed}
@@ -94,14 +93,10 @@ def _facts(experiment: Experiment, ledger: Ledger, apart: Ledger, sample: Sample
         names.CONFIDENCE_LEVEL: experiment.level,
         names.SEED: settings.seed,
     }
-    saved: Values = {}
     if settings.antithetic or settings.control_variates:
-        plain = _noise(Sample(ledger, experiment.level))
-        if settings.antithetic:
-            saved[names.ANTITHETIC] = _saved(_noise(Sample(apart, experiment.level)), plain)
-        if settings.control_variates:
-            saved[names.CONTROL_VARIATES] = _saved(plain, _noise(sample))
-        facts[names.VARIANCE_SAVED] = saved
+        plain, aided = _noise(Sample(batches.apart, experiment.level)), _noise(sample)
+        known = 0 < plain < math.inf and aided < math.inf
+        facts[names.VARIANCE_SAVED] = 1 - aided / plain if known else None
     return facts
 
 
@@ -128,8 +123,9 @@ def _notes(experiment: Experiment, analytic: Result | None) -> Iterator[str]:
 def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
     """All but a few columns of each set of rows, since each figure there has its ± beside it."""
     lone, within = experiment.blueprint.scenario.lone, experiment.extras.within
+    outlook = experiment.outlook
     hidden: list[str] = [*_FACTS, measures.CARRIED_LOAD, "stations.*.classes", "periods.*.stations"]
-    hidden += [measures.CLASSES] if len(experiment.outlook.classes) == 1 else []
+    hidden += [measures.CLASSES] if len(outlook.classes) == 1 else []
     if not lone:
         hidden += [name for name in tree if name.startswith("wait_p")]
         hidden += [measures.MEAN_WAIT_IF_DELAYED, measures.P_WAIT]
@@ -142,10 +138,14 @@ def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
         names.PERIODS: [first, *level, *_LOSSES, measures.UTILIZATION, *tail],
     }
     for rows, columns in wanted.items():
-        if found := tree.get(rows):
-            row = cast(Tree, found[0] if isinstance(found, list) else next(iter(found.values())))  # type: ignore[union-attr]
+        found: Any = tree.get(rows)
+        if found:
+            row = found[0] if isinstance(found, list) else next(iter(found.values()))
             shown = [name for name in columns if name in row][:_MOST_COLUMNS]
-            shown += [names.START_TIME, measures.SERVERS]
+            scheduled = rows is measures.STATIONS and any(
+                each.schedule for each in outlook.stations
+            )
+            shown += [] if scheduled else [names.START_TIME, measures.SERVERS]
             hidden += [f"{rows}.*.{name}" for name in row if name not in shown]
     return hidden
 
@@ -160,8 +160,7 @@ def _states_chart(held: Floats) -> Chart:
 def _period_chart(rows: list[Tree], measure: Measure) -> Chart:
     times = cast(list[float], [*(row[names.START_TIME] for row in rows), rows[-1][names.END_TIME]])
     found = cast(list[Estimate], [row[measure] for row in [*rows, rows[-1]]])
-    curves = [Curve("estimate", times, [each.value for each in found], "steps")]
-    curves += [Curve("interval's high end", times, [each.high for each in found], "steps")]
+    curves = [Curve("", times, [each.value for each in found], "steps")]
     title = f"{measure.label} by period"
     return Chart(title, names.START_TIME.renamed("time", "Time"), measure, curves, log_y=False)
 
@@ -172,27 +171,29 @@ def _charts(tree: Tree, held: Floats) -> dict[str, Callable[[], Chart]]:
     for name, value in rows[0].items() if rows else ():
         if isinstance(name, Measure) and isinstance(value, Estimate):
             charts[name] = partial(_period_chart, rows, name)
-    first = {name: charts[name] for name in [measures.MEAN_WAIT] if name in charts}
-    return {**first, **charts, "states": lambda: _states_chart(held)}
+    charts["states"] = lambda: _states_chart(held)
+    return dict(sorted(charts.items(), key=lambda chart: chart[0] != measures.MEAN_WAIT))
 
 
 def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, bool]:
     """The result, and whether the run is still too short for its intervals to be trusted."""
-    scenario, (ledger, apart) = experiment.blueprint.scenario, experiment.ledgers()
+    scenario, batches = experiment.blueprint.scenario, experiment.batches()
+    ledger = batches.ledger
     sample = Sample(ledger, experiment.level)
     cautions.refuse_a_hidden_overload(experiment, sample, ledger)
     if experiment.settings.control_variates:
         sample.use_controls(experiment.controls(ledger))
-    tree = _tree(experiment, ledger, sample)
-    values = trees.values(tree) | _facts(experiment, ledger, apart, sample)
+    tree = _tree(experiment, batches, sample)
+    values = trees.values(tree) | _facts(experiment, batches, sample)
     approximate = trees.estimated(tree)
     if experiment.is_exact:
-        # Only a percentile can be off, by less than a bin, and only if its bin is shared.
-        shared = (sample.filled["count"] > 1) & (sample.filled["bin"] > 0)
-        binned = ("wait_p", "response_p") if shared.any() or len(ledger.trips[0]) > 1 else ()
-        approximate = [name for name in approximate if name.startswith(binned)]
+        binned = trees.estimated(trees.mapped(tree, lambda _, each: each if each.error else None))
+        approximate = [name for name in binned if name.startswith(("wait_p", "response_p"))]
     else:
         values |= trees.beside(tree, analytic)
+    if analytic and analytic.approximate:
+        shown = (leaf.path for leaf in leaves(values.get(measures.ANALYTIC, {})))
+        approximate += [f"analytic.{path}" for path in shown if analytic.is_approximate(path)]
     key = [*_LOSSES, measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL]
     key += [measures.UTILIZATION if scenario.lone else measures.THROUGHPUT]
     result = Result(
@@ -202,7 +203,7 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
         headline=_HEADLINE,
         key=[name for name in key if name in tree],
         approximate=approximate,
-        warnings=[*scenario.network.warnings, *cautions.warnings(experiment, sample, ledger)],
+        warnings=[*scenario.network.warnings, *cautions.warnings(experiment, sample, batches)],
         working=lambda result: explanation.working(experiment, sample),
         charts=_charts(tree, ledger.held),
         records=names.PERIODS if names.PERIODS in tree else None,
@@ -210,4 +211,4 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
         notes=list(_notes(experiment, analytic if measures.ANALYTIC in values else None)),
         exit_status=INTERRUPTED if experiment.crew.interrupted else 0,
     )
-    return result, cautions.is_too_short(experiment, sample)
+    return result, batches.drifting or batches.short

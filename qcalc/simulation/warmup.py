@@ -1,5 +1,6 @@
 """How long a model that starts empty takes to forget it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,9 @@ def truncation(series: Floats) -> int:
     return int((spread / kept**2)[: _LEAST_KEPT - 2 : -1].argmin())
 
 
-def detect(blueprint: Blueprint, seed: int, least: int, most: int) -> Warmup:
+def detect(
+    blueprint: Blueprint, seed: int, least: int, most: int, tick: Callable[[], None]
+) -> Warmup:
     """Double a pilot run until MSER cuts less than half of it; the whole of it is then dropped."""
     tallies = Tallies(blueprint, 1, Bins.covering(1, 1, 1, 0), NO_EXTRAS)
     engine = engine_for(blueprint, tallies, Luck(seed, _PILOT_RUN))
@@ -48,10 +51,12 @@ def detect(blueprint: Blueprint, seed: int, least: int, most: int) -> Warmup:
             engine.run(0, customers=stretch)
             areas.append(tallies.areas[0, :-1][:, [ELAPSED, PRESENT]])
             tallies.areas[:] = 0
+            tick()
         elapsed, present = np.array(areas).T
         # Unlike their sum, the norm of the queues also moves while a closed network rebalances.
         series = np.linalg.norm(present / np.where(elapsed > 0, elapsed, 1), axis=0)
-        settled = truncation(series) < _STRETCHES // 2
+        level = np.ptp(series[_STRETCHES // 2 :]) <= 1e-6 * series[-1]
+        settled = bool(level) or truncation(series) < _STRETCHES // 2
         if settled or 2 * engine.started > most:
             return Warmup(engine.started, settled)
         areas = [first + second for first, second in zip(areas[::2], areas[1::2], strict=True)]

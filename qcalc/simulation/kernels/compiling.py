@@ -13,12 +13,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without Numba's runtime nothing counts references, which speeds up both compiling and running.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OF_A_PART: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 _DIGEST = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
 
 
 def part(function: F) -> F:
     """A function that only kernels call."""
-    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, njit(**_OPTIONS, **_OF_A_PART)(function))
 
 
 def kernel(function: F) -> F:

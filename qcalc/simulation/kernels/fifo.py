@@ -103,9 +103,8 @@ def run_fifo(
                 held[present] += control.until_time - now
                 now = control.until_time
             break
-        later = max(now, arrivals[place])
-        held[present] += later - now
-        now, service = later, services[place]
+        held[present] += arrivals[place] - now
+        now, service = arrivals[place], services[place]
         place += 1
         control.started += 1
         surplus += service - mean

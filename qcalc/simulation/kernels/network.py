@@ -220,7 +220,7 @@ def _handle(world: World, who: int) -> None:
     if kind in (ARRIVING, THINKING):
         if time >= control.closing:
             return
-        control.now = max(control.now, actors[who].due)
+        control.now = actors[who].due  # A hair back if need be, or rounding would build up.
         who = _begin_trip(world, who)
     else:
         control.now = max(control.now, time)

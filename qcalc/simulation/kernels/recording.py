@@ -35,7 +35,7 @@ def file_time(histogram: Floats, time: float, shift: int, base: int) -> None:
 
     The leading bits of a float number bins of nearly equal relative width. Bin 0 is for zero.
     """
-    place = (np.float64(time).view(np.int64) >> shift) - base
-    place = min(max(place, np.int64(time > 0)), len(histogram) - 1)
+    place = int(np.float64(time).view(np.int64) >> shift) - base
+    place = min(max(place, int(time > 0)), len(histogram) - 1)
     histogram[place, 0] += 1
     histogram[place, 1] += time

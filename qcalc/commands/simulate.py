@@ -1,0 +1,150 @@
+"""`qcalc simulate`."""
+
+from collections.abc import Callable
+from os.path import lexists
+from pathlib import PurePath
+from typing import Any
+
+from qcalc.core import kinds, measures
+from qcalc.core.command import Command, Purpose
+from qcalc.core.errors import InputError, QcalcError, quote
+from qcalc.core.extras import Extras
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.core.units import Units
+from qcalc.files.model_file import ModelFile
+from qcalc.options import (
+    callers,
+    network,
+    run_control,
+    scheduling,
+    simulated_station,
+    station,
+    tables,
+    variability,
+    workload,
+)
+from qcalc.simulation.scenario import Scenario
+
+
+def _read_model(text: str, units: Units, where: str) -> ModelFile | str:
+    """Kendall's notation is kept as text, to be read along with the options."""
+    if text == "-" or PurePath(text).suffix[1:2].isalpha() or lexists(units.folder / text):
+        return network.read_model_file(text, units, where)
+    if "/" not in text:
+        raise InputError(
+            f"{quote(text)} is neither a file nor Kendall's notation. Give a model file, or a "
+            "queue such as M/M/3."
+        )
+    return text
+
+
+_MODEL = Option(
+    measures.text("model", "Model"),
+    kinds.Custom("KENDALL|FILE", _read_model),
+    "A queue in Kendall's notation, such as M/G/3/10, or a model file as `network` reads it.",
+    aliases=("kendall", "file"),
+    positional=True,
+)
+_INDEPENDENT_LENGTHS = Option(
+    measures.text("independent_lengths", "Independent lengths"),
+    kinds.FLAG,
+    "Draw a packet's length afresh at each link of a network, as the formulas assume.",
+)
+_OF_A_NETWORK: dict[Option[Any], Option[Any]] = {
+    workload.ARRIVAL_RATE: network.ARRIVAL_RATE,
+    callers.POPULATION: network.POPULATION,
+    network.THINK_TIME: network.THINK_TIME,
+    scheduling.PREEMPTIVE: scheduling.PREEMPTIVE,
+}
+
+
+def _simulated(
+    scenario: Scenario, given: Given, extras: Extras, formulas: Callable[[], Result | None]
+) -> Result:
+    settings = run_control.settings(given)
+
+    from qcalc.simulation.simulate import simulate
+
+    def analytic() -> Result | None:
+        try:
+            return formulas()
+        except QcalcError:  # There is no formula, or none within the limits.
+            return None
+
+    with run_control.watching() as watcher:
+        return simulate(scenario, settings, extras, analytic, watcher)
+
+
+def _run_station(text: str, given: Given) -> Result:
+    given.refuse(_INDEPENDENT_LENGTHS, because="it needs a model file with links")
+    reading = simulated_station.read(text, given)
+    timed = reading.kendall.work.timed
+    if not timed:
+        times = (run_control.DURATION, variability.VACATION, simulated_station.SERVER_SCHEDULE)
+        given.refuse(*times, because="it needs a service time as well; add --service-time")
+    extras = station.extras(given, timed)
+    scenario = reading.station.scenario(f"{reading.notation} queue", timed)
+    return reading.stamp(
+        _simulated(scenario, given, extras, lambda: reading.station.analytic(extras))
+    )
+
+
+def _run_network(model: ModelFile, given: Given) -> Result:
+    from qcalc.networks.analysis import analyse
+
+    allowed = {*_OF_A_NETWORK, *tables.UNDATED_OPTIONS}  # The latter also describe a --batch.
+    given.refuse(
+        *(option for option in simulated_station.OPTIONS if option not in allowed),
+        because="the model file describes each station; change it with --set, as in db.servers=4",
+    )
+    changes = {_OF_A_NETWORK[option]: given[option] for option in given.among(*_OF_A_NETWORK)}
+    described = network.read(model, Given(changes, given.units))
+    classes = described.classes.values()
+    if len({jobs.priority for jobs in classes}) < 2:
+        given.refuse(scheduling.PREEMPTIVE, because="no class has priority over another")
+    if not any(service.packet_size for jobs in classes for service in jobs.services.values()):
+        given.refuse(_INDEPENDENT_LENGTHS, because="no station has a link_rate")
+    scenario = Scenario(
+        described,
+        preemptive=bool(given.get(scheduling.PREEMPTIVE)),
+        independent_lengths=bool(given.get(_INDEPENDENT_LENGTHS)),
+    )
+    return _simulated(scenario, given, station.extras(given), lambda: analyse(described))
+
+
+def _run(given: Given) -> Result:
+    model = given[_MODEL]
+    return _run_station(model, given) if isinstance(model, str) else _run_network(model, given)
+
+
+COMMAND = Command(
+    name="simulate",
+    purpose=Purpose.EVIDENCE,
+    summary="Simulate a queue or a network, with confidence intervals",
+    description=(
+        "Simulates a queue given in Kendall's notation, or a model file, where no formula holds "
+        "or to check one. Each estimate has a confidence interval, and the analytic value beside "
+        "it where there is one. A requirement holds only if the whole interval meets it.\n\n"
+        "A run is steady-state: its warm-up is detected and dropped, and an unstable model is "
+        "refused. With --duration, a schedule or a trace it starts empty, closes its doors and "
+        "drains, and reports each period."
+    ),
+    examples=(
+        "M/G/3 --arrival-rate 40/s --service lognormal:mean=50ms,cv=1.5 --customers 100000",
+        "examples/three-tier.toml --precision 5%",
+        "examples/lunch-rush.toml --within 2min",
+        "G/G/2 --trace examples/counter-trace.csv",
+        "M/M/c --lambda 8 --mu 1 --patience deterministic:mean=1 --customers 50000 "
+        "--solve servers --require 'abandonment < 1%'",
+    ),
+    options=(
+        _MODEL,
+        *run_control.OPTIONS,
+        *simulated_station.OPTIONS,
+        _INDEPENDENT_LENGTHS,
+        *station.EXTRA_OPTIONS,
+    ),
+    run=_run,
+    precision=1e-3,
+)

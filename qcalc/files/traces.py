@@ -1,0 +1,50 @@
+"""A recorded trace: when each customer arrived and, if the log says, how long its service took."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qcalc.core.errors import InputError
+from qcalc.files.logs import Request, read_log
+from qcalc.files.text import display_name
+from qcalc.simulation.scenario import Trace
+
+_DECIMALS_ON_A_CALENDAR = 6  # Seconds since 1970 hold no more in a float.
+
+
+class Recording(NamedTuple):
+    """A trace, whether its times are in seconds, and what to tell of how it was read."""
+
+    trace: Trace
+    in_seconds: bool
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_trace(name: str, request: Request) -> Recording:
+    """Customers in order of arrival, and in the file's order where they arrive together.
+
+    Elapsed times count from 0, and clock times or dates from the first arrival.
+    """
+    log = read_log(name, request._replace(keep_zeros=True))
+    if log.stamps is None:
+        raise InputError(
+            f"No column of {display_name(name)} looks like arrival times. Name it with "
+            "--arrival-column, or draw from the durations alone with --service empirical:FILE."
+        )
+    times, notes = log.stamps.times, list(log.notes)
+    usable = ~np.isnan(times) if log.durations is None else ~np.isnan(times) & (log.durations >= 0)
+    rows = np.flatnonzero(usable)
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    services = None if log.durations is None else log.durations[rows]
+    if not len(rows) or (services is not None and not services.any()):
+        raise InputError(
+            f"{display_name(name)} has no customer with an arrival time and a service to replay. "
+            "Check --arrival-column and --duration-column."
+        )
+    arrivals = times[rows]
+    if log.stamps.calendar or arrivals[0] < 0:
+        arrivals = arrivals - arrivals[0]
+        arrivals = arrivals.round(_DECIMALS_ON_A_CALENDAR) if log.stamps.calendar else arrivals
+        notes.append("Time 0 is the first arrival.")
+    return Recording(Trace(arrivals, services), log.in_seconds, notes, list(log.warnings))

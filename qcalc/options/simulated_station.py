@@ -1,0 +1,252 @@
+"""A station to simulate: Kendall's notation, and the options that go beyond the formulas."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from qcalc.core import kinds, measures
+from qcalc.core.errors import InputError, quote
+from qcalc.core.kinds import Kind, Numeric
+from qcalc.core.measures import Dimension
+from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
+from qcalc.core.units import Units
+from qcalc.distributions.exponential import Exponential
+from qcalc.files.model_keys import vocabulary
+from qcalc.networks.model import Schedule
+from qcalc.options import (
+    callers,
+    kendall,
+    logs,
+    network,
+    scheduling,
+    station,
+    tables,
+    variability,
+    workload,
+)
+from qcalc.options.kendall_notation import Notation, read_notation
+
+if TYPE_CHECKING:
+    from qcalc.files.traces import Recording
+    from qcalc.simulation.lone_station import LoneStation
+
+
+class _TimeOrDistribution(Numeric[Any]):
+    """A time alone stays a number, so that it can be solved for."""
+
+    def parse(self, text: str, units: Units, where: str) -> Any:
+        if text[:1].isalpha():
+            return workload.DISTRIBUTION.parse(text, units, where)
+        return super().parse(text, units, where)
+
+
+class _WrittenSchedule(str):
+    """The text of a schedule, for the report, with what it says."""
+
+    schedule: Schedule
+
+
+def _schedule_of(key: str) -> Kind[_WrittenSchedule]:
+    """The schedule that a model file has under a station's key, written as TIME=VALUE,..."""
+
+    def read(text: str, units: Units, where: str) -> _WrittenSchedule:
+        written = _WrittenSchedule(text)
+        steps = [step.split("=") for step in text.split(",")]
+        if any(len(step) != 2 for step in steps):
+            raise InputError(f"{where} takes TIME=VALUE,TIME=VALUE,..., not {quote(text)}.")
+        in_a_file = vocabulary(workload.DISTRIBUTION).stations[key]
+        written.schedule = in_a_file.kind.read(steps, units, where)
+        return written
+
+    return kinds.Listed("TIME=VALUE,...", read)
+
+
+class _TraceFile(str):
+    """A file's name, and what was read from it: a sweep reads it, or a pipe, only once."""
+
+    readings: dict[object, Recording]
+
+
+def _read_trace_name(text: str, units: Units, where: str) -> _TraceFile:
+    name = _TraceFile(kinds.FILE.parse(text, units, where))
+    name.readings = {}
+    return name
+
+
+PATIENCE = Option(
+    measures.PATIENCE,
+    _TimeOrDistribution(Dimension.TIME, Fraction, excluded=(0,)),
+    "Time that a customer will wait before giving up: a mean, or a distribution.",
+    planner_wants="least",
+)
+ARRIVAL_SCHEDULE = Option(
+    measures.text("arrival_schedule", "Arrival schedule"),
+    _schedule_of(measures.ARRIVAL_RATE),
+    "Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0.",
+)
+SERVER_SCHEDULE = Option(
+    measures.text("server_schedule", "Server schedule"),
+    _schedule_of(measures.SERVERS),
+    "Servers, each from a time on, such as 0s=4,1h=6; write c for them in the notation.",
+)
+TRACE = Option(
+    measures.text("trace", "Trace"),
+    kinds.Custom("FILE", _read_trace_name),
+    "Replay a log of arrival times, and of service times unless an option gives those.",
+)
+
+_OWN_FORMS: dict[Option[Any], Option[Any]] = {
+    callers.PATIENCE: PATIENCE,
+    callers.THINK_TIME: network.THINK_TIME,
+}
+OPTIONS = (
+    *(_OWN_FORMS.get(option, option) for option in kendall.OPTIONS),
+    scheduling.DISCIPLINE,
+    variability.VACATION,
+    scheduling.CLASS,
+    scheduling.PREEMPTIVE,
+    ARRIVAL_SCHEDULE,
+    SERVER_SCHEDULE,
+    TRACE,
+    *logs.OPTIONS,
+    *tables.OPTIONS,
+)
+
+_RATES = (*workload.ARRIVAL_OPTIONS, workload.ARRIVALS)
+_SERVICES = (*workload.SERVICE_OPTIONS, *variability.SERVICE_OPTIONS)
+
+
+class Reading(NamedTuple):
+    """A station, the notation it was read from, and what its report should say of that."""
+
+    station: LoneStation
+    notation: str
+    kendall: kendall.Reading
+    notes: list[str]
+    replaced: tuple[str, ...]
+
+    def stamp(self, result: Result) -> Result:
+        """A result with what was read among its inputs, apart from figures that do not hold."""
+        stamped = self.kendall.stamp(result.replace(notes=[*self.notes, *result.notes]))
+        kept = {name: value for name, value in stamped.inputs.items() if name not in self.replaced}
+        return stamped.replace(inputs=kept)
+
+
+def _recording(given: Given) -> Recording:
+    from qcalc.files.traces import read_trace
+
+    name, request = given[TRACE], logs.request(given)
+    if serviced := given.among(*_SERVICES):
+        given.refuse(logs.DURATION_COLUMN, because=f"{serviced[0].flag} gives the service")
+        request = request._replace(duration_column="none")
+    if request not in name.readings:
+        name.readings[request] = read_trace(name, request)
+    recording = name.readings[request]
+    if recording.in_seconds:
+        given.units.see_real(f"the trace {quote(name)}")
+    elif not given.units.unitless:
+        raise InputError(f"The times in {quote(name)} have no unit. Add --unit s, or another.")
+    return recording
+
+
+def _require_letter(written: str, wanted: str, part: str, flag: str) -> None:
+    if written != wanted:
+        raise InputError(f"With {flag}, write {wanted} for the {part}, in place of {written}.")
+
+
+def _stand_ins(given: Given, notation: Notation, recording: Recording | None) -> dict[Any, Any]:
+    """Values for the usual options, where a schedule, classes or a trace take their place."""
+    values: dict[Option[Any], object] = {}
+    ways = given.among(ARRIVAL_SCHEDULE, scheduling.CLASS, TRACE)
+    if ways:
+        because = f"{ways[0].flag} gives the arrivals"
+        given.refuse(*ways[1:], *_RATES, callers.POPULATION, network.THINK_TIME, because=because)
+        if notation.sizes[2] not in ("", "inf"):
+            raise InputError(f"Leave the population out of the notation: {because}.")
+    if ARRIVAL_SCHEDULE in given:
+        values[workload.ARRIVAL_RATE] = max(
+            rate for _, rate in given[ARRIVAL_SCHEDULE].schedule.steps
+        )
+    if scheduling.CLASS in given:
+        given.refuse(*_SERVICES, variability.ARRIVAL_CV, because="--class gives the workload")
+        classes = scheduling.priority_classes(given).values()
+        _require_letter(str(notation.arrivals), "M", "arrivals", "--class")
+        if str(notation.service) != "M" or not all(each.service.is_exponential for each in classes):
+            _require_letter(str(notation.service), "G", "service", "these classes")
+        values[workload.ARRIVAL_RATE] = rate = sum(each.arrival_rate for each in classes)
+        load = sum(each.arrival_rate * each.service.mean for each in classes)
+        values[workload.SERVICE_TIME] = load / rate if rate else Fraction(1)
+    if recording:
+        given.refuse(variability.ARRIVAL_CV, because="--trace gives the arrivals")
+        _require_letter(str(notation.arrivals), "G", "arrivals", "--trace")
+        arrivals, services = recording.trace
+        values[workload.ARRIVAL_RATE] = len(arrivals) / Fraction(arrivals[-1] or 1)
+        values[variability.ARRIVAL_CV] = Fraction()
+        if services is not None:
+            _require_letter(str(notation.service), "G", "service", "--trace")
+            values[workload.SERVICE_TIME] = Fraction(float(services.mean()))
+    if workload.SERVICE_TIME in values and str(notation.service) == "G":
+        values[variability.CV] = Fraction()
+    if SERVER_SCHEDULE in given:
+        given.refuse(station.SERVERS, because="--server-schedule gives the servers")
+        if not notation.sizes[0].isalpha() or notation.sizes[0] == "inf":
+            _require_letter(notation.sizes[0], "c", "servers", "--server-schedule")
+        values[station.SERVERS] = max(count for _, count in given[SERVER_SCHEDULE].schedule.steps)
+    return values
+
+
+def _discipline(text: str, given: Given) -> tuple[str, str]:
+    """The notation without any discipline at its end, and the discipline."""
+    match = re.search(r"(?i)/\s*(?:(ps)|l[ic]f[os])\s*$", text)
+    written = match and ("ps" if match[1] else "lifo")
+    if written and given.get(scheduling.DISCIPLINE) not in (None, written):
+        raise InputError(f"{quote(text)} and --discipline disagree. Give only one.")
+    discipline = written or given.get(scheduling.DISCIPLINE) or "fifo"
+    if discipline == "ps":
+        because = "under processor sharing every service starts at once"
+        given.refuse(station.WITHIN, scheduling.PREEMPTIVE, because=because)
+    return text[: match.start()] if match else text, discipline
+
+
+def read(text: str, given: Given) -> Reading:
+    """The station that a notation and `OPTIONS` describe."""
+    from qcalc.simulation.lone_station import LoneStation
+
+    plain, discipline = _discipline(text, given)
+    notation = read_notation(plain)
+    if scheduling.CLASS not in given:
+        given.refuse(scheduling.PREEMPTIVE, because="it needs classes, from --class")
+    if TRACE not in given:
+        given.refuse(*logs.OPTIONS, tables.DATE_ORDER, because="it describes the file of --trace")
+    recording = _recording(given) if TRACE in given else None
+    values = _stand_ins(given, notation, recording)
+    replaced = [option.measure for option in values]
+    patience = given.get(PATIENCE)
+    if patience is not None:
+        patience = Exponential(patience) if isinstance(patience, Fraction) else patience.build()
+        values[callers.PATIENCE] = patience.mean
+    if network.THINK_TIME in given:
+        values[callers.THINK_TIME] = callers.THINK_TIME.read(given[network.THINK_TIME], given.units)
+    reading = kendall.read(notation, Given({**given.values, **values}, given.units))
+    warnings = [*reading.warnings, *(recording.warnings if recording else ())]
+    notes = list(recording.notes) if recording else []
+    if reading.station.service_assumed or reading.station.arrivals_assumed:
+        notes.append("Where only a mean and a variability are given, a gamma is drawn.")
+    schedules = (given.get(option) for option in (ARRIVAL_SCHEDULE, SERVER_SCHEDULE))
+    described = LoneStation(
+        reading.station,
+        discipline,
+        patience,
+        given[variability.VACATION].build() if variability.VACATION in given else None,
+        scheduling.priority_classes(given) if scheduling.CLASS in given else None,
+        bool(given.get(scheduling.PREEMPTIVE)),
+        *(written.schedule if written else None for written in schedules),
+        trace=recording.trace if recording else None,
+    )
+    replaced += [measures.LOAD] if measures.ARRIVAL_RATE in replaced else []
+    return Reading(
+        described, text, reading._replace(warnings=tuple(warnings)), notes, tuple(replaced)
+    )

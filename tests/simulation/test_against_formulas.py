@@ -1,0 +1,166 @@
+"""Every estimate that has an exact value beside it must agree with that value."""
+
+import math
+
+import numpy as np
+import pytest
+
+from qcalc.core.paths import leaves
+from tests.support import answer
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+# At this level, a miss among a few hundred comparisons is a fault and not bad luck.
+SURELY = "--confidence-level 99.999%"
+
+
+def at(tree, path):
+    for step in path.split("."):
+        tree = tree[int(step)] if isinstance(tree, list) else tree[step]
+    return tree
+
+
+def holds(found, path, exact):
+    ends = at(found["confidence"], path)
+    high = math.inf if ends["high"] is None else ends["high"]
+    return ends["low"] - 1e-9 <= exact <= high + 1e-9
+
+
+def assert_agrees(line):
+    found = answer(f"simulate {line} {SURELY}")
+    exact = [leaf for leaf in leaves(found["analytic"]) if at(found, leaf.path) is not None]
+    assert len(exact) >= 5
+    assert [leaf.path for leaf in exact if not holds(found, leaf.path, leaf.value)] == []
+    return found
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "M/M/10 --lambda 8 --mu 1 --within 0.1 --states 12 --at-least 15",
+        "M/D/1 --lambda 0.3 --mu 1 --states 4 --within 0.5",
+        "D/M/1 --lambda 0.7 --mu 1",
+        "M/G/5/5 --lambda 3 --service lognormal:mean=1,cv=1.5 --states 7",
+        "M/G/inf --lambda 50 --service weibull:mean=1,cv=2",
+        "M/M/10/14 --lambda 12 --mu 1 --patience 2 --within 0.25",
+        "M/M/0 --lambda 1 --mu 1 --patience 2",
+        "M/M/2/5/20 --think-time 10 --mu 1 --states 6",
+        "M/M/1/600 --lambda 2 --mu 1 --percentiles 50",
+        "M/G/1 --lambda 0.6 --service hyperexponential:mean=1,cv=2 --discipline ps",
+        "M/E2/1/LIFO --lambda 0.6 --mu 1",
+        "M/D/1 --lambda 0.5 --mu 1 --vacation uniform:low=1,high=3",
+        "M/G/1 --class a=0.3@deterministic:mean=1 --class b=0.2@2",
+        "M/G/1 --class a=0.2@deterministic:mean=1 --class b=0.2@2 --class c=0.1@1 --preemptive",
+        "M/M/3 --load 2",
+        "M/E3/1 --lambda 0.7 --mu 1 --antithetic",
+        "M/M/2 --lambda 1.5 --mu 1 --control-variates",
+        "examples/three-tier.toml",
+        "examples/packet-network.toml --independent-lengths",
+    ],
+)
+def test_models_with_a_formula(line):
+    assert_agrees(f"{line} --customers 300000")
+
+
+@pytest.mark.parametrize("name", ["time-sharing", "mixed-workload"])
+def test_closed_and_mixed_networks(name):
+    assert_agrees(f"examples/{name}.toml --customers 40000")
+
+
+def test_closed_routes_with_a_load_dependent_station_and_part_visits(folder):
+    (folder / "routes.toml").write_text(
+        """
+        population = 6
+        [stations.cpu]
+        service_time = 1
+        routes = { disk = 0.7, net = 0.3 }
+        [stations.disk]
+        service_times = [3, 2, 1.5]
+        routes = { cpu = 0.8, net = 0.2 }
+        [stations.net]
+        service_time = 4
+        servers = "infinite"
+        routes = { cpu = 1 }
+        """
+    )
+    (folder / "visits.toml").write_text(
+        """
+        arrival_rate = 0.3
+        [stations.a]
+        service_time = 2
+        visits = 0.4
+        [stations.b]
+        service_time = 1
+        visits = 2.5
+        """
+    )
+    assert_agrees("routes.toml --customers 100000")
+    assert_agrees("visits.toml --customers 100000")
+
+
+def test_packets_that_keep_their_length_break_the_independence_approximation(folder):
+    (folder / "line.toml").write_text(
+        """
+        packet_size = 1
+        [classes.flow]
+        arrival_rate = 0.1
+        path = ["a-b", "b-c"]
+        [stations.a-b]
+        link_rate = 1
+        [stations.b-c]
+        link_rate = 1
+        """
+    )
+    # The tandem by its recursion: each link starts a packet when both it and the packet are ready.
+    generator, free, total = np.random.default_rng(1), [0.0, 0.0], 0.0
+    arrivals = generator.exponential(10, 200_000).cumsum().tolist()
+    for arrival, length in zip(arrivals, generator.exponential(1, 200_000).tolist(), strict=True):
+        free[0] = max(free[0], arrival) + length
+        free[1] = max(free[1], free[0]) + length
+        total += free[1] - arrival
+    kept = answer(f"simulate line.toml --customers 400000 {SURELY}")
+    assert kept["mean_response"] == pytest.approx(total / len(arrivals), rel=0.015)
+    assert not holds(kept, "mean_response", kept["analytic"]["mean_response"])
+
+
+def test_a_step_in_the_rate_takes_effect_at_once():
+    # In M(t)/M/inf the mean number present relaxes toward each rate in turn: m' = λ − m.
+    line = "simulate M/M/inf --arrival-schedule 0=0.01,1=40,2=0,3=10 --mu 1 --duration 4"
+    found, present = answer(f"{line} {SURELY}"), 0
+    for period, rate in enumerate([0.01, 40, 0, 10]):
+        average = rate + (present - rate) * (1 - math.exp(-1))
+        assert holds(found, f"periods.{period}.mean_in_system", average)
+        assert holds(found, f"periods.{period}.arrival_rate", rate)
+        present = rate + (present - rate) * math.exp(-1)
+
+
+def test_those_inside_at_closing_time_are_served_and_counted():
+    found = answer(f"simulate M/M/inf --lambda 20 --service-time 50 --duration 1 {SURELY}")
+    assert holds(found, "mean_response", 50)
+
+
+def test_those_inside_at_the_end_of_a_steady_run_are_too():
+    # Nearly all who are measured are still in service when the last of them arrives.
+    line = "simulate M/M/inf --lambda 100 --service-time 10 --customers 100 --replications 20"
+    assert holds(answer(f"{line} {SURELY}"), "mean_response", 10)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--attempt-rate 0.5",
+        "--slotted --attempt-rate 1",
+        "--stations 3 --attempt-rate 0.5",
+        "--slotted --stations 4 --attempt-rate 2",
+        "--stations 1 --attempt-rate 1",
+        "--throughput 100/s --frame-time 1ms",
+        "--backlog 5 --arrival-rate 0.1",
+        "--slotted --attempt-rate 40",
+    ],
+)
+def test_aloha(line):
+    found = answer(f"aloha {line} --simulate --attempts 200000 {SURELY}")
+    assert {"throughput", "p_success"} <= set(found["approximate"])
+    assert [
+        name for name, exact in found["analytic"].items() if not holds(found, name, exact)
+    ] == []
