@@ -78,7 +78,8 @@ class Gamma(Continuous):
     def quantiles(self, shares: Floats) -> Floats:
         from scipy.special import gammaincinv
 
-        return self.scale * gammaincinv(self.shape, shares).astype(float)
+        stages: Floats = gammaincinv(self.shape, shares).astype(float)
+        return self.scale * stages
 
     def log_density(self, times: Floats) -> Floats:
         import numpy as np

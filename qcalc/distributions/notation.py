@@ -113,7 +113,7 @@ class _Keyed(_Written):
             raise LimitError(f"{self.where}: {error}") from None
         except InputError as error:
             raise type(error)(
-                f"{self.where} is not a valid {self.family}: {error}. "
+                f"{self.where} is not a valid {self.family} distribution: {error}. "
                 f"Write it like {self.family}:{family.example}."
             ) from None
 

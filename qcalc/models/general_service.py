@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
 from qcalc.core.measures import Measure
 from qcalc.core.result import Result, Values
+from qcalc.core.working import Working
 from qcalc.distributions.base import Distribution
 from qcalc.models import general_working
 from qcalc.models.description import AT, SURVIVAL
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 _REMEDY = "Speed up the service, or use `queue` to add servers (M/G/c) or a capacity (M/G/1/K)."
 _KEY = (measures.MEAN_RESPONSE, measures.UTILIZATION, measures.MEAN_IN_SYSTEM, measures.MEAN_WAIT)
 _HIDDEN = (measures.LOAD, measures.CARRIED_LOAD, measures.THROUGHPUT)
+_MEANS = "The mean response is {mean_response}, of which {mean_wait} is waiting."
+_ENDLESS = "The mean wait is infinite, though the server is idle some of the time."
 _BUSY = "The server is busy {utilization} of the time, with {mean_in_system} present on average."
 _CHART_POINTS, _MOST_CHARTED_STATES = 120, 5000
 
@@ -62,7 +65,12 @@ def mg1(
     if wants_tails and not queue.is_markovian:
         method += "; its transform inverted numerically for the tails"
     notes, assumed = [], []
+    charts: dict[str, Callable[[], Chart]] = {
+        "tails": queue.tails_chart,
+        "states": queue.states_chart,
+    }
     if not complete:
+        charts = {name: _assuming_a_gamma(chart) for name, chart in charts.items()}
         assumed = [*tails, measures.VARIANCE_IN_SYSTEM]
         assumed += [measures.PROBABILITY if name == "states" else name for name in states]
         notes = [
@@ -73,16 +81,12 @@ def mg1(
         "M/G/1 queue" + (" with vacations" if vacation else ""),
         method,
         values,
-        headline=("The mean response is {mean_response}, of which {mean_wait} is waiting.", _BUSY)
-        if means[measures.MEAN_WAIT] != math.inf
-        else (
-            "The mean wait is infinite, though the server is busy only {utilization} of the time.",
-        ),
+        headline=[_ENDLESS] if means[measures.MEAN_WAIT] == math.inf else [_MEANS, _BUSY],
         key=_KEY,
         approximate=list(dict.fromkeys([*assumed, *missed])),
         warnings=[*queue.infinities(), *_shortfalls(tails, missed)],
-        working=lambda result: general_working.in_turn(result, service, vacation, list(tails)),
-        charts={"tails": queue.tails_chart, "states": queue.states_chart},
+        working=lambda result: queue.working(result, list(tails), "first"),
+        charts=charts,
         hidden=_HIDDEN,
         notes=notes,
     )
@@ -109,7 +113,7 @@ def mg1_last_first(
     )
     return result.replace(
         title=f"{result.title}, last come, first served",
-        working=lambda result: general_working.in_turn(result, service, vacation, [], "last"),
+        working=lambda result: _Queue(load, service, vacation).working(result, [], "last"),
         charts={"states": result.charts["states"]},
         notes=[note, *result.notes],
     )
@@ -137,14 +141,22 @@ def mg1_shared(load: Fraction, service_time: Fraction, extras: Extras = NO_EXTRA
     )
 
 
+def _assuming_a_gamma(draw: Callable[[], Chart]) -> Callable[[], Chart]:
+    def labelled() -> Chart:
+        chart = draw()
+        return chart._replace(title=f"{chart.title}, if the service time is a gamma")
+
+    return labelled
+
+
 def _shortfalls(tails: Values, missed: list[Measure]) -> list[str]:
-    too_long = [name for name in tails if tails[name] is None]
-    warnings = [
-        f"{listing(too_long)}: finite, but over 1e60 times the mean service time, so left out."
-    ] * bool(too_long)
-    return warnings + [
-        f"{listing(missed)}: too far out or too near a kink to be sure of five digits."
-    ] * bool(missed)
+    reasons: dict[str, Iterable[str]] = {
+        "finite, but over 1e60 times the mean service time, so left out": [
+            name for name in tails if tails[name] is None
+        ],
+        "too far out or too near a kink to be sure of five digits": missed,
+    }
+    return [f"{listing(names)}: {reason}." for reason, names in reasons.items() if names]
 
 
 class _Queue:
@@ -162,6 +174,21 @@ class _Queue:
 
         return Delays(self.load, self.service, self.vacation)
 
+    @cached_property
+    def unclaimed(self) -> float:
+        """(1 − E[exp(−λV)]) / (λ × E[V]): the share of the idle time with nobody present."""
+        if self.vacation is None or not self.load:
+            return 1.0
+        from qcalc.distributions.laplace import transform
+
+        rate = float(self.load / self.service.mean)
+        return min(1.0, transform(self.vacation, rate)[1] / (rate * float(self.vacation.mean)))
+
+    def working(self, result: Result, tails: list[str], order: str) -> Working:
+        return general_working.in_turn(
+            result, self.service, self.vacation, self.unclaimed, tails, order
+        )
+
     def means(self) -> Values:
         load, service, vacation = self.load, self.service, self.vacation
         rate, time = float(load / service.mean), float(service.mean)
@@ -169,7 +196,6 @@ class _Queue:
         queued = odds * service.mean_residual if load else 0.0
         away = vacation.mean_residual if vacation else 0.0
         wait, waiting = queued + away, rate * (queued + away) if load else 0.0
-        interrupted = general_working.vacation_yield(vacation, rate) if vacation else 1.0
         if_delayed = wait if vacation else service.mean_residual / idle
         return {
             measures.MEAN_RESPONSE: wait + time,
@@ -180,8 +206,8 @@ class _Queue:
             measures.MEAN_IN_SYSTEM: waiting + busy,
             measures.MEAN_IN_QUEUE: waiting,
             measures.VARIANCE_IN_SYSTEM: self._variance(rate, queued, waiting + busy),
-            measures.P_EMPTY: idle * interrupted,
-            measures.MEAN_BUSY_PERIOD: float(service.mean / (1 - load)) / interrupted,
+            measures.P_EMPTY: idle * self.unclaimed,
+            measures.MEAN_BUSY_PERIOD: float(service.mean / (1 - load)) / self.unclaimed,
             measures.MEAN_RESIDUAL: idle * wait,
             measures.LOAD: busy,
             measures.CARRIED_LOAD: busy,

@@ -12,8 +12,8 @@ _VACATION_MEAN = Measure("vacation_mean", "Mean vacation", "V", Dimension.TIME)
 _VACATION_SECOND = Measure(
     "vacation_second_moment", "Second moment of a vacation", "E[V²]", Dimension.TIME_SQUARED
 )
-_VACATION_YIELD = Measure(
-    "vacation_yield", "Chance of an arrival in a vacation, over λ × V", "y", Dimension.FRACTION
+_UNCLAIMED = Measure(
+    "unclaimed", "Share of the time away with nobody present", "u", Dimension.FRACTION
 )
 
 _POISSON = "Arrivals are random and independent (Poisson), at a steady rate."
@@ -22,21 +22,18 @@ _UTILIZATION = (measures.UTILIZATION, "{arrival_rate} × {service_time}", "below
 _INVERTED = "from the transform (1 − ρ) × s / (s − λ + λ × S*(s)) of the wait"
 
 
-def vacation_yield(vacation: Distribution, rate: float) -> float:
-    """(1 − E[exp(−λV)]) / (λ × E[V]): the share of the time away in which nobody has yet come."""
-    from qcalc.distributions.laplace import transform
-
-    return min(1.0, transform(vacation, rate)[1] / (rate * float(vacation.mean))) if rate else 1.0
-
-
 def in_turn(
     result: Result,
     service: Distribution,
     vacation: Distribution | None,
+    unclaimed: float,
     tails: Sequence[str],
-    order: str = "first",
+    order: str,
 ) -> Working:
-    """For a server that finishes each service before it starts the next."""
+    """For a server that finishes each service before it starts the next.
+
+    `unclaimed` is the share of its time away in which nobody has yet arrived.
+    """
     assumptions = [
         _POISSON,
         f"One server works {order} come, first served, and never interrupts a service.",
@@ -44,7 +41,6 @@ def in_turn(
         _ROOM,
     ]
     terms: Values = {
-        measures.SERVICE_TIME: result.inputs.get(measures.SERVICE_TIME),
         measures.CV: service.cv,
         measures.SECOND_MOMENT: service.second_moment,
     }
@@ -59,10 +55,10 @@ def in_turn(
         terms |= {
             _VACATION_MEAN: float(vacation.mean),
             _VACATION_SECOND: vacation.second_moment,
-            _VACATION_YIELD: vacation_yield(vacation, result.throughput),
+            _UNCLAIMED: unclaimed,
         }
         residual += " + (1 − {utilization}) × {vacation_second_moment} / (2 × {vacation_mean})"
-        empty, busy_period = "(1 − {utilization}) × {vacation_yield}", " / {vacation_yield}"
+        empty, busy_period = "(1 − {utilization}) × {unclaimed}", " / {unclaimed}"
         inverted += ", with the rest of a vacation added"
     scope = scope_of(result, terms)
     if measures.MEAN_WAIT not in scope:
@@ -88,7 +84,7 @@ def in_turn(
             (measures.MEAN_RESPONSE, "{mean_wait} + {service_time}"),
             (measures.MEAN_IN_QUEUE, "{arrival_rate} × {mean_wait}", "Little's law"),
             (measures.MEAN_IN_SYSTEM, "{mean_in_queue} + {utilization}"),
-            (_VACATION_YIELD, "", "from the transform of a vacation"),
+            (_UNCLAIMED, "", "(1 − E[exp(−λV)]) / (λV)"),
             (measures.P_EMPTY, empty),
             (measures.MEAN_BUSY_PERIOD, "{service_time} / (1 − {utilization})" + busy_period),
             (measures.P_AT_LEAST, "", "by balancing the steps up and down across each level"),

@@ -156,7 +156,7 @@ def _headline(levels: _Levels) -> list[str]:
         ends += f", and the lowest {{classes.{last}.mean_wait}}."
         overall = "Over all arrivals the mean wait is {mean_wait}."
     else:
-        ends, overall = f"{ends}.", "The server is overloaded, with {load} offered."
+        ends, overall = f"{ends}.", "The server is overloaded, with {load:erlang} offered."
     # Only a plain word can stand in a placeholder; the table shows the others.
     plain = first != last and all(re.fullmatch(r"\w+", name) for name in (first, last))
     return [ends, overall] if plain else [overall]

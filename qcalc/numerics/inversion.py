@@ -88,6 +88,8 @@ class Inverse:
         across = np.exp(2j * math.pi * (place * np.arange(_ROW) % 1))
         down = np.exp(2j * math.pi * (place * _ROW * np.arange(terms.shape[1]) % 1))
         growth = math.exp(DAMPING * place)
-        value, *rougher = (growth * (terms @ across @ down).real).tolist()
+        # Not `@`: on a busy machine, waking the threads of BLAS costs far more than the sum.
+        sums = (np.einsum("fij,j->fi", terms, across) * down).sum(axis=1)
+        value, *rougher = (growth * sums.real).tolist()
         truncation = 2 * max(abs(value - other) for other in rougher)
         return Estimate(max(0.0, value), truncation, _ROUNDING * growth * size)
