@@ -6,15 +6,16 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from qcalc.core.errors import quote
-from qcalc.core.quantities import SECONDS
+from qcalc.core.quantities import SECONDS, TIME_UNITS
 from qcalc.files.clocks import DAY, Clock, date_and_clock, read_clock
 from qcalc.files.dates import SERIAL_OF_EPOCH, SERIALS, is_vague, read_days, readings
 from qcalc.files.layout import MISSING
-from qcalc.files.numbers import read_numbers, unit_in
+from qcalc.files.numbers import read_durations, read_numbers, unit_in
 from qcalc.files.tables import Column
 
 _SAMPLED_CELLS = 50
 _COUNT = re.compile(r"[-+]?[\d,]*+\.?\d*+(?:[eE][-+]?\d+)?")
+_ELAPSED = re.compile(rf"(?:[\d.,]++ ?(?:{'|'.join(TIME_UNITS)}) ?)+")
 _ISO = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d:?\d\d")
 _EPOCH_UNITS = (("s", 1e9), ("ms", 1e12), ("us", 1e15), ("ns", 1e18))
 
@@ -66,11 +67,14 @@ def read_moments(
 
     Bare numbers are times of day beside dates or if `calendar`. Otherwise they are counted in
     `unit`, or the unit in the column's name. Unix times are known by their size.
+    Durations such as 1.5s are times since any origin.
     """
     first = next((cell for cell in column.cells if cell.lower() not in MISSING), "")
     ranges = _has_ranges(column.cells)
     if dates is None and not ranges and _ISO.match(first) and (moments := _read_iso(column.cells)):
         return moments
+    if dates is None and not calendar and any(map(_ELAPSED.fullmatch, column.cells[:2])):
+        return Moments(read_durations(column, unit).values, False, False)
     counted = dates is None and _COUNT.fullmatch(first)
     if (counted or re.fullmatch(r"0(?:[.,]\d+)?", first)) and (
         moments := _read_counts(column, dates, unit, calendar)

@@ -33,6 +33,9 @@ _TO_PLAIN = {
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+# 8.30 and 13.01 may be a time and a date, and 50,95 a list.
+_NO_EVIDENCE = re.compile(r"[0-3]?\d\.[0-5]\d\.?|\d\d,\d\d")
+_TWELVE_HOUR = re.compile(r":\d\d ?[AP]M\b")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _OTHER_UNITS = {"sek": "s", "sekunden": "s", "seg": "s", "segundos": "s", "secondes": "s"} | {
     "minuten": "min",
@@ -81,22 +84,21 @@ def _decimal_mark(column: Column, counts: bool) -> str | None:
     cells = table.columns[column.index].cells
     marked = (cell for cell in cells if "," in cell or "." in cell)
     proved, doubtful = _marks_shown(islice(marked, _CONSULTED_CELLS))
-    if not proved and doubtful:
-        others = (cell.strip() for row in table.rows for cell in row if type(cell) is not Stored)
-        # 8.30 and 13.01 may be a time and a date, and 50,95 a list, so they prove nothing.
-        telling = (
-            cell
-            for cell in islice(others, _CONSULTED_CELLS)
-            if not re.fullmatch(r"[0-3]?\d\.[0-5]\d\.?|\d\d,\d\d", cell)
-        )
-        proved = _marks_shown(telling)[0]
     if proved or not doubtful:
         return None if len(proved) > 1 else next(iter(proved), ".")
+    others = (cell.strip() for row in table.rows for cell in row if type(cell) is not Stored)
+    sample = list(islice(others, _CONSULTED_CELLS))
+    proved = _marks_shown(cell for cell in sample if not _NO_EVIDENCE.fullmatch(cell))[0]
     hundreds = any(len(cell) == 3 and cell.isdigit() for cell in cells)
+    if proved:
+        mark = proved.pop()
+        # Beside 980 calls, 1,200 is no decimal, whatever the other columns use.
+        padded = counts and hundreds and any(mark in cell and cell[-1] == "0" for cell in doubtful)
+        return None if proved or padded else mark
     if not any("," in cell for cell in doubtful):
         usual = table.delimiter == "," or (table.delimiter != ";" and not hundreds)
         return "." if usual and not counts else None
-    if table.delimiter == "," and hundreds:
+    if hundreds and (table.delimiter == "," or any(map(_TWELVE_HOUR.search, sample))):
         table.note(f"Took the comma in {quote(doubtful[0])} to mark thousands.")
         return "."
     return None

@@ -94,6 +94,11 @@ def test_digits_alone_are_elapsed_time_unless_a_calendar_is_expected():
     assert read_moments(columns("46035.6041666667")[0], calendar=True).seconds == [MOMENT]
 
 
+def test_elapsed_times_with_units():
+    moments = read_moments(columns("0", "1.5s", "200ms", "2min", "1m30s")[0])
+    assert moments[:4] == ([0, 1.5, 0.2, 120, 90], False, False, True)
+
+
 def days_apart(*rows, **hints):
     first, *_, last = read_moments(columns(*rows, **hints)[0]).seconds
     return (last - first) / 86400

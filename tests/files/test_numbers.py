@@ -39,6 +39,7 @@ def test_other_evidence_settles_a_doubt():
     assert read_numbers(column(["1,250"], decimal="comma")) == [1.25]
     assert read_numbers(column(["1,250"], decimal="point")) == [1250]
     assert read_numbers(column(["1.250", "2.375"], delimiter="\t")) == [1.25, 2.375]
+    assert read_numbers(column(["1,250", "980"], beside="8:00 AM")) == [1250, 980]
     quoted = column(["1,250", "980"], delimiter=",")
     assert read_numbers(quoted) == [1250, 980]
     assert "thousands" in quoted.table.notes[0]
@@ -72,6 +73,11 @@ def test_a_doubt_names_the_option(doubtful):
 def test_what_is_no_number_is_refused(cell):
     with pytest.raises(InputError, match="line 3"):
         read_numbers(column(["1", cell]))
+
+
+def test_counts_that_contradict_the_other_columns_are_in_doubt():
+    with pytest.raises(InputError, match="--decimal"):
+        read_numbers(column(["1,200", "980"], beside="3,5"), counts=True)
 
 
 def test_a_stated_mark_is_held_to():
