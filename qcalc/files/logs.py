@@ -119,7 +119,7 @@ def _placeholders(times: Floats) -> np.ndarray:
     tick = next((tick for tick in (_HOUR, 900, 300, 60) if not np.any(clock % tick > 0)), 1)
     expected = (near + 1) * tick / _HOUR
     false = np.count_nonzero(midnight) > (3 + 5 * expected if near or tick > 1 else 0)
-    return np.logical_and(midnight, false)
+    return np.where(false, midnight, False)
 
 
 def _across_midnight(times: Floats) -> Floats | None:

@@ -25,7 +25,7 @@ def pipe(monkeypatch, text):
 
 
 def pasted(found):
-    return answer(shlex.split(found["model"]["command"])[1:])
+    return answer(shlex.split(found["suggestion"]["command"])[1:])
 
 
 def test_moments_leave_out_zeros_and_negatives_and_say_so(folder):
@@ -66,19 +66,19 @@ def test_the_last_line_is_a_stable_model_of_the_log(folder, arrivals, service, r
     times, took = rng.gamma(shape, 1 / (shape * rate), 600).cumsum(), SERVICES[service](rng)
     line = ["fit", write(folder, "my log's.csv", arrival_s=times, service_s=took)]
     found = answer([*line, "--significance", "0.1%"])
-    assert found["model"]["command"].startswith(f"qcalc {start}")
+    assert found["suggestion"]["command"].startswith(f"qcalc {start}")
     model = pasted(found)
-    assert model["utilization"] == pytest.approx(found["model"]["utilization"], rel=2e-3)
+    assert model["utilization"] == pytest.approx(found["suggestion"]["utilization"], rel=2e-3)
     assert model["utilization"] <= 0.8
-    assert found["model"]["load"] == pytest.approx(took.sum() / np.ptp(times), rel=0.06)
+    assert found["suggestion"]["load"] == pytest.approx(took.sum() / np.ptp(times), rel=0.06)
 
 
 def test_the_table_ends_with_the_command_and_is_the_same_each_time():
     table = qcalc("fit examples/requests.csv").out
     found = answer("fit examples/requests.csv")
-    assert table.splitlines()[-1] == found["model"]["command"]
+    assert table.splitlines()[-1] == found["suggestion"]["command"]
     assert table == qcalc("fit examples/requests.csv").out
-    assert found["model"]["arrival_rate"] == found["arrivals"]["peak_rate"]
+    assert found["suggestion"]["arrival_rate"] == found["arrivals"]["peak_rate"]
 
 
 def test_no_family_fits_and_the_command_keeps_the_filter(folder):
@@ -94,15 +94,15 @@ def test_standard_input_is_read_once_for_a_sweep(monkeypatch):
     rows = zip(np.arange(200) * 0.25, SERVICES["humps"](np.random.default_rng(3)), strict=False)
     pipe(monkeypatch, "arrival,service\n" + "".join(f"{at},{took}\n" for at, took in rows))
     found = answer("fit - --sweep max-occupancy=50%,99.999%")
-    assert [row["model"]["servers"] > 7 for row in found] == [True, False]
-    assert "gamma:" in found[1]["model"]["command"]
+    assert [row["suggestion"]["servers"] > 7 for row in found] == [True, False]
+    assert "gamma:" in found[1]["suggestion"]["command"]
     assert pasted(found[1])["utilization"] < 1
 
 
 def test_solving_for_the_occupancy():
-    line = "fit examples/requests.csv --solve max-occupancy --require 'model.servers <= 4'"
+    line = "fit examples/requests.csv --solve max-occupancy --require 'suggestion.servers <= 4'"
     found = answer(line)
-    assert found["solved"]["max_occupancy"] == pytest.approx(found["model"]["load"] / 4)
+    assert found["solved"]["max_occupancy"] == pytest.approx(found["suggestion"]["load"] / 4)
 
 
 @pytest.mark.parametrize(
@@ -133,6 +133,12 @@ def test_arrivals_alone_with_the_busy_hour_in_local_time(folder):
     assert found["arrivals"]["peak_rate"] == pytest.approx(33 / 3600)
     assert pasted(found)["utilization"] == pytest.approx(0.8)
     assert check_working(line) >= 3
+
+
+def test_a_stray_arrival_time_earns_a_warning(folder):
+    line = f"fit {write(folder, arrival_s=[0, *range(10**6, 10**6 + 30)])}"
+    assert "One gap" in answer(line)["warnings"][0]
+    assert answer(f"{line} --where 'arrival_s>0'")["arrivals"]["rate"] == 1
 
 
 @pytest.mark.parametrize("chart", ["service", "tail", "arrivals"])

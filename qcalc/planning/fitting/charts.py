@@ -12,8 +12,8 @@ from qcalc.planning.fitting.arrivals import HOUR, Arrivals
 from qcalc.planning.fitting.likelihood import Fit
 from qcalc.planning.fitting.sample import Sample
 
-_DURATION = Measure("duration", "Duration", "t", Dimension.TIME)
-_SHARE = Measure("share", "Share of durations", "P", Dimension.FRACTION)
+_DURATION = Measure("time_taken", "Duration", "t", Dimension.TIME)
+_SHARE = Measure("share_in_bar", "Share of durations", "P", Dimension.FRACTION)
 _LONGER = Measure("share_longer", "Share that take longer", "P", Dimension.FRACTION)
 _ELAPSED = Measure("elapsed", "Time since the first arrival", "t", Dimension.TIME)
 _TIME_OF_DAY = _ELAPSED.renamed("elapsed", "Time")

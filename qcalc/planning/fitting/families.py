@@ -1,75 +1,14 @@
-"""The families that can be fitted: their densities, tails and maximum-likelihood estimates.
-
-Parameters are logarithms, so that a search needs no bounds, and the first is always a scale.
-"""
+"""The families that are fitted: their densities, tails and maximum-likelihood estimates."""
 
 import math
-from collections.abc import Callable
-from typing import ClassVar
 
 import numpy as np
 from scipy import optimize, special
 
 from qcalc.distributions.base import Floats
+from qcalc.planning.fitting.family import Family, Writer, from_hazard
+from qcalc.planning.fitting.phases import Hyperexponential, Hypoexponential
 from qcalc.planning.fitting.sample import Sample
-
-Writer = Callable[[float], str]
-"""Writes a time, given in units of the sample's mean, as the notation has it."""
-
-_MOST_POINTS = 600
-
-
-def search(cost: Callable[[Floats], float], start: Floats, steps: Floats) -> Floats:
-    """The parameters near `start` with the least cost, a negative log-likelihood."""
-
-    def finite_cost(parameters: Floats) -> float:
-        value = cost(parameters) if np.all(np.abs(parameters) < 300) else math.inf
-        return value if value < 1e300 else 1e300
-
-    simplex = np.vstack([start, start + np.diag(steps)])
-    options = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-4, "maxfev": 600}
-    with np.errstate(all="ignore"):
-        return optimize.minimize(finite_cost, start, method="Nelder-Mead", options=options).x  # type: ignore[call-overload,no-any-return]
-
-
-class Family:
-    """A family of distributions of a positive time.
-
-    Where the data cannot tell families apart, the one of lowest `complexity` is preferred.
-    """
-
-    name: ClassVar[str]
-    parameters: ClassVar[int] = 2
-    complexity: ClassVar[int] = 1
-
-    def estimate(self, sample: Sample) -> Floats:
-        """The maximum-likelihood parameters, taking the values as exact."""
-        raise NotImplementedError
-
-    def log_density(self, times: Floats, parameters: Floats) -> Floats:
-        """ln f(t)."""
-        raise NotImplementedError
-
-    def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        """P(X ≤ t) and P(X > t); the second keeps its digits far out."""
-        raise NotImplementedError
-
-    def moments(self, parameters: Floats) -> tuple[float, float]:
-        """The mean and the coefficient of variation, either of which may be infinite."""
-        raise NotImplementedError
-
-    def arguments(self, parameters: Floats, time: Writer) -> str:
-        """What follows the colon in the notation."""
-        mean, cv = self.moments(parameters)
-        return f"mean={time(mean)},cv={cv:.4g}"
-
-    def steps(self, sample: Sample) -> Floats:
-        """For each parameter, a change that moves the distribution by about its own width."""
-        return np.array([min(1.0, sample.spread), 1.0, 1.0][: self.parameters])
-
-
-def _from_hazard(cumulative: Floats) -> tuple[Floats, Floats]:
-    return -np.expm1(-cumulative), np.exp(-cumulative)
 
 
 class Exponential(Family):
@@ -86,7 +25,7 @@ class Exponential(Family):
         return -times * math.exp(-parameters[0]) - float(parameters[0])
 
     def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        return _from_hazard(times * math.exp(-parameters[0]))
+        return from_hazard(times * math.exp(-parameters[0]))
 
     def moments(self, parameters: Floats) -> tuple[float, float]:
         return math.exp(parameters[0]), 1.0
@@ -183,7 +122,7 @@ class Weibull(Family):
         return power - np.exp(power) - np.log(times) + float(parameters[1])
 
     def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        return _from_hazard(np.exp(self._log_hazard(times, parameters)))
+        return from_hazard(np.exp(self._log_hazard(times, parameters)))
 
     def moments(self, parameters: Floats) -> tuple[float, float]:
         inverse = math.exp(-parameters[1])
@@ -240,7 +179,7 @@ class Pareto(Family):
         return float(parameters[1]) - self._hazard(times, parameters) - np.log(times)
 
     def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        return _from_hazard(self._hazard(times, parameters))
+        return from_hazard(self._hazard(times, parameters))
 
     def moments(self, parameters: Floats) -> tuple[float, float]:
         least, shape = math.exp(parameters[0]), math.exp(parameters[1])
@@ -250,107 +189,6 @@ class Pareto(Family):
     def arguments(self, parameters: Floats, time: Writer) -> str:
         shape = 1 + float(f"{math.expm1(parameters[1]):.4g}")
         return f"mean={time(self.moments(parameters)[0])},shape={shape:.12g}"
-
-
-class _Phases(Family):
-    """Two exponential phases. No formula gives their estimates, so they are searched for."""
-
-    complexity = 2
-
-    def starts(self, sample: Sample) -> list[Floats]:
-        """Where the search begins; the likelihood may have several peaks."""
-        raise NotImplementedError
-
-    def estimate(self, sample: Sample) -> Floats:
-        # Close neighbours are taken at their mean, so that the search costs the same at any size.
-        groups = np.searchsorted(sample.landmarks(_MOST_POINTS), sample.values)
-        counts = np.bincount(groups, sample.counts)
-        times = np.bincount(groups, sample.counts * sample.values) / counts
-
-        def cost(parameters: Floats) -> float:
-            return -float(counts @ self.log_density(times, parameters))
-
-        steps = self.steps(sample) / 3
-        return min((search(cost, start, steps) for start in self.starts(sample)), key=cost)
-
-    def steps(self, sample: Sample) -> Floats:
-        return np.ones(self.parameters)
-
-
-class Hyperexponential(_Phases):
-    """One of two exponentials, held as their means and the odds of the second."""
-
-    name = "hyperexponential"
-    parameters = 3
-
-    def starts(self, sample: Sample) -> list[Floats]:
-        found = []
-        for cut in sample.quantiles(np.array([0.1, 0.6, 0.97])):
-            long = sample.values > min(cut, sample.values[-2])
-            share = sample.average(long * 1.0)
-            means = sample.average(sample.values * ~long), sample.average(sample.values * long)
-            found.append(np.log([means[0] / (1 - share), means[1] / share, share / (1 - share)]))
-        return found
-
-    def _phases(self, parameters: Floats) -> list[tuple[float, float]]:
-        """The mean and the chance of each."""
-        chances = special.expit([-parameters[2], parameters[2]])
-        return sorted((math.exp(parameters[at]), float(chances[at])) for at in (0, 1))
-
-    def log_density(self, times: Floats, parameters: Floats) -> Floats:
-        first, second = (
-            math.log(chance / mean) - times / mean for mean, chance in self._phases(parameters)
-        )
-        return np.logaddexp(first, second)
-
-    def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        first, second = (
-            chance * np.array(_from_hazard(times / mean))
-            for mean, chance in self._phases(parameters)
-        )
-        below, above = first + second
-        return below, above
-
-    def moments(self, parameters: Floats) -> tuple[float, float]:
-        phases = self._phases(parameters)
-        mean = sum(chance * each for each, chance in phases)
-        return mean, math.sqrt(sum(2 * chance * (each / mean) ** 2 for each, chance in phases) - 1)
-
-    def arguments(self, parameters: Floats, time: Writer) -> str:
-        phases = self._phases(parameters)
-        rarer = float(f"{max(100 * min(chance for _, chance in phases), 1e-7):.4g}")
-        percents = (rarer, 100 - rarer) if phases[0][1] < 0.5 else (100 - rarer, rarer)
-        pairs = zip(percents, phases, strict=True)
-        return ",".join(f"{percent:.13g}%@{time(mean)}" for percent, (mean, _) in pairs)
-
-
-class Hypoexponential(_Phases):
-    """One exponential after another, held as their means."""
-
-    name = "hypoexponential"
-
-    def starts(self, sample: Sample) -> list[Floats]:
-        return [np.log([0.3, 0.7]), np.log([0.02, 0.98])]
-
-    def _terms(self, times: Floats, parameters: Floats) -> tuple[float, float, Floats]:
-        """The means a ≤ b, and t·(1 − e^(−g))/g with g = t/a − t/b, which is t when they agree."""
-        short, long = sorted(map(math.exp, parameters))
-        return short, long, times * special.exprel(-times * (1 / short - 1 / long))
-
-    def log_density(self, times: Floats, parameters: Floats) -> Floats:
-        short, long, overlap = self._terms(times, parameters)
-        return np.log(overlap / (short * long)) - times / long
-
-    def tails(self, times: Floats, parameters: Floats) -> tuple[Floats, Floats]:
-        _, long, overlap = self._terms(times, parameters)
-        return _from_hazard(np.maximum(times / long - np.log1p(overlap / long), 0))
-
-    def moments(self, parameters: Floats) -> tuple[float, float]:
-        means = np.exp(parameters)
-        return float(sum(means)), math.hypot(*means) / float(sum(means))
-
-    def arguments(self, parameters: Floats, time: Writer) -> str:
-        return ",".join(map(time, sorted(map(math.exp, parameters))))
 
 
 FAMILIES = (

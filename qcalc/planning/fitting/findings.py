@@ -13,12 +13,14 @@ from qcalc.core.result import Result, Values
 from qcalc.planning.fitting import charts, names, suggestion
 from qcalc.planning.fitting.arrivals import CROWDED, Arrivals
 from qcalc.planning.fitting.durations import FEWEST_FITTED, Choice, Durations
+from qcalc.planning.fitting.independence import FEWEST_TESTED
 from qcalc.planning.fitting.likelihood import NEAREST, TOSS_UP
 from qcalc.planning.fitting.log import Log
 from qcalc.planning.fitting.working import working
 
 _SMALL_SAMPLE = 50
 _LARGE_SAMPLE = 5000
+_STRAY_GAP = 0.9  # Of the whole log.
 _P_VALUES = (
     names.KS_P,
     names.CHI_SQUARED_P,
@@ -78,7 +80,7 @@ class Analysis:
             values[names.SERVICE] = durations.values(level, percents)
             service = suggestion.service_of(durations, choice, self.empirical)
             headline += _duration_headline(durations, choice, level)
-            notes += _duration_notes(durations, choice)
+            notes += _duration_notes(durations, choice, level)
             warnings += _duration_warnings(durations, choice, level, arrivals is not None)
             pictures["service"] = lambda: charts.histogram(durations.sample, fit)
             pictures["tail"] = lambda: charts.tail(durations.sample, fit)
@@ -88,21 +90,26 @@ class Analysis:
             traffic = suggestion.traffic_of(arrivals, level)
             headline += _arrival_headline(arrivals, level)
             notes += _arrival_notes(arrivals)
+            warnings += _arrival_warnings(arrivals)
             pictures["arrivals"] = lambda: charts.arrival_rates(arrivals)
-            key = [*key[:3], "arrivals.rate"]
+            key = [*key[::2], "arrivals.rate"]
         model = suggestion.suggest(service, traffic, occupancy, self.log.in_seconds)
-        values[names.MODEL] = model.values
+        values[names.SUGGESTION] = model.values
         return Result(
             "Fit of a log",
             "Maximum likelihood, with tests that allow for estimated parameters and rounding",
             values,
             headline=headline,
-            key=[*key, "model.servers", "model.utilization"],
+            key=[*key, *(["suggestion.servers"] if service and traffic else [])],
             approximate=_P_VALUES,
             warnings=warnings,
             working=lambda final: working(final, durations, arrivals),
             charts=pictures,
-            hidden=[*_HIDDEN, *_empty(values), *([] if service and traffic else [names.MODEL])],
+            hidden=[
+                *_HIDDEN,
+                *_empty(values),
+                *([] if service and traffic else [names.SUGGESTION]),
+            ],
             notes=[*notes, *model.notes],
             footer=[str(model.values[names.COMMAND])],
         )
@@ -141,12 +148,15 @@ def _duration_headline(durations: Durations, choice: Choice, level: float) -> It
         yield f"No family fits: the likeliest, {{service.best}}, is off by up to {closest}."
 
 
-def _duration_notes(durations: Durations, choice: Choice) -> Iterator[str]:
+def _duration_notes(durations: Durations, choice: Choice, level: float) -> Iterator[str]:
     if choice.candidate is None:
         return
     size, first = durations.sample.size, durations.candidates[0].fit.family.name
     if first != choice.family:
         yield f"The {choice.family} is simpler than the {first}, and within {TOSS_UP} of its AIC."
+    tests = choice.candidate.goodness
+    if choice.fits and min(tests.ks_p or 1, tests.chi_squared_p or 1) < level:
+        yield "The fit is marginal: the two tests share the significance level, half each."
     if (clock := choice.candidate.fit.clock) != NEAREST and choice.fits:
         yield f"The durations look rounded {clock.rounds}, and the fit allows for that."
     if stages := durations.erlang_stages(choice):
@@ -206,4 +216,15 @@ def _arrival_notes(arrivals: Arrivals) -> Iterator[str]:
         yield (
             "Most arrivals share their time with another, so the log cannot show bursts shorter "
             "than its clock's tick."
+        )
+
+
+def _arrival_warnings(arrivals: Arrivals) -> Iterator[str]:
+    if (
+        arrivals.size >= FEWEST_TESTED
+        and np.diff(arrivals.times).max() > _STRAY_GAP * arrivals.span
+    ):
+        yield (
+            "One gap between arrivals takes up nearly the whole log, so the mean rate says little. "
+            "If a time such as 0 or 1970-01-01 stands for none, leave it out with --where."
         )

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from qcalc.distributions.base import Floats
-from qcalc.planning.fitting.families import Family, search
+from qcalc.planning.fitting.family import Family, search
 from qcalc.planning.fitting.sample import Sample
 
 TOSS_UP = 4
@@ -63,7 +63,8 @@ class Fit(NamedTuple):
             times = np.append(self.floor, self.clock.true_times(edges))
             below, above = self.family.tails(times, self.parameters)
             cells = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-            return np.nan_to_num(np.append(cells, above[-1]) / float(above[0])).clip(0)
+            chances: Floats = np.append(cells, above[-1]) / above[0]
+        return np.where(chances > 0, chances, 0.0)
 
 
 def cell_counts(sample: Sample, edges: Floats, floor: float) -> Floats:

@@ -5,7 +5,7 @@ from qcalc.core.measures import Dimension, Measure
 
 SERVICE = measures.group("service", "Durations")
 ARRIVALS = measures.group("arrivals", "Arrivals")
-MODEL = measures.group("model", "Suggested model")
+SUGGESTION = measures.group("suggestion", "Suggested model")
 CANDIDATES = measures.group("candidates", "Fits, by AIC")
 
 FILE = measures.text("file", "File")
@@ -29,7 +29,7 @@ ERLANG_K = Measure("erlang_k", "Erlang stages that would serve", "k", Dimension.
 
 PARAMETERS = Measure("parameters", "Parameters estimated", "k", Dimension.COUNT)
 LOG_LIKELIHOOD = Measure("log_likelihood", "Log-likelihood", "ℓ", Dimension.NUMBER)
-AIC = Measure("aic", "Akaike's criterion", "AIC", Dimension.NUMBER)
+AIC = Measure("aic", "AIC", "AIC", Dimension.NUMBER)
 DELTA_AIC = Measure("delta_aic", "ΔAIC", "Δ", Dimension.NUMBER)
 KS_DISTANCE = Measure("ks_distance", "KS distance", "D", Dimension.FRACTION)
 KS_P = Measure("ks_p", "KS p", "p", Dimension.NUMBER)
@@ -47,8 +47,8 @@ PEAK_COUNT = Measure("peak_count", "Arrivals in the peak window", "N", Dimension
 PEAK_RATE = Measure("peak_rate", "Peak rate", "λpeak", Dimension.RATE)
 PEAK_TO_MEAN = Measure("peak_to_mean", "Peak over mean", "b", Dimension.NUMBER)
 POISSON = measures.text("poisson", "Looks Poisson")
-POISSON_P = Measure("poisson_p", "Poisson test, p", "p", Dimension.NUMBER)
+POISSON_P = Measure("poisson_p", "Test for Poisson, p", "p", Dimension.NUMBER)
 STEADY = measures.text("steady", "Looks steady")
-STEADY_P = Measure("steady_p", "Steady-rate test, p", "p", Dimension.NUMBER)
+STEADY_P = Measure("steady_p", "Test for a steady rate, p", "p", Dimension.NUMBER)
 
 COMMAND = measures.text("command", "Command")

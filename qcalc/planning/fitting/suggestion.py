@@ -39,7 +39,7 @@ class Traffic(NamedTuple):
 
 
 class Suggestion(NamedTuple):
-    """The `model` group of a result, and what a user should know of it."""
+    """The `suggestion` group of a result, and what a user should know of it."""
 
     values: Values
     notes: tuple[str, ...]

@@ -130,7 +130,7 @@ def working(result: Result, durations: Durations | None, arrivals: Arrivals | No
         found += _arrival_steps(arrivals, result[names.ARRIVALS])
     if durations and arrivals:
         found += steps(
-            {**result.inputs, **result[names.MODEL]},
+            {**result.inputs, **result[names.SUGGESTION]},
             (measures.LOAD, "{arrival_rate} × {service_time}"),
             (measures.SERVERS, "", "the fewest that keep the utilization to --max-occupancy"),
             (measures.UTILIZATION, "{load} / {servers}"),
