@@ -201,7 +201,7 @@ class Experiment:
             looks.append(Sample(merged, self.level).looks)
             if looks[-1] >= _LOOKS_A_BATCH * merged.batches:
                 break
-        few = min(looks[0], admitted(merged.trips.sum(axis=1)).sum()) < _FEWEST_LOOKS
+        few = min(looks[0], admitted(merged.trips.sum(axis=(1, 2))).sum()) < _FEWEST_LOOKS
         short = bool(few) and self.timetable is None
         unsettled = trending or not self.warmup.settled
         drifting = unsettled and (looks[0] < _FEWEST_LOOKS or isinstance(self.design, Replications))
