@@ -93,7 +93,10 @@ def _with_capacity(station: Station, servers: int, capacity: int, extras: Extras
             return no_waiting.loss(station, extras)
         if station.has_exponential_service:
             from qcalc.models.finite_room import finite_room
+            from qcalc.models.single_server import mm1_finite
 
+            if servers == 1:
+                return mm1_finite(station.load, station.service.mean, capacity, extras)
             return finite_room(station.load, station.service.mean, servers, capacity, extras)
         if servers == 1:
             from qcalc.models.general_finite import general_finite

@@ -65,12 +65,7 @@ def _result(
     return result.replace(
         approximate=responses if station.service_assumed else (),
         hidden=[*result.hidden, *waits, *([] if station.servers else [measures.UTILIZATION])],
-        key=[
-            *([] if blocking is None else [measures.BLOCKING]),
-            measures.MEAN_IN_SYSTEM,
-            *([measures.UTILIZATION] if station.servers else []),
-            measures.THROUGHPUT,
-        ],
+        key=result.key if station.servers else (measures.MEAN_IN_SYSTEM, measures.THROUGHPUT),
     )
 
 
