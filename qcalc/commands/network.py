@@ -78,7 +78,8 @@ def _run(given: Given) -> Result:
             "The quickest route from {from} to {to} is {route.path}, at {route.mean_response}.",
         )
     if DIAGRAM in given:
-        result = result.replace(document=_diagram(solution, result, given[DIAGRAM]))
+        text = _diagram(solution, result, given[DIAGRAM])
+        result = result.replace(document=text, values={**result.values, DIAGRAM.measure: text})
     return result
 
 
@@ -103,9 +104,9 @@ COMMAND = Command(
         "each class and each station. The model is a TOML or JSON file of stations and classes, "
         "or a file saved by JMVA. The answer is exact wherever the product form holds and the "
         "size allows; anything else is marked as approximate.\n\n"
-        'A small model: arrival_rate = "50/s", then [stations.db], then service_time = "10ms". '
-        "Any number in the file can be changed by its path, such as db.servers, in --set, "
-        "--solve and --sweep."
+        "The file gives an arrival_rate, or a population and a think_time. Each [stations.NAME] "
+        "has a service_time, and may have servers, and visits or routes. Any number in the file "
+        "can be changed by its path, such as db.servers, in --set, --solve and --sweep."
     ),
     examples=(
         "examples/time-sharing.toml --population 30",

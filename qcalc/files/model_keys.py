@@ -13,7 +13,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Option
 from qcalc.core.units import Units
 from qcalc.networks.measures import PATH, PROPAGATION
-from qcalc.networks.model import ONE, Paths, Schedule
+from qcalc.networks.model import ONE, ZERO, Paths, Schedule
 
 POPULATION = Limit("jobs in a closed class of a network", 10**12)
 LIST_LENGTH = Limit("items in one list in a model file", 100_000)
@@ -122,7 +122,7 @@ class _Splits(Kind[Paths]):
         if not all(isinstance(split, dict) and set(split) == {"share", "path"} for split in splits):
             raise InputError(f"{where}: each has a share and a path, and nothing else: {example}.")
         shares = [kinds.FRACTION.read(split["share"], units, where) for split in splits]
-        total = sum(shares)
+        total = sum(shares, ZERO)
         if abs(total - 1) > ROUNDING:
             raise InputError(f"{where}: the shares add up to {float(total):.10g}. Make that 1.")
         paths = [_path(split["path"], where) for split in splits]

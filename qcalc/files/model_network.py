@@ -9,7 +9,7 @@ from qcalc.core.limits import Limit
 from qcalc.distributions.base import Distribution
 from qcalc.files.model_file import ModelFile, Table
 from qcalc.files.model_itinerary import ClassView, itinerary
-from qcalc.files.model_keys import ARRIVAL_KEYS, INFINITE, SERVICE_KEYS, ByClass
+from qcalc.files.model_keys import ARRIVAL_KEYS, INFINITE, ROUNDING, SERVICE_KEYS, ByClass
 from qcalc.networks.model import (
     ONLY_CLASS,
     ZERO,
@@ -24,19 +24,22 @@ from qcalc.networks.model import (
     Visits,
 )
 
-PAIRS = Limit("pairs of a class and a station that it visits", 200_000)
+PAIRS = Limit("pairs of a class and a station that it may visit", 200_000)
 
 _SHARED_BY_CLASSES = ("packet_size", "reference")
 _NEEDS_A_QUEUE = ("capacity", "patience", "vacation", "service_times")
 
 
-def build_network(model: ModelFile) -> Network:
-    """The network. A class with neither arrivals nor a population comes back without sources."""
+def build_network(model: ModelFile, opened: bool = False) -> Network:
+    """The network. A class with neither arrivals nor a population comes back without sources.
+
+    `opened` says that such a class is about to be given arrivals, so its routes need a way out.
+    """
     for key in model.top if model.classes else ():
         if key not in _SHARED_BY_CLASSES:
             raise InputError(f"{model.origin}: with classes, {key} belongs in each class.")
     stations = {name: _station(model, name) for name in model.stations}
-    classes = {view.name: _job_class(view) for view in _views(model)}
+    classes = {view.name: _job_class(view, opened) for view in _views(model)}
     _refuse_unused(model, classes)
     return Network(stations, classes, model.origin, warnings=model.warnings)
 
@@ -106,19 +109,20 @@ def _built(written: Any, where: str) -> Distribution | None:
 def _views(model: ModelFile) -> Iterator[ClassView]:
     if not model.classes:
         yield ClassView(model, ONLY_CLASS, model.top, model.stations)
-        return
-    pairs = 0
+    within_reach = {
+        name: _on_paths(table) or model.stations for name, table in model.classes.items()
+    }
+    pairs = sum(map(len, within_reach.values()))
+    PAIRS.check(pairs, f"Merge classes in {model.origin}, or give each a path.")
     for name, table in model.classes.items():
-        listed = [table[key] for key in ("path", "paths") if key in table]
-        on_paths = [stop for paths in listed for _, path in paths.choices for stop in path]
-        stations = {
-            station: _for_class(model.stations[station], name)
-            for station in on_paths or model.stations
-            if station in model.stations
-        }
-        pairs += len(stations)
-        PAIRS.check(pairs, f"Merge classes in {model.origin}, or give each a path.")
+        known = (station for station in within_reach[name] if station in model.stations)
+        stations = {station: _for_class(model.stations[station], name) for station in known}
         yield ClassView(model, name, table, stations)
+
+
+def _on_paths(table: Table) -> list[str]:
+    listed = [table[key] for key in ("path", "paths") if key in table]
+    return [stop for paths in listed for _, path in paths.choices for stop in path]
 
 
 def _for_class(table: Table, name: str) -> Table:
@@ -146,7 +150,7 @@ def _source(view: ClassView, table: Table, station: str | None) -> list[Source]:
     return [] if rate is None else [Source(rate, station)]
 
 
-def _job_class(view: ClassView) -> JobClass:
+def _job_class(view: ClassView, opened: bool) -> JobClass:
     table = view.table
     own = _source(view, table, None)
     at_stations = [
@@ -171,7 +175,8 @@ def _job_class(view: ClassView) -> JobClass:
             raise view.fault(
                 f"{key} is for a closed network and arrival_rate for an open one. Keep one."
             )
-    way = itinerary(view, at_stations, "population" in table or _only_circles(view, sources))
+    closed = "population" in table or not (sources or opened or _has_way_out(view))
+    way = itinerary(view, at_stations, closed)
     return JobClass(
         {name: _service(view, name) for name in _stops(way)},
         way,
@@ -182,10 +187,9 @@ def _job_class(view: ClassView) -> JobClass:
     )
 
 
-def _only_circles(view: ClassView, sources: list[Source]) -> bool:
-    """Whether routes were written for a closed class whose population an option will give."""
+def _has_way_out(view: ClassView) -> bool:
     routes = [table.get("routes", {}) for name, table in view.stations.items() if view.serves(name)]
-    return not sources and all(sum(chances.values()) > 1 - 1e-9 for chances in routes)
+    return any(sum(chances.values()) < 1 - ROUNDING for chances in routes)
 
 
 def _stops(way: Visits | Routes | Paths) -> list[str]:

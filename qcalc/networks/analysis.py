@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
@@ -71,7 +72,7 @@ def result_of(solution: Solution) -> Result:
         notes=[*network.notes, *_notes(solution)],
         working=lambda result: working.working(solution, result),
         charts={
-            measure: lambda measure=measure: _bars(stations, measure)  # type: ignore[misc]
+            measure: partial(_bars, stations, measure)
             for measure in (measures.UTILIZATION, MEAN_RESIDENCE)
         },
         records=measures.STATIONS,

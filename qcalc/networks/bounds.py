@@ -74,7 +74,7 @@ def speedups(loading: Loading, target: Fraction) -> dict[str, Fraction]:
     return {
         station: max(
             ONE,
-            sum(rates[name] * demand_per_server(load, name) for name in load.uses),
+            sum((rates[name] * demand_per_server(load, name) for name in load.uses), ZERO),
             *(least_residence(load, name) / target for name in load.uses),
         )
         for station, load in loading.stations.items()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
@@ -57,8 +58,8 @@ def bound(network: Network, target: Fraction | None = None) -> Result:
         "Bounds",
         "Asymptotic and balanced bounds" + (f". {solved.method}" if solved else ""),
         values,
-        headline=[*_verdict_in_words(values), *_HEADLINE],
-        key=(*_ANSWERS, f"{ASYMPTOTIC}.{THROUGHPUT_HIGH}", f"{ASYMPTOTIC}.{RESPONSE_LOW}")
+        headline=[*_verdict_in_words(values), *(_HEADLINE if values[BOTTLENECK] else _NO_QUEUE)],
+        key=(*_ANSWERS, f"{ASYMPTOTIC}.{RESPONSE_LOW}")
         if solved
         else (MIN_RESPONSE, measures.MAX_THROUGHPUT),
         approximate=_approximate(loading, solved),
@@ -68,7 +69,7 @@ def bound(network: Network, target: Fraction | None = None) -> Result:
         charts={}
         if others
         else {
-            measure: lambda measure=measure: _chart(loading, measure)  # type: ignore[misc]
+            measure: partial(_chart, loading, measure)
             for measure in (_ANSWERS[::-1] if only.sources else _ANSWERS)
         },
         hidden=_hidden(values),
@@ -81,6 +82,7 @@ _HEADLINE = (
     "Throughput can never pass {max_throughput}, nor the response fall below {min_response}.",
     "Queues build from about {saturation_population:user} on.",
 )
+_NO_QUEUE = ("Nobody ever waits, so the response is {min_response} at any load.",)
 
 
 def _verdict(loading: Loading, target: Fraction) -> Values:
@@ -162,13 +164,22 @@ def _whole_row(loading: Loading, classes: Mapping[str, Row], solved: Result | No
 
     return {
         BOTTLENECK: rows.bottleneck(loading, _mix(loading, solved)),
-        measures.MAX_THROUGHPUT: None,
+        measures.MAX_THROUGHPUT: _most_of_any_mix(loading, classes),
         MIN_RESPONSE: min(row[MIN_RESPONSE] for row in classes.values()),
         SATURATION_POPULATION: None,
         **{measure: solved[measure] if solved else None for measure in _ANSWERS},
         ASYMPTOTIC: combined(ASYMPTOTIC),
         BALANCED: combined(BALANCED),
     }
+
+
+def _most_of_any_mix(loading: Loading, classes: Mapping[str, Row]) -> float:
+    """No more than each class alone could reach, nor than a station that they all need passes."""
+    most = math.fsum(row[measures.MAX_THROUGHPUT] for row in classes.values())
+    for load in (load for load in loading.stations.values() if len(load.uses) == len(classes)):
+        if lightest := float(min(bounds.demand_per_server(load, name) for name in classes)):
+            most = min(most, 1 / lightest)
+    return most
 
 
 def _mix(loading: Loading, solved: Result | None) -> dict[str, float]:
@@ -180,7 +191,8 @@ def _mix(loading: Loading, solved: Result | None) -> dict[str, float]:
 
 
 def _stations(loading: Loading, solved: Result | None, target: Fraction | None) -> dict[str, Row]:
-    shares, found = _mix(loading, solved), {}
+    shares = _mix(loading, solved)
+    found: dict[str, Row] = {}
     factors = {} if target is None else bounds.speedups(loading, target)
     answers: Mapping[str, Row] = solved[measures.STATIONS] if solved else {}
     for station, load in loading.stations.items():

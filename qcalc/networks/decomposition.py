@@ -66,7 +66,7 @@ def _entries(loading: Loading) -> Iterator[tuple[str, float, float, bool]]:
             gaps = source.distribution
             if gaps and math.isinf(gaps.scv):
                 what = "arrivals whose gaps have an infinite variance"
-                raise no_formula(loading.network, f"class {name}", what)
+                raise no_formula(loading.network.place(source.station, name), what)
             starts = {source.station: 1.0} if source.station else _starts(loading, name, jobs)
             for station, share in starts.items():
                 scv = 1 + min(share, 1.0) * (gaps.scv - 1) if gaps else 1.0
@@ -168,7 +168,7 @@ def _service(loading: Loading, station: str, in_turn: bool, repeat: float) -> Mi
     mean, scv = _mixture(loading, station)
     if in_turn and math.isinf(scv):
         raise NoAnswerError(
-            f"{loading.network.origin}, station {station}: the service time has an infinite "
+            f"{loading.network.place(station)}: the service time has an infinite "
             'second moment, so there is no finite mean wait. Use discipline = "ps", or a lighter '
             "tail."
         )

@@ -37,7 +37,8 @@ def draw(
     """The diagram. `mark` goes before each utilization, to show that it is approximate."""
     network = loading.network
     places = {name: f"s{place}" for place, name in enumerate(network.stations)}
-    nodes, edges = [], []
+    nodes: list[_Node] = []
+    edges: list[_Edge] = []
     for name, load in loading.stations.items():
         servers = load.speeds.servers
         busy = f"{mark}{percentage(utilizations[name], _DIGITS)} busy"

@@ -14,7 +14,7 @@ from qcalc.networks.fixed_point import Equations, Point
 from qcalc.networks.speeds import SpeedTable
 
 CLASSES = Limit("closed classes in a network", 500)
-FITTED = Limit("multi-server stations in a closed network too large to solve exactly", 2_000)
+FITTED = Limit("multi-server stations in a closed network too large to solve exactly", 1_000)
 
 _CORRECTIONS = 3
 _MOST_FITS = 60

@@ -7,20 +7,24 @@ from typing import NamedTuple
 
 from qcalc.core.errors import UnstableError, listing
 from qcalc.core.figures import figure, percentage
+from qcalc.core.limits import Limit
 from qcalc.models.station import NoFormulaError
 from qcalc.networks import traffic
 from qcalc.networks.model import ZERO, Network, Service
 from qcalc.networks.speeds import Speeds, SpeedTable
 
+SPEED_RANGE = Limit(
+    "as the ratio of one of a station's service_times to its first, either way", 10**6
+)
+
 # Visits worked out in floats cannot tell a utilization this close to 1 from 1 itself.
 _ROUNDED_FULL = 1 - Fraction(1, 10**12)
 
 
-def no_formula(network: Network, where: str, what: str) -> NoFormulaError:
+def no_formula(where: str, what: str) -> NoFormulaError:
     """The refusal of a model that is valid, but that only a simulation can answer."""
     return NoFormulaError(
-        f"{network.origin}, {where}: no formula covers {what}. "
-        "Use qcalc simulate on this file, or remove that."
+        f"{where}: no formula covers {what}. Use qcalc simulate on this file, or remove that."
     )
 
 
@@ -75,7 +79,7 @@ class Loading(NamedTuple):
             worst = max(saturated.values())
             named = listing(self._overload(name, share) for name, share in saturated.items())
             raise UnstableError(
-                f"Unstable: in {self.network.origin} the queue grows without end at {named}. "
+                f"{self.network.origin} is unstable: the queue grows without end at {named}. "
                 f"Add capacity there, or keep the arrivals below {percentage(float(1 / worst))} "
                 "of these.",
                 float(worst),
@@ -93,7 +97,7 @@ class Loading(NamedTuple):
 def loading_of(network: Network) -> Loading:
     """Solve the traffic equations, and refuse what only a simulation can answer."""
     for where, what in _simulation_only(network):
-        raise no_formula(network, where, what)
+        raise no_formula(where, what)
     visits = {name: traffic.visits(jobs) for name, jobs in network.classes.items()}
     uses: dict[str, dict[str, Use]] = {name: {} for name in network.stations}
     open_loads = dict.fromkeys(network.stations, ZERO)
@@ -122,16 +126,15 @@ def _simulation_only(network: Network) -> Iterator[tuple[str, str]]:
             "servers that follow a schedule": station.schedule,
             'discipline = "lifo"': station.discipline == "lifo",
         }
-        yield from ((f"station {name}", what) for what, value in features.items() if value)
+        yield from ((network.place(name), what) for what, value in features.items() if value)
     for name, jobs in network.classes.items():
         if jobs.priority is not None:
-            yield f"class {name}", "a priority"
+            yield network.place(class_name=name), "a priority"
         for source in (source for source in jobs.sources if source.schedule):
-            where = f"station {source.station}" if source.station else f"class {name}"
-            yield where, "an arrival_rate that follows a schedule"
+            yield network.place(source.station, name), "an arrival_rate that follows a schedule"
         for at, service in jobs.services.items():
             if service.patience:
-                yield f"station {at}", "patience"
+                yield network.place(at), "patience"
 
 
 def _speeds(network: Network, name: str, uses: Mapping[str, Use]) -> Speeds:
@@ -139,13 +142,15 @@ def _speeds(network: Network, name: str, uses: Mapping[str, Use]) -> Speeds:
     if not any(service.by_number for service in services):
         return Speeds(network.stations[name].servers)
     tables = [_relative_speeds(service) for service in services]
+    extreme = max(max(tables[0]), 1 / min(tables[0]))
+    SPEED_RANGE.check(extreme, f"Check their units in {network.place(name)}.")
     for table in tables[1:]:
         if len(table) != len(tables[0]) or not all(map(math.isclose, table, tables[0])):
             what = "service_times that change differently for different classes"
-            raise no_formula(network, f"station {name}", what)
+            raise no_formula(network.place(name), what)
     if network.stations[name].discipline != "ps" and len({each.mean for each in services}) > 1:
         what = 'service_times that differ by class, without discipline = "ps"'
-        raise no_formula(network, f"station {name}", what)
+        raise no_formula(network.place(name), what)
     return SpeedTable(tables[0]) if len(tables[0]) > 1 else Speeds(1)
 
 

@@ -132,6 +132,11 @@ class Network(NamedTuple):
 
     stations: Mapping[str, Station]
     classes: Mapping[str, JobClass]
-    origin: str = "the model"
+    origin: str = "The model"
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+
+    def place(self, station: str | None = None, class_name: str = ONLY_CLASS) -> str:
+        """Where a fault lies, for the start of a message."""
+        named = [f"class {class_name}"] * (class_name != ONLY_CLASS)
+        return ", ".join([self.origin, *[f"station {station}"] * bool(station), *named])

@@ -48,7 +48,7 @@ def _crossing(solution: Solution, name: str) -> float:
     station = network.stations[name]
     if station.usual_time is None:
         raise InputError(
-            f"{network.origin}, station {name}: --from needs one time for a packet on this link. "
+            f"{network.place(name)}: --from needs one time for a packet on this link. "
             "Give a packet_size at the top, or one service time for all classes."
         )
     service, excess = float(station.usual_time), load.speeds.open_excess(load.open_load)

@@ -75,15 +75,10 @@ def station_row(solution: Solution, station: str, shares: Mapping[str, float]) -
         return math.fsum(shares[name] * (row[key] or 0.0) for name, row in classes.items())
 
     if station in solution.busy:
-        # Whoever is being served, the station is in use; classes share that by their work.
-        work = mix(
-            {
-                name: row[THROUGHPUT] * row[MEAN_RESPONSE] if row[THROUGHPUT] else 0.0
-                for name, row in classes.items()
-            }
-        )
+        # The time in use is shared among the classes as the jobs present are.
+        present = mix({name: row[MEAN_IN_SYSTEM] for name, row in classes.items()})
         for name, row in classes.items():
-            row[UTILIZATION] = solution.busy[station] * work[name]
+            row[UTILIZATION] = solution.busy[station] * present[name]
     visiting = {name: shares[name] * row[VISITS] for name, row in classes.items()}
     return {
         SERVERS: load.speeds.servers or math.inf,

@@ -17,6 +17,9 @@ METHODS = ("auto", "exact", "approximate")
 
 # About five seconds of work. Past it the approximation is chosen unless exactness is asked for.
 _AUTOMATIC_STEPS = 3 * 10**8
+# What mean value analysis costs: NumPy's import, and then so much for each job.
+_NUMPY_STEPS = 10**7
+_STEPS_A_JOB = 1000
 _ROUNDING = 1e-14
 
 
@@ -62,7 +65,7 @@ def solve(loading: Loading, method: str = "auto") -> Solution:
     if method == "exact" and (inexact or disturbed):
         culprit = next(name for name in loading.stations if name in (in_turn or inexact))
         raise InputError(
-            f"{loading.network.origin}, station {culprit}: no exact method covers general times, "
+            f"{loading.network.place(culprit)}: no exact method covers general times, "
             'or times that differ by class, at a fifo station. Give it discipline = "ps", leave '
             "out --method exact, or use qcalc simulate."
         )
@@ -116,8 +119,8 @@ def closed_network(loading: Loading, names: Sequence[str]) -> tuple[list[str], C
     for place, name in enumerate(names):
         if not (float(delays[name]) or any(queue.demands[place] for queue in queues)):
             raise NoAnswerError(
-                f"{loading.network.origin}, class {name}: a cycle takes no time at all, so the "
-                "throughput has no limit. Give a service time or a think_time above zero."
+                f"{loading.network.place(class_name=name)}: a cycle takes no time at all, so the "
+                "throughput has no limit. Give a service time or a think time above zero."
             )
     times = [float(delay) for delay in delays.values()]
     return shared, ClosedNetwork(list(populations.values()), times, queues)
@@ -129,7 +132,10 @@ def _solve_closed(network: ClosedNetwork, method: str) -> tuple[list[Congestion]
         return [], "Little's law" if network.populations else "", True
     if method != "approximate" and not any(queue.turns for queue in network.queues):
         budget = EXACT_STEPS.most if method == "exact" else _AUTOMATIC_STEPS
-        if len(network.populations) == 1 and (found := single_class.solve(network, budget)):
+        first, *others = network.populations
+        fixed = all(queue.speeds.settles == 1 for queue in network.queues)
+        cheaper = min(budget, _NUMPY_STEPS + first * _STEPS_A_JOB) if fixed else budget
+        if not others and (found := single_class.solve(network, cheaper)):
             return found, "Exact convolution", True
         from qcalc.networks import lattice, mean_values
 
@@ -176,7 +182,7 @@ def _turns(
     scvs = [service.scv if service and service.mean else 1.0 for service in services]
     if math.inf in scvs:
         what = "a closed class whose service time has an infinite variance"
-        raise no_formula(loading.network, f"station {station}", what)
+        raise no_formula(loading.network.place(station), what)
     times = [float(service.mean) if service else 0.0 for service in services]
     wait = _open_wait(loading, station, variability.get(station))
     return Turns(times, scvs, wait, int(load.speeds.top))

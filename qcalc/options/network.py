@@ -47,10 +47,10 @@ WORKLOAD_OPTIONS = (POPULATION, ARRIVAL_RATE, THINK_TIME)
 
 def read(model: ModelFile, given: Given, needs_workload: bool = True) -> Network:
     """The network in a file, under the workload that the file and the options give."""
-    network = with_workload(build_network(model), given)
+    network = with_workload(build_network(model, opened=ARRIVAL_RATE in given), given)
     for name, jobs in network.classes.items():
         if jobs.is_open and not jobs.sources and (needs_workload or len(network.classes) > 1):
-            where = f"{network.origin}, class {name}" if model.classes else network.origin
+            where = network.place(class_name=name)
             raise InputError(
                 f"{where}: the workload is missing. Give an arrival_rate for an open network or "
                 "a population for a closed one."

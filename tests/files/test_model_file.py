@@ -69,6 +69,7 @@ def model(folder):
         (OPEN + 'discipline = "lifo"', "simulate"),
         (OPEN + "servers = [[0, 1], [5, 0]]", "follow a schedule"),
         (OPEN + "servers = [[1, 1]]", "starts at time 0"),
+        (TWO + "service_times = [1e30, 1]", "Past the limit"),
         ("population = 1e13\n[stations.a]\ndemand = 1", "Past the limit"),
     ],
 )
@@ -87,6 +88,12 @@ def test_closed_routes_count_cycles_at_the_reference(model):
     for start, visits in (("", [1, 0.75, 0.25]), ('reference = "user"\n', [4, 3, 1])):
         stations = answer(model(start + text))["stations"]
         assert [row["visits"] for row in stations.values()] == visits
+
+
+def test_routes_that_only_circle_need_a_population(model):
+    line = model("[stations.a]\nservice_time = 1\nroutes = { a = 1 }")
+    assert answer(f"{line} --population 2")["throughput"] == 1
+    assert "no way out" in refusal(f"{line} --arrival-rate 0.5")
 
 
 def test_each_class_may_have_its_own_routes_and_entries(model):
