@@ -88,7 +88,7 @@ COMMAND = Command(
         "is an input named FROM.TO, for --set, --solve and --sweep."
     ),
     examples=(
-        "examples/mirrored-disks.csv --start both --at 1000h --to none",
+        "examples/mirrored-disks.csv --start both --at 12h",
         "--matrix '0.9 0.1; 0.5 0.5' --names dry,wet --explain",
         "examples/mirrored-disks.csv --solve one.both --require 'none.probability <= 1e-7'",
     ),

@@ -1,6 +1,8 @@
 """A Markov chain from a file, or from a matrix written on the command line."""
 
 import re
+import unicodedata
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -24,7 +26,7 @@ from qcalc.files.tables import Column, Table, words
 from qcalc.models.chain import Chain, continuous_chain, discrete_chain
 from qcalc.numerics.chains.arrays import Floats, matrix_of
 
-TRANSITIONS = Limit("transitions in a Markov chain", 4_000_000)
+TRANSITIONS = Limit("transitions in a Markov chain", 3_000_000)
 
 
 class WrittenChain(NamedTuple):
@@ -134,11 +136,29 @@ def _values_table(
     return Table(name, [heading], rows, found.lines, True, delimiter, hints, notes)
 
 
+def _likely_typos(found: Transitions) -> list[str]:
+    """A misspelt name in a list makes a new state, and so quite another chain."""
+    mentions = np.bincount(np.r_[found.sources, found.targets])
+    first_spelling: dict[str, int] = {}
+    for state, name in enumerate(found.names):
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        twin = first_spelling.setdefault(plain, state)
+        if twin != state and min(mentions[twin], mentions[state]) == 1:
+            both = f"{quote(found.names[twin])} and {quote(name)}"
+            return [f"{both} are taken as different states. If they are one, spell it one way."]
+    return []
+
+
 def read_chain(name: str, hints: Hints) -> WrittenChain:
     """A chain from a table: a matrix, or a list of from, to and rate or probability."""
     grid = read_grid(name, hints)
+    TRANSITIONS.check(len(grid.rows) - 1)
     found = find_transitions(grid)
-    return _chain(found, _values_table(grid.name, found, grid.delimiter, hints, grid.notes))
+    written = _chain(found, _values_table(grid.name, found, grid.delimiter, hints, grid.notes))
+    if found.heading is None:
+        return written
+    warnings = [*written.chain.warnings, *_likely_typos(found)]
+    return written._replace(chain=replace(written.chain, warnings=warnings))
 
 
 def parse_matrix(text: str, where: str) -> WrittenChain:

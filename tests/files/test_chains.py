@@ -1,7 +1,9 @@
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from tests.support import answer, refusal
+from tests.support import answer, qcalc, refusal
 
 
 def states(folder, text, options=""):
@@ -89,3 +91,22 @@ def test_a_workbook_with_blanks_for_zeros(folder):
 def test_refusals(folder, text, words):
     (folder / "chain.csv").write_text(text)
     assert words in refusal("markov chain.csv")
+
+
+def test_a_likely_typo_is_pointed_out(folder):
+    (folder / "chain.csv").write_text("from,to,rate\nup,down,1\ndown,Up,3")
+    assert "'up' and 'Up'" in answer("markov chain.csv")["warnings"][0]
+
+
+CELLS = ["", "a", "b", "0", "1", "-1", "0.5", "1/2", "50%", "2/h", "1e-300", "1e30", "1e999"]
+CELLS += ["from", "to", "rate", "probability", "Total", "# a", "two words", "1,5", '"']
+
+
+@given(
+    st.sampled_from(["", "from,to,rate\n", "from,to,probability\n", ",a,b\n"]),
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=4), max_size=5),
+)
+def test_any_file_is_answered_or_refused(folder, header, rows):
+    (folder / "chain.csv").write_text(header + "\n".join(map(",".join, rows)))
+    outcome = qcalc("markov chain.csv --explain")
+    assert (outcome.status, bool(outcome.out)) in ((0, True), (2, False)), outcome.err

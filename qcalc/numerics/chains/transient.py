@@ -82,7 +82,7 @@ def after_time(rates: Matrix, start: Floats, time: Fraction, limit: Floats) -> F
     mean = pace * float(time)
     if not mean:
         return start
-    step = (rates / pace + sparse.diags_array(1 - leaving / pace)).tocsr()
+    step = (rates * (1 / pace) + sparse.diags_array(1 - leaving / pace)).tocsr().astype(np.float64)
     spread = 40 * math.sqrt(mean) + 200
     if _prefers_squaring(step, mean + spread):
         parts = 2 ** max(0, math.ceil(math.log2(mean)))
