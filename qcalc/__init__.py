@@ -6,6 +6,7 @@ What `__all__` lists is the public API; every module and every other name is int
 from typing import TYPE_CHECKING
 
 from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, UnstableError
+from qcalc.core.version import __version__
 
 if TYPE_CHECKING:
     from qcalc.api import ask, erlang_b, erlang_c, mm1, network
@@ -23,8 +24,6 @@ else:
     def __dir__() -> list[str]:
         return [*__all__]
 
-
-__version__ = "0.1.0"
 
 __all__ = [
     "InputError",

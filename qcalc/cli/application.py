@@ -6,12 +6,13 @@ from typing import Any
 import typer
 from typer.core import TyperArgument, TyperCommand, TyperGroup, TyperOption
 
-from qcalc import __version__, commands
+from qcalc import commands
 from qcalc.cli.streams import show
 from qcalc.core.command import Command
 from qcalc.core.errors import InputError, quote
 from qcalc.core.kinds import Flag
 from qcalc.core.options import Option
+from qcalc.core.version import __version__
 from qcalc.options import questions, tables
 
 

@@ -70,7 +70,7 @@ class Listed(Custom[T]):
 
 
 class Numeric(Kind[N]):
-    """An exact number in a range. Only inputs of this kind can be solved for or swept by range.
+    """An exact number in a range from zero up. Only these can be solved for or swept by range.
 
     A Fraction is taken as already understood, which is how a solve or a sweep supplies values.
     """

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from qcalc.core import paths
-from qcalc.core.measures import TIME_POWERS, Measure
+from qcalc.core.measures import CONFIDENCE, TIME_POWERS, Measure
 from qcalc.core.outcomes import Row, Series, Verdict
 from qcalc.core.quantities import SECONDS
 from qcalc.core.result import Result
@@ -102,6 +102,12 @@ class Exporter:
         if result.records is None:
             return [self.record(result)]
         rows: Any = result.values[result.records]
+        mirror: Any = result.values.get(CONFIDENCE) or {}
+        if isinstance(rows, list) and result.records in mirror:
+            rows = [
+                row | {CONFIDENCE: ends}
+                for row, ends in zip(rows, mirror[result.records], strict=True)
+            ]
         if isinstance(rows, dict):
             return [self.flat({"name": name, **row}) for name, row in rows.items()]
         return [self.flat(row if isinstance(row, dict) else {result.records: row}) for row in rows]

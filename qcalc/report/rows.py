@@ -24,12 +24,21 @@ def is_numeric(values: Sequence[object]) -> bool:
     return any(type(value) in (int, float) or isinstance(value, float) for value in values)
 
 
+def _sizes(values: Sequence[object]) -> list[float]:
+    return sorted(abs(v) for v in values if isinstance(v, float) and v and math.isfinite(v))
+
+
+def typical(values: Sequence[object]) -> float | None:
+    """The size whose unit suits a whole column, or None if they range too widely for one."""
+    sizes = _sizes(values)
+    return sizes[len(sizes) // 2] if sizes and sizes[-1] < 1000 * sizes[0] else None
+
+
 def column(key: object, values: Sequence[Any], style: Style) -> list[str]:
     """The cells of one column."""
     dimension = key.dimension if isinstance(key, Measure) else Dimension.NUMBER
-    sizes = sorted(abs(v) for v in values if isinstance(v, float) and v and math.isfinite(v))
-    like = sizes[len(sizes) // 2] if sizes and sizes[-1] < 1000 * sizes[0] else None
-    if dimension is Dimension.FRACTION and sizes and sizes[0] < SMALLEST_PERCENTAGE:
+    like = typical(values)
+    if dimension is Dimension.FRACTION and min(_sizes(values), default=1) < SMALLEST_PERCENTAGE:
         dimension = Dimension.NUMBER  # Percentages beside plain fractions would mislead.
 
     def cell(value: Any) -> str:

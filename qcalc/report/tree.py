@@ -134,7 +134,10 @@ class Tree:
             interval = self._mirror(measures.CONFIDENCE, (*row.keys, key))
             if interval and None not in interval.values():
                 half = (interval["high"] - interval["low"]) / 2
-                cells[place] += " ± " + self.style._replace(digits=2).show(half, key.dimension)
+                like = rows.typical(values) or values[place] or None
+                cells[place] += " ± " + self.style._replace(digits=2).show(
+                    half, key.dimension, like
+                )
             elif isinstance(values[place], float):
                 cells[place] = wording.mark(self.result, _path((*row.keys, key))) + cells[place]
         return cells
