@@ -89,6 +89,10 @@ class Printer:
         results = [row.result for row in series.rows if row.result]
         timed = (result.units for result in results if not result.units.unitless)
         style, exporter = self._style(next(timed, series.units)), self.exporter
+        if self.for_people and results and results[0].document is not None:
+            raise InputError(
+                "A diagram shows one answer. Leave out --sweep or --batch, or add --json."
+            )
         if self.format == "csv":
             text = export.as_csv(exporter.series_records(series, self.names))
         elif self.names:
