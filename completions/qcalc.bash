@@ -3,53 +3,254 @@ _qcalc() {
     local word="${COMP_WORDS[COMP_CWORD]}" before="${COMP_WORDS[COMP_CWORD-1]}"
     local words="" files=""
     if (( COMP_CWORD == 1 )); then
-        words="mm1 erlang-b erlang-c size-trunks aloha check --help --version --completion"
+        words="mg1 mm1 multiplex priority queue engset erlang-a erlang-b erlang-c multirate shared-buffer size-trunks staff aloha bounds network birth-death dist laws little markov poisson check fit simulate --help --version --completion"
     else case "${COMP_WORDS[1]}" in
         --completion) words="bash zsh fish" ;;
+        mg1) case "$before" in
+            --discipline) words="fifo ps lifo" ;;
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate cv scv stddev within at-least states" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--vacation|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --vacation --discipline --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
         mm1) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate capacity within at-least states" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--capacity|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --capacity --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--capacity|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --capacity --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        multiplex) case "$before" in
+            --solve) words="streams arrival-rate interarrival-time load service-time service-rate packet-size link-rate within" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --streams|--arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--within|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--streams --arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --within --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        priority) case "$before" in
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --class|--classes|--require|--solve|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--class --classes --preemptive --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        queue) case "$before" in
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate cv scv stddev arrival-cv servers capacity population think-time patience within at-least states" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--arrivals|--arrival-cv|--servers|-c|--agents|--trunks|--capacity|--population|--sources|--think-time|--patience|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --arrivals --arrival-cv --servers -c --agents --trunks --capacity --population --sources --think-time --patience --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        engset) case "$before" in
+            --solve) words="sources trunks idle-load load think-time service-time service-rate packet-size link-rate blocking at-least states" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --sources|--population|--trunks|-c|--servers|--agents|--idle-load|--load|--think-time|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--blocking|--at-least|--states|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--sources --population --trunks -c --servers --agents --idle-load --load --think-time --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --blocking --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        erlang-a) case "$before" in
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate patience servers capacity service-level p-wait mean-wait max-occupancy abandonment shrinkage within at-least states short-abandon" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--patience|--servers|-c|--agents|--trunks|--capacity|--service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--abandonment|--shrinkage|--within|--at-least|--states|--percentiles|--short-abandon|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --patience --servers -c --agents --trunks --capacity --service-level --p-wait --mean-wait --asa --max-occupancy --abandonment --shrinkage --within --at-least --states --percentiles --short-abandon --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         erlang-b) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate trunks blocking retry at-least states" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--trunks|-c|--servers|--agents|--blocking|--retry|--at-least|--states|--require|--sweep|--set|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --trunks -c --servers --agents --blocking --retry --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--trunks|-c|--servers|--agents|--blocking|--retry|--at-least|--states|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --trunks -c --servers --agents --blocking --retry --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         erlang-c) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate servers service-level p-wait mean-wait max-occupancy shrinkage within at-least states" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--servers|-c|--agents|--trunks|--service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--shrinkage|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --servers -c --agents --trunks --service-level --p-wait --mean-wait --asa --max-occupancy --shrinkage --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--servers|-c|--agents|--trunks|--service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--shrinkage|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --servers -c --agents --trunks --service-level --p-wait --mean-wait --asa --max-occupancy --shrinkage --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        multirate) case "$before" in
+            --solve) words="capacity" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --capacity|--class|--classes|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--capacity --class --classes --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        shared-buffer) case "$before" in
+            --solve) words="capacity" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --capacity|--class|--classes|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--capacity --class --classes --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         size-trunks) case "$before" in
-            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate daily-minutes busy-hour-share blocking p-wait retry growth" ;;
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate daily-minutes busy-hour-share blocking p-wait sources retry growth" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--daily-minutes|--busy-hour-share|--blocking|--p-wait|--sources|--population|--retry|--growth|--module|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --daily-minutes --busy-hour-share --blocking --p-wait --sources --population --retry --growth --module --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        staff) case "$before" in
+            --aht-unit) words="ns us ms s min h d" ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --date-order) words="dmy mdy ymd" ;;
+            --solve) words="service-level p-wait mean-wait max-occupancy within patience abandonment shrinkage service-time interval concurrency growth" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--daily-minutes|--busy-hour-share|--blocking|--p-wait|--retry|--growth|--module|--require|--sweep|--set|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --daily-minutes --busy-hour-share --blocking --p-wait --retry --growth --module --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help" ;;
+            --service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--within|--patience|--abandonment|--shrinkage|--service-time|--aht|--holding-time|--interval|--concurrency|--growth|--calls-column|--aht-column|--time-column|--date-column|--queue-column|--agents-column|--encoding|--sheet|--require|--sweep|--set|--plot|--get|--digits) ;;
+            *) words="--service-level --p-wait --mean-wait --asa --max-occupancy --within --patience --abandonment --shrinkage --service-time --aht --holding-time --interval --concurrency --growth --calls-column --aht-column --time-column --date-column --queue-column --agents-column --aht-unit --decimal --delimiter --encoding --sheet --date-order --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         aloha) case "$before" in
-            --solve) words="stations attempt-rate throughput backlog arrival-rate retry-rate frame-time packet-size link-rate" ;;
+            --solve) words="stations attempt-rate throughput backlog arrival-rate retry-rate frame-time packet-size link-rate attempts seed confidence-level" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --stations|--attempt-rate|--throughput|--backlog|--arrival-rate|--lambda|--retry-rate|--frame-time|--packet-size|--frame-size|--link-rate|--attempts|--customers|--seed|--confidence-level|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--slotted --stations --attempt-rate --throughput --backlog --arrival-rate --lambda --retry-rate --frame-time --packet-size --frame-size --link-rate --simulate --attempts --customers --seed --confidence-level --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        bounds) case "$before" in
+            --solve) words="population arrival-rate think-time target-response" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --demand|--population|--arrival-rate|--lambda|--think-time|--target-response|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--demand --population --arrival-rate --lambda --think-time --target-response --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
+        network) case "$before" in
+            --method) words="auto exact approximate" ;;
+            --diagram) words="mermaid dot" ;;
+            --solve) words="population arrival-rate think-time" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --population|--arrival-rate|--lambda|--think-time|--state|--from|--to|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--population --arrival-rate --lambda --think-time --method --state --from --to --diagram --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
+        birth-death) case "$before" in
+            --solve) words="servers at-least states" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --births|--deaths|--servers|-c|--at-least|--states|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--births --deaths --repeat-last --servers -c --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        dist) case "$before" in
+            --solve) words="at sample seed" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --at|--sample|--seed|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--at --sample --seed --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        laws) case "$before" in
+            --solve) words="period arrivals completions busy-time job-time arrival-rate throughput utilization service-time visits demand in-system response population think-time" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --period|--arrivals|--completions|--busy-time|--job-time|--arrival-rate|--lambda|--throughput|--utilization|--service-time|--visits|--demand|--in-system|--mean-in-system|--response|--mean-response|--population|--think-time|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--period --arrivals --completions --busy-time --job-time --arrival-rate --lambda --throughput --utilization --service-time --visits --demand --in-system --mean-in-system --response --mean-response --population --think-time --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        little) case "$before" in
+            --solve) words="in-system arrival-rate response blocking" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --in-system|--mean-in-system|--arrival-rate|--lambda|--response|--mean-response|--blocking|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--in-system --mean-in-system --arrival-rate --lambda --response --mean-response --blocking --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+        esac ;;
+        markov) case "$before" in
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --solve) words="at steps" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --stations|--attempt-rate|--throughput|--backlog|--arrival-rate|--lambda|--retry-rate|--frame-time|--packet-size|--frame-size|--link-rate|--require|--sweep|--set|--plot|--get|--digits) ;;
-            *) words="--slotted --stations --attempt-rate --throughput --backlog --arrival-rate --lambda --retry-rate --frame-time --packet-size --frame-size --link-rate --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help" ;;
+            --matrix|--names|--start|--at|--steps|--to|--encoding|--sheet|--require|--sweep|--set|--plot|--get|--digits) ;;
+            *) words="--matrix --names --start --at --steps --to --decimal --delimiter --encoding --sheet --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
+        poisson) case "$before" in
+            --solve) words="share over count" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --rate|--arrival-rate|--lambda|--share|--over|--count|--percentiles|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--rate --arrival-rate --lambda --share --over --count --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         check) case "$before" in
             --junit) files=yes ;;
@@ -57,6 +258,32 @@ _qcalc() {
             --time-unit) words="ns us ms s min h d" ;;
             --get|--digits) ;;
             *) words="--junit --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
+        fit) case "$before" in
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --date-order) words="dmy mdy ymd" ;;
+            --solve) words="significance max-occupancy" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --duration-column|--arrival-column|--date-column|--unit|--arrival-unit|--where|--significance|--max-occupancy|--percentiles|--encoding|--sheet|--require|--sweep|--set|--plot|--get|--digits) ;;
+            *) words="--duration-column --arrival-column --date-column --unit --arrival-unit --where --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
+        simulate) case "$before" in
+            --discipline) words="fifo ps lifo" ;;
+            --trace) files=yes ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --date-order) words="dmy mdy ymd" ;;
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate cv scv stddev arrival-cv servers capacity population think-time patience customers duration report-every precision replications warmup seed confidence-level within at-least states" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--arrivals|--arrival-cv|--servers|-c|--agents|--trunks|--capacity|--population|--sources|--think-time|--patience|--vacation|--class|--classes|--arrival-schedule|--server-schedule|--duration-column|--arrival-column|--date-column|--unit|--arrival-unit|--where|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--at-least|--states|--percentiles|--require|--sweep|--set|--plot|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --arrivals --arrival-cv --servers -c --agents --trunks --capacity --population --sources --think-time --patience --discipline --vacation --class --classes --preemptive --arrival-schedule --server-schedule --trace --duration-column --arrival-column --date-column --unit --arrival-unit --where --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
     esac; fi
     COMPREPLY=($(compgen -W "$words" -- "$word"))

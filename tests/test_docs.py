@@ -16,6 +16,11 @@ from tests.support import ROOT, qcalc
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def rounded(text):
+    """The last digits of a full-precision figure depend on the platform's mathematics library."""
+    return re.sub(r"\d+\.\d{9,}", lambda figure: f"{float(figure[0]):.10g}", text)
+
+
 def console_examples():
     for page in PAGES:
         for block in re.findall(r"(?ms)^```console\n(.*?)^```", page.read_text("utf-8")):
@@ -32,9 +37,9 @@ def test_console_example(command, printed):
     outcome = qcalc(arguments)
     status = re.search(r"# exit (\d)$", command)
     assert outcome.status == (int(status[1]) if status else 0), outcome.err
-    lines = printed.strip("\n").split("\n")
+    lines = rounded(printed).strip("\n").split("\n")
     pattern = "".join(r"(?:.*\n)*?" if line == "..." else re.escape(line) + "\n" for line in lines)
-    assert re.fullmatch(pattern, outcome.out + outcome.err), outcome.out + outcome.err
+    assert re.fullmatch(pattern, rounded(outcome.out + outcome.err)), outcome.out + outcome.err
 
 
 @pytest.mark.usefixtures("folder")

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qcalc.core.figures import SMALLEST_PERCENTAGE, Style
-from qcalc.core.measures import Dimension, Measure
-from qcalc.core.paths import is_branch
+from qcalc.core.measures import CONFIDENCE, Dimension, Measure
+from qcalc.core.paths import is_branch, search
+from qcalc.core.result import Result
 from qcalc.report import wording
 from qcalc.report.blocks import Cell
 
@@ -49,6 +50,16 @@ def column(key: object, values: Sequence[Any], style: Style) -> list[str]:
         return style.show(value, dimension, like)
 
     return [cell(value) for value in values]
+
+
+def qualified(result: Result, path: str, cell: str, like: float, style: Style) -> str:
+    """A cell with its margin of error if it is an estimate, or its mark if it is approximate."""
+    if CONFIDENCE in result.values:
+        for _, measure, ends in search(result, f"{CONFIDENCE}.{path}"):
+            if None not in ends.values():
+                half = (ends["high"] - ends["low"]) / 2
+                return f"{cell} ± {style._replace(digits=2).show(half, measure.dimension, like or None)}"
+    return wording.mark(result, path) + cell
 
 
 def keys_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:

@@ -73,10 +73,15 @@ def sections(series: Series, style: Style) -> list[Section]:
 
 
 def _cells(series: Series, path: str, measure: Measure, style: Style) -> list[str]:
-    cells = rows.column(measure, [value_at(row, path) for row in series.rows], style)
+    values = [value_at(row, path) for row in series.rows]
+    like = rows.typical(values)
     return [
-        (wording.mark(row.result, path) if row.result else "") + cell
-        for row, cell in zip(series.rows, cells, strict=True)
+        rows.qualified(row.result, path, cell, like or value, style)
+        if row.result and isinstance(value, int | float)
+        else cell
+        for row, value, cell in zip(
+            series.rows, values, rows.column(measure, values, style), strict=True
+        )
     ]
 
 

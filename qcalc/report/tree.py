@@ -128,19 +128,15 @@ class Tree:
         if key is measures.HOLDS:
             return [rows.outcome(bool(value)) for value in values]
         cells = rows.column(key, values, self.style)
-        if not isinstance(key, Measure) or not (self.result.approximate or self.estimated):
+        if not (self.result.approximate or self.estimated):
             return cells
-        for place, row in enumerate(named):
-            interval = self._mirror(measures.CONFIDENCE, (*row.keys, key))
-            if interval and None not in interval.values():
-                half = (interval["high"] - interval["low"]) / 2
-                like = rows.typical(values) or values[place] or None
-                cells[place] += " ± " + self.style._replace(digits=2).show(
-                    half, key.dimension, like
-                )
-            elif isinstance(values[place], float):
-                cells[place] = wording.mark(self.result, _path((*row.keys, key))) + cells[place]
-        return cells
+        like = rows.typical(values)
+        return [
+            rows.qualified(self.result, _path((*row.keys, key)), cell, like or value, self.style)
+            if isinstance(value, float)
+            else cell
+            for row, value, cell in zip(named, values, cells, strict=True)
+        ]
 
     def _grids(self, named: Sequence[_Row], title: str) -> Iterator[Section]:
         """One grid for the rows, then one for each group or kind of rows inside them."""
