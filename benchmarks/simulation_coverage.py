@@ -1,10 +1,10 @@
 """How often the simulator's 95% intervals hold the exact value.
 
-Each model is run with seeds 1 to 200, measuring 200,000 customers (a million at utilization 0.9,
-as a run does by default). The exact values are those of the formulas, which the simulator shares
-no code with. An interval that is right 95% of the time lands outside 92% to 98% of 200 seeds about
-one time in 30, so the target is set on the mean wait (the mean response in the network), and on
-all the measures pooled. The intervals of percentiles are rounded outward, and err on the wide side.
+Each model is run with seeds 1 to 200, measuring 200,000 customers: a million at utilization 0.9,
+and 20,000 in examples/time-sharing.toml, where each makes 31 visits. The exact values are those of
+the formulas. An interval that is right 95% of the time lands outside 92% to 98% of 200 seeds about
+one time in 30, so the target is set on the mean wait (the mean response in the network) and on all
+the means and fractions pooled, whose range is in brackets.
 """
 
 from collections import Counter

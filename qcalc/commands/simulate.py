@@ -140,9 +140,9 @@ COMMAND = Command(
     ),
     options=(
         _MODEL,
-        *run_control.OPTIONS,
         *simulated_station.OPTIONS,
         _INDEPENDENT_LENGTHS,
+        *run_control.OPTIONS,
         *station.EXTRA_OPTIONS,
     ),
     run=_run,

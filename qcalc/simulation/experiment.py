@@ -139,11 +139,11 @@ class Experiment:
 
     def _terminating(self, timetable: Timetable) -> tuple[Replications, int, int]:
         outlook, trace = self.outlook, self.blueprint.scenario.trace
-        self._check_span(timetable.closing)
+        self._check_span(timetable.last_change)
         closed_rate = outlook.rate - sum(float(jobs.arrival_rate) for jobs in outlook.classes)
         each = sum(timetable.expected) + closed_rate * timetable.closing + outlook.population
         each = len(trace.arrivals) if trace else max(each, 1e-9)
-        idle_events = outlook.vacations * timetable.closing / outlook.events
+        idle_events = outlook.vacations * (timetable.last_change + outlook.longest) / outlook.events
         usual = min(_MOST_USUAL_REPLICATIONS, int(_CUSTOMERS / each / math.sqrt(outlook.events)))
         usual = min(usual, 10_000 // (self._periods + len(self.blueprint.steps)))
         usual = 1 if self.is_exact else max(_FEWEST_REPLICATIONS, usual)

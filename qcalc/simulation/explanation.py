@@ -25,13 +25,13 @@ _RESPONSES = Measure("total_response", "All responses together", "ΣW", Dimensio
 _PRESENCE = Measure("total_presence", "Number present, summed over time", "∫n", Dimension.TIME)
 
 
-def method(experiment: Experiment, batches: int) -> str:
+def method(experiment: Experiment) -> str:
     """How the figures were got, in one line."""
     design, settings = experiment.design, experiment.settings
     if experiment.is_exact:
         return "simulation with nothing left to chance"
     runs = f"{design.runs:,} replication{'s' * (design.runs != 1)}"
-    runs = f"{batches} batch means" if isinstance(design, BatchMeans) else runs
+    runs = "batch means" if isinstance(design, BatchMeans) else runs
     aids = ["antithetic variates"] * settings.antithetic
     aids += ["control variates"] * settings.control_variates
     level = f"{100 * experiment.level:g}% intervals"

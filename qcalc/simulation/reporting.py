@@ -198,7 +198,7 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
     key += [measures.UTILIZATION if scenario.lone else measures.THROUGHPUT]
     result = Result(
         f"{scenario.title}, simulated",
-        explanation.method(experiment, ledger.batches),
+        explanation.method(experiment),
         values,
         headline=_HEADLINE,
         key=[name for name in key if name in tree],

@@ -54,6 +54,7 @@ class Timetable:
         for place, station in enumerate(self._stations):
             for start, servers in station.schedule.steps if station.schedule else ():
                 self._changes[float(start)][place] = int(servers)
+        self.last_change = max([self.closing, *self._changes])
         rates = [
             Rates(source.schedule or source.rate)
             for jobs in scenario.network.classes.values()

@@ -95,6 +95,7 @@ def test_closed_routes_with_a_load_dependent_station_and_part_visits(folder):
         """
     )
     assert_agrees("routes.toml --customers 100000")
+    assert_agrees("routes.toml --customers 50000 --set disk.discipline=ps")
     assert_agrees("visits.toml --customers 100000")
 
 

@@ -52,11 +52,13 @@ which they arrived; those of the `spare_slot` are not measured.
 """
 
 STATION = _record(
-    "changed virtual",
+    "changed virtual attention",
     "servers capacity present active away lifo sharing paced preemptive deserted vacation_stream "
     "first_line levels first_speed speeds root timer",
 )
-"""A `paced` station's speed changes with the number present, so it keeps a `virtual` clock."""
+"""A `paced` station's speed changes with the number present, so it keeps two clocks of its own:
+the work done on anybody in service (`virtual`), and the server's time spent on it (`attention`).
+"""
 
 STEP = _record(
     "mean visits propagation",

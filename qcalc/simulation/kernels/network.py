@@ -170,9 +170,9 @@ def _exit(world: World, who: int) -> int:
         station.active -= 1
         if station.paced:
             station.root = meld(actors, actor.previous, actor.next)
-            work = now - actor.entered - wait
-            if station.sharing and work - actor.work > 4 * now * ROUNDING:
-                wait, work = work - actor.work, actor.work
+            work = station.attention - actor.since
+            if station.sharing and now - actor.entered - work > now * ROUNDING:
+                wait = now - actor.entered - work
             if station.sharing and station.deserted:
                 outcome = STRANDED
         elif station.preemptive:

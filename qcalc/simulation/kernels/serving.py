@@ -22,12 +22,18 @@ from qcalc.simulation.kernels.layout import (
 
 
 @part
+def _share(station: Any) -> float:
+    """How much of a server each customer in service has."""
+    crowded = station.sharing and station.active > station.servers
+    share: float = station.servers / station.active if crowded else 1.0
+    return share
+
+
+@part
 def _speed(station: Any, speeds: Floats) -> float:
     """The work done on each customer in service, in a unit of time."""
     speed: float = speeds[station.first_speed + min(station.present, station.speeds) - 1]
-    if station.sharing and station.active > station.servers:
-        speed *= station.servers / station.active
-    return speed
+    return speed * _share(station)
 
 
 @part
@@ -40,8 +46,11 @@ def catch_up(station: Any, area: Floats, speeds: Floats, now: float) -> None:
     area[EMPTY] += span * (station.present == 0)
     area[BUSY] += span * busy
     area[STAFFED] += span * max(busy, station.servers)
-    if station.paced:
-        station.virtual = station.virtual + span * _speed(station, speeds) if station.active else 0
+    if station.paced and station.active:
+        station.virtual += span * _speed(station, speeds)
+        station.attention += span * _share(station)
+    elif station.paced:
+        station.virtual = station.attention = 0.0
 
 
 @part
@@ -80,6 +89,7 @@ def _start(world: World, index: int, level: int) -> None:
     if station.paced:
         cancel(control, world.events, actors, who)
         actor.due, actor.next, actor.previous = station.virtual + actor.remaining, NONE, NONE
+        actor.since = station.attention
         station.root = meld(actors, station.root, who)
         return
     actor.due = control.now + actor.remaining
