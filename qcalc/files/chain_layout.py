@@ -140,19 +140,32 @@ def bare_matrix(name: str, rows: Sequence[Sequence[str]]) -> Transitions:
     return _as_matrix(name, numbered, list(map(str, range(len(rows)))), range(len(rows)))
 
 
+def _without_sums(rows: list[_Row]) -> list[_Row]:
+    """A matrix without a last row or column of totals. A state of that name would have both."""
+    column, row = (
+        is_total(cell) or cell.lower() == "sum" for cell in (rows[0].cells[-1], rows[-1].cells[0])
+    )
+    if column == row or len(rows) < 3 or any(len(each.cells) < 2 for each in rows):
+        return rows
+    return rows[:-1] if row else [_Row(each.cells[:-1], each.line) for each in rows]
+
+
 def _labelled_matrix(name: str, rows: list[_Row]) -> Transitions | None:
     """A matrix with the same names down its side and across its top, in any order."""
     header, body = rows[0].cells, rows[1:]
     corner, across = header[: max(0, len(header) - len(body))], header[-len(body) :]
-    if len(corner) > 1 or any(map(is_value, corner)) or len(across) != len(body):
+    if not body or len(corner) > 1 or any(map(is_value, corner)) or len(across) != len(body):
+        return None
+    if len(body[0].cells) <= len(body):
         return None
     names = [str(row.cells[0]) for row in body]
-    if sorted(names) == sorted(across) and all(len(row.cells) > len(body) for row in body[:1]):
-        places = {each: place for place, each in enumerate(names)}
-        entries = [_Row(row.cells[1:], row.line) for row in body]
-        return _as_matrix(name, entries, names, [places[each] for each in across])
-    if corner == [""]:
-        odd = next(iter(set(names) ^ set(across)), names[0])
+    for spelling in (str, str.casefold):
+        places = {spelling(each): place for place, each in enumerate(names)}
+        if sorted(places) == sorted(map(spelling, across)):
+            entries = [_Row(row.cells[1:], row.line) for row in body]
+            return _as_matrix(name, entries, names, [places[spelling(each)] for each in across])
+    if corner == [""] or (corner and len(names) > 2 and set(names) & set(across)):
+        odd = min(set(names) ^ set(across), default=names[0])
         raise InputError(f"{name}: {quote(odd)} must name one row and one column of the matrix.")
     return None
 
@@ -164,7 +177,7 @@ def _is_numbers(cells: list[str]) -> bool:
 def find_transitions(grid: Grid) -> Transitions:
     """The transitions in a grid. What is left out is added to its notes."""
     rows, name = _rows(grid), grid.name
-    if found := _labelled_matrix(name, rows):
+    if found := _labelled_matrix(name, _without_sums(rows)):
         return found
     for place, row in enumerate(rows[:_SEARCHED_ROWS]):
         if _is_numbers(row.cells[-1:]) and len(row.cells) > 2 and row.cells[-1]:
@@ -185,7 +198,7 @@ def find_transitions(grid: Grid) -> Transitions:
         return _as_list(name, rows[headed:], (0, 1, 2), first if headed else [])
     if not _is_numbers(first):
         raise InputError(
-            f"{name} is neither a square matrix nor a list of transitions. Give a list the header "
-            "from,to,rate or from,to,probability."
+            f"{name} is neither a square matrix nor a list of transitions. A matrix has one row "
+            "and one column for each state; a list has the header from,to,rate."
         )
     return _as_matrix(name, rows, list(map(str, range(size))), range(size))

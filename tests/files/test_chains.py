@@ -19,6 +19,8 @@ def states(folder, text, options=""):
         "Weather, daily\n\nfrom;to;chance (%)\na;a;75\na;b;25\nb;a;75,0\nb;b;25,0\n",
         "# two states\na a 0.75\na b 0.25\nb a 0.75\nb b 0.125\nb b 0.125",
         ",a,b\na,0.75,0.25\nb,0.75,0.25",
+        "STATE,A,B,Total\na,0.75,0.25,1\nb,0.75,0.25,1",
+        ",a,b\na,0.75,0.25\nb,0.75,0.25\nSum,1.5,0.5",
         "from\\to,b,a\na,0.25,0.75\nb,0.25,0.75",
         "a b\na 0.75 0.25\nb 0.75 0.25",
         "a,b\n0.75,0.25\n0.75,0.25",
