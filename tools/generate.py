@@ -1,13 +1,11 @@
 """Everything that is generated from the code. Run `python -m tools.generate` after a change."""
 
-import re
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
 from typing import TypeVar
 
-import qcalc
 from qcalc import commands
 from qcalc.cli import completions
 from qcalc.core.limits import Limit
@@ -16,22 +14,42 @@ from tools import manual
 T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parent.parent
+_GENERAL, _MODELS = "Every command", "Distributions, queues and chains"
+_AREAS = {
+    "core": _GENERAL,
+    "numerics": _MODELS,
+    "distributions": _MODELS,
+    "models": _MODELS,
+    "networks": "Networks",
+    "simulation": "Simulation",
+    "planning": "Staffing and fitting",
+    "files": "Files",
+    **dict.fromkeys(["questions", "report", "options", "commands", "cli"], _GENERAL),
+}
 _COMPLETION_FILES = {"bash": "qcalc.bash", "zsh": "_qcalc", "fish": "qcalc.fish"}
 
 
-def declared(kind: type[T]) -> Iterator[T]:
-    """Every module-level constant of a type, in the whole package."""
-    for found in walk_packages(qcalc.__path__, "qcalc."):
+def declared(kind: type[T], package: str = "qcalc") -> Iterator[T]:
+    """Every module-level constant of a type that a package holds or imports."""
+    for found in walk_packages(import_module(package).__path__, f"{package}."):
         values = vars(import_module(found.name)).values()
         yield from (value for value in values if isinstance(value, kind))
 
 
 def _limits_page() -> str:
-    limits = sorted(set(declared(Limit)), key=lambda limit: limit.what.lower())
-    rows = [f"| {limit.most:,} | {limit.what} |\n" for limit in limits]
-    table = "".join(["| At most | Of what |\n", "| ---: | --- |\n", *rows])
-    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
-    return re.sub(r"(?m)^\| At most .*\n(?:\|.*\n)*", lambda match: table, page)
+    # From the lowest layer up, so that each limit is met first where it is declared.
+    areas: dict[Limit, str] = {}
+    for package, area in _AREAS.items():
+        for limit in declared(Limit, f"qcalc.{package}"):
+            areas.setdefault(limit, area)
+    page = (ROOT / "docs" / "limits.md").read_text("utf-8").partition("\n## ")[0]
+    for area in dict.fromkeys(_AREAS.values()):
+        limits = sorted(
+            (limit for limit in areas if areas[limit] == area), key=lambda limit: limit.what.lower()
+        )
+        page += f"\n## {area}\n\n| At most | Of what |\n| ---: | --- |\n"
+        page += "".join(f"| {limit.most:,} | {limit.what} |\n" for limit in limits)
+    return page
 
 
 def files() -> dict[str, str]:

@@ -58,7 +58,8 @@ def qualified(result: Result, path: str, cell: str, like: float, style: Style) -
         for _, measure, ends in search(result, f"{CONFIDENCE}.{path}"):
             if None not in ends.values():
                 half = (ends["high"] - ends["low"]) / 2
-                return f"{cell} ± {style._replace(digits=2).show(half, measure.dimension, like or None)}"
+                margin = style._replace(digits=2).show(half, measure.dimension, like or None)
+                return f"{cell} ± {margin}"
     return wording.mark(result, path) + cell
 
 
