@@ -24,7 +24,8 @@ _AREAS = {
     "simulation": "Simulation",
     "planning": "Staffing and fitting",
     "files": "Files",
-    **dict.fromkeys(["questions", "report", "options", "commands", "cli"], _GENERAL),
+    **dict.fromkeys(["questions", "report"], _GENERAL),
+    **dict.fromkeys(["options", "commands", "cli"], "Other options"),
 }
 _COMPLETION_FILES = {"bash": "qcalc.bash", "zsh": "_qcalc", "fish": "qcalc.fish"}
 

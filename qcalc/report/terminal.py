@@ -105,8 +105,9 @@ def _grid(grid: Grid, screen: Screen) -> Iterator[_Line]:
     for number, part in enumerate(_parts(grid, widths, screen.width)):
         if number:
             yield []
-        shown = _fitted(grid, part, widths, [_width(title.text) for title in header], screen.width)
+        shown = [widths[column] for column in part]
         if not grid.headless:
+            shown = _fitted(shown, [header[column].text for column in part], screen.width)
             yield from _row([header[column] for column in part], shown, bottom=True)
         for row in rows:
             if len(row) == len(header):
@@ -145,14 +146,19 @@ def _parts(grid: Grid, widths: list[int], room: int) -> list[list[int]]:
     return parts
 
 
-def _fitted(
-    grid: Grid, part: Sequence[int], widths: Sequence[int], titles: Sequence[int], room: int
-) -> list[int]:
-    """The widths of a part: wide enough for one-line titles if there is room for them all."""
-    roomy = [max(widths[column], titles[column]) for column in part]
-    return (
-        roomy if not grid.headless and _span(roomy) <= room else [widths[column] for column in part]
-    )
+def _fitted(widths: Sequence[int], titles: Sequence[str], room: int) -> list[int]:
+    """Columns widened, as far as there is room, so that their titles take two lines or one."""
+
+    def two_lines(title: str) -> int:
+        cuts = [match.start() for match in re.finditer(" ", title)]
+        halves = (max(_width(title[:cut]), _width(title[cut + 1 :])) for cut in cuts)
+        return min(halves, default=_width(title))
+
+    for needed in (_width, two_lines):
+        roomy = [max(width, needed(title)) for width, title in zip(widths, titles, strict=True)]
+        if _span(roomy) <= room:
+            return roomy
+    return list(widths)
 
 
 def _row(cells: Sequence[Cell], widths: Sequence[int], bottom: bool = False) -> Iterator[_Line]:
