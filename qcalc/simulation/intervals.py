@@ -76,6 +76,12 @@ def _variance(residuals: Floats) -> Floats:
     return variance
 
 
+def _skewness(residuals: Floats) -> float:
+    """The skewness of the mean of the batches."""
+    size = math.sqrt(residuals @ residuals)
+    return float(((residuals / size) ** 3).sum()) if size else 0.0
+
+
 def independent_looks(elapsed: Floats, present: Floats, squared: Floats) -> float:
     """How many independent looks at the queues a run is worth, for the slowest of them.
 
@@ -123,8 +129,9 @@ class Estimator(NamedTuple):
     def mean(self, sums: Floats, counts: Floats, rare_size: float = 0.0) -> Estimate:
         """Student's t interval for a mean that cannot be negative.
 
-        Where most batches saw nothing, room is left for as many more events, each of about
-        `rare_size`, as could have been missed by chance.
+        A run that happens to miss the long queues looks both low and steady, so the upper end is
+        moved out by the Cornish-Fisher term for skewness. Where most batches saw nothing, room is
+        also left for as many events, each of about `rare_size`, as chance could have hidden.
         """
         if not counts.sum() > 0:
             return Estimate(None)
@@ -135,7 +142,8 @@ class Estimator(NamedTuple):
         t, error = student(freedom, self.level), math.sqrt(variance)
         rare = np.count_nonzero(sums) < _COMMON_IN * (freedom + 1)
         missed = rare_size * t * t / (self.looks + t * t) if rare else 0.0
-        low, high = max(0.0, value - t * error), value + t * error + float(missed)
+        lean = max(0.0, _skewness(_ratio(sums, counts)[1])) * (2 * t * t + 1) / 6
+        low, high = max(0.0, value - t * error), value + (t + lean) * error + float(missed)
         return Estimate(value, low, high, error, freedom)
 
     def share(self, hits: Floats, counts: Floats, of_time: bool = False) -> Estimate:
@@ -187,13 +195,13 @@ def interval_steps(measure: Measure, estimate: Estimate, estimator: Estimator) -
     if not estimate.freedom or not estimate.value:
         return []
     error = Measure("standard_error", "Standard error", "se", measure.dimension)
-    half = Measure("half_width", "Half the interval's width", "h", measure.dimension)
+    half = Measure("margin", "Margin of error", "h", measure.dimension)
     t = student(estimate.freedom, estimator.level)
     scope: Values = {error: estimate.error, _STUDENT: t, half: t * estimate.error}
     return steps(
         scope,
         (error, "", "from how much the batches differ"),
         (_STUDENT, "", f"{estimate.freedom} degrees of freedom, {estimator.level:.4g} two-sided"),
-        (half, "{student} × {standard_error}"),
+        (half, "{student} × {standard_error}", "more above, if the batches are skewed"),
         subject=measure.label,
     )

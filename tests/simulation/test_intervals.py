@@ -31,10 +31,21 @@ def test_intervals_hold_the_exact_value_about_as_often_as_they_should(model):
 
 
 def test_equal_batches_give_students_interval():
-    means = np.random.default_rng(1).normal(10, 1, 12)
+    means = 10 + np.array([-3, -2, -2, -1, -1, 0, 0, 1, 1, 2, 2, 3.0])
     estimate = Estimator(0.9, 1e6).mean(50 * means, np.full(12, 50.0))
     expected = stats.t.interval(0.9, 11, means.mean(), stats.sem(means))
     assert (estimate.low, estimate.high) == pytest.approx(expected)
+
+
+def test_skewed_batches_move_only_the_upper_end():
+    means = np.random.default_rng(1).exponential(1, 30) + 5
+    estimate = Estimator(0.95, 1e6).mean(means, np.ones(30))
+    (low, high), t = (
+        stats.t.interval(0.95, 29, means.mean(), stats.sem(means)),
+        stats.t.ppf(0.975, 29),
+    )
+    lean = stats.skew(means) * (2 * t**2 + 1) / (6 * np.sqrt(30)) * stats.sem(means)
+    assert (estimate.low, estimate.high) == pytest.approx((low, high + lean))
 
 
 def test_control_variates_are_a_regression():
@@ -71,7 +82,7 @@ def test_a_percentile_beyond_the_run_has_no_upper_end():
 def test_a_requirement_needs_the_whole_interval():
     found = answer(f"{MM1} --customers 50000")
     inside = found["mean_wait"] + half_width(found, "mean_wait") / 2
-    outside = found["mean_wait"] + half_width(found, "mean_wait") * 1.01
+    outside = found["confidence"]["mean_wait"]["high"] * 1.001
     assert qcalc(f"{MM1} --customers 50000 --require 'mean_wait < {inside}'").status == 1
     assert qcalc(f"{MM1} --customers 50000 --require 'mean_wait < {outside}'").status == 0
 
