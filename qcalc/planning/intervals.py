@@ -15,16 +15,13 @@ from qcalc.planning.targets import Targets
 
 LOAD = Limit("erlangs in one interval of a forecast", 1_000_000)
 WORK = Limit("as the sum over a forecast of the square root of each interval's erlangs", 30_000_000)
-PATIENT_WORK = Limit(
-    "as the sum over a forecast of the square root of the erlangs or, if more, of the calls in "
-    "one patience",
-    10_000_000,
-)
+IN_A_PATIENCE = Limit("calls that arrive in one patience, in a forecast", 10**12)
 
 Columns = dict[Measure, list[Any]]
 
-# Below this many intervals, importing NumPy takes longer than it saves.
+# Below this many intervals and calls, importing NumPy takes longer than it saves.
 _FEW = 200
+_LIGHT = 100_000
 
 
 def exact(number: float) -> Fraction:
@@ -94,8 +91,8 @@ def _one(demand: Demand, row: int, staff: Targets | int) -> Values:
 
 def _many(
     demand: Demand, loads: list[float], staff: Targets | Sequence[int], columns: Columns
-) -> list[int]:
-    """Fill the columns, and return the rows that arrays could not settle."""
+) -> None:
+    """Fill the columns by arrays."""
     import numpy as np
 
     from qcalc.planning.many_queues import Queues, solve
@@ -109,31 +106,28 @@ def _many(
         None if demand.patience is None else float(demand.patience),
     ).subset(busy)
     figures = solve(queues, staff if isinstance(staff, Targets) else np.array(staff, float)[busy])
-    failed = np.isnan(sum(figures.values()))
     for measure, values in figures.items():
         column = np.array(columns[measure])
-        column[busy] = np.where(failed, 0, values)
+        column[busy] = values
         columns[measure] = column.tolist()
-    unsettled: list[int] = busy[failed].tolist()
-    return unsettled
 
 
-def _check_size(demand: Demand, loads: list[float]) -> None:
-    LOAD.check(max(loads), "Check the units of the calls and the handle time.")
-    WORK.check(sum(map(math.sqrt, loads)), "Split the forecast.")
-    if demand.patience is not None:
-        patience = float(demand.patience * demand.concurrency)
-        pairs = zip(loads, demand.handle_times, strict=True)
-        PATIENT_WORK.check(
-            sum(math.sqrt(load * max(1.0, patience / time)) for load, time in pairs if load),
-            "Split the forecast, or check --patience.",
-        )
+def _in_a_patience(demand: Demand, loads: list[float]) -> list[float]:
+    """The calls that arrive in one patience, which set the length of Erlang A's sums."""
+    if demand.patience is None:
+        return [0.0]
+    patience = float(demand.patience * demand.concurrency)
+    pairs = zip(loads, demand.handle_times, strict=True)
+    return [load and load * patience / time for load, time in pairs]
 
 
 def serve(demand: Demand, staff: Targets | Sequence[int]) -> Columns:
     """The servers of each interval, given or the fewest that meet targets, and their figures."""
     loads = demand.loads()
-    _check_size(demand, loads)
+    impatient = _in_a_patience(demand, loads)
+    LOAD.check(max(loads), "Check the units of the calls and the handle time.")
+    WORK.check(sum(map(math.sqrt, loads)), "Split the forecast.")
+    IN_A_PATIENCE.check(max(impatient), "Check --patience, or leave it out.")
     if isinstance(staff, Targets):
         busiest = staff.limits.get(measures.UTILIZATION, 1)
         limits.SERVERS.check(Fraction(max(loads)) / busiest, "Raise --max-occupancy.")
@@ -143,10 +137,11 @@ def serve(demand: Demand, staff: Targets | Sequence[int]) -> Columns:
         **{measure: [value] * count for measure, value in _idle(demand).items()},
     }
     rows = [row for row, load in enumerate(loads) if load]
-    if len(rows) > _FEW:
-        rows = _many(demand, loads, staff, columns)
-    for row in rows:
-        figures = _one(demand, row, staff if isinstance(staff, Targets) else staff[row])
-        for measure, column in columns.items():
-            column[row] = figures[measure]
+    if len(rows) > _FEW or sum(loads) + sum(impatient) > _LIGHT:
+        _many(demand, loads, staff, columns)
+    else:
+        for row in rows:
+            figures = _one(demand, row, staff if isinstance(staff, Targets) else staff[row])
+            for measure, column in columns.items():
+                column[row] = figures[measure]
     return columns | {measures.LOAD: loads}

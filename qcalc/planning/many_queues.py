@@ -1,7 +1,7 @@
 """Erlang C and Erlang A for thousands of intervals at once.
 
 The models themselves take one queue at a time, which is too slow for a year of intervals. These
-are the same sums of positive terms, over arrays; the tests hold the two together.
+are the same formulas over arrays; the tests hold the two together.
 """
 
 from typing import Any, NamedTuple
@@ -18,7 +18,6 @@ Figures = dict[Any, Floats]
 
 _NEGLIGIBLE = 1e-17
 _TERMS_BETWEEN_CHECKS = 8
-_MOST_TERMS = 50_000
 _BATCH = 4096
 
 
@@ -50,22 +49,6 @@ def _odds_of_a_free_server(load: Floats, servers: Floats) -> Floats:
             return np.where(np.isfinite(total), total, np.inf)
 
 
-def _queue_weights(services: Floats, arrivals: Floats) -> tuple[Floats, Floats]:
-    """Σ t(j) and Σ j·t(j) from j = 0, where t(j) = y^j / ((x + 1)…(x + j)); NaN if out of reach."""
-    term, total, moment = np.ones_like(services), np.ones_like(services), np.zeros_like(services)
-    for waiting in range(1, _MOST_TERMS):
-        term *= arrivals / (services + waiting)
-        total += term
-        moment += waiting * term
-        if (
-            waiting % _TERMS_BETWEEN_CHECKS == 0
-            and not (waiting * term > _NEGLIGIBLE * moment).any()
-        ):
-            break
-    settled = (waiting * term <= _NEGLIGIBLE * moment) & np.isfinite(moment)
-    return np.where(settled, total, np.nan), moment
-
-
 def _erlang_c(queues: Queues, servers: Floats, odds: Floats) -> Figures:
     load = queues.load
     spare = np.where(servers > load * (1 + ROUNDING), servers - load, 0.0)
@@ -82,27 +65,35 @@ def _erlang_c(queues: Queues, servers: Floats, odds: Floats) -> Figures:
 
 
 def _erlang_a(queues: Queues, servers: Floats, odds: Floats, patience: float) -> Figures:
-    """In one patience, x = c·τ/S calls could be served and y = λ·τ arrive."""
+    """In one patience, x = c·τ/S calls could be served and y = λ·τ arrive.
+
+    The state with j waiting weighs y^j / ((x + 1)…(x + j)). Every weight is divided here by the
+    sum of those of x + 1, which can overflow.
+    """
+    from qcalc.numerics.gamma_arrays import lower_gamma
+
     services = servers * patience / queues.service_time
     arrivals = queues.load * patience / queues.service_time
-    busy, waiting = _queue_weights(services, arrivals)
-    total = odds + busy
-    abandoned = np.minimum(1.0, waiting / total / arrivals)
+    shape = services + 1
+    queue = lower_gamma(shape, arrivals)
+    free, busy = odds * queue.first, queue.first + arrivals / shape
+    total = free + busy
+    abandoned = np.minimum(1.0, (1 + queue.mean) / shape / total)
+    # Those answered at once, and those who outlast the queue; 1 − abandoned would cancel.
+    later = services / shape / total
+    answered = np.where(np.isinf(odds), 1.0, free / total + later)
     figures = {
         measures.P_WAIT: busy / total,
         measures.MEAN_WAIT: abandoned * patience,
         measures.ABANDONMENT: abandoned,
+        measures.UTILIZATION: np.minimum(1.0, queues.load * answered / np.maximum(servers, 1)),
     }
-    # Those answered at once, and those who outlast the queue; 1 − abandoned would cancel.
-    later = services / (services + 1) * _queue_weights(services + 1, arrivals)[0] / total
-    answered = np.where(np.isinf(odds), 1.0, odds / total + later)
-    figures[measures.UTILIZATION] = np.minimum(1.0, queues.load * answered / np.maximum(servers, 1))
     if queues.within is not None:
         time = queues.within / patience
-        tail = _queue_weights(services + 1, arrivals * np.exp(-time))[0]
-        decay = np.exp(-arrivals * np.expm1(-time) - (services + 1) * time)
-        late = services / (services + 1) * decay * tail / total
-        figures[measures.SERVICE_LEVEL] = np.clip(answered - late, 0.0, 1.0)
+        tail = lower_gamma(shape, arrivals * np.exp(-time))
+        decay = np.exp(-arrivals * np.expm1(-time) - shape * time)
+        late = np.where(queue.far, decay * queue.first / tail.first, tail.share / queue.share)
+        figures[measures.SERVICE_LEVEL] = np.clip(answered - later * late, 0.0, 1.0)
     return figures
 
 
@@ -137,15 +128,15 @@ def _by_steps(queues: Queues, targets: Targets) -> tuple[Floats, Floats]:
 
 
 def _by_halving(queues: Queues, targets: Targets) -> Floats:
-    """Gallop away from the load, then bisect. A queue whose sums fail is given NaN servers."""
+    """Gallop away from the load, then bisect."""
+    if measures.SERVICE_LEVEL not in targets.limits:
+        queues = queues._replace(within=None)
     low, high = np.zeros_like(queues.load), np.full_like(queues.load, np.inf)
     trial, stride = np.ceil(queues.load), np.ceil(np.sqrt(queues.load) / 2)
     rows = np.arange(len(low))
     while len(rows):
-        figures = _figures(queues.subset(rows), trial[rows])
-        meets = _meets(figures, targets)
+        meets = _meets(_figures(queues.subset(rows), trial[rows]), targets)
         high[rows[meets]], low[rows[~meets]] = trial[rows[meets]], trial[rows[~meets]]
-        high[rows[np.isnan(sum(figures.values()))]] = np.nan
         trial = np.where(np.isinf(high), low + stride, np.maximum((low + high) // 2, high - stride))
         stride *= 2
         rows = np.flatnonzero(high - low > 1)
@@ -153,7 +144,7 @@ def _by_halving(queues: Queues, targets: Targets) -> Floats:
 
 
 def solve(queues: Queues, staff: Targets | Floats) -> Figures:
-    """The servers, given or the fewest that meet targets, and their figures; NaN if out of reach.
+    """The servers, given or the fewest that meet targets, and their figures.
 
     >>> from fractions import Fraction
     >>> queues = Queues(np.array([10.0, 187.5]), np.array([180.0, 270.0]), 20.0, None)

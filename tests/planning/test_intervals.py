@@ -1,5 +1,6 @@
 """The array forms of Erlang C and A, against the models that take one queue at a time."""
 
+import math
 import random
 from fractions import Fraction
 
@@ -29,6 +30,7 @@ def demand(patience):
 
 
 def assert_same_both_ways(monkeypatch, demand, staff):
+    monkeypatch.setattr(intervals, "_LIGHT", math.inf)
     singly = serve(demand, staff)
     monkeypatch.setattr(intervals, "_FEW", 0)
     together = serve(demand, staff)
@@ -56,8 +58,18 @@ def test_abandonment_as_the_target(monkeypatch):
     assert_same_both_ways(monkeypatch, demand(Fraction(60)), targets)
 
 
+@pytest.mark.parametrize("limit", [Fraction(3, 5), Fraction(1, 10_000)])
+def test_queues_whose_weights_overflow(monkeypatch, limit):
+    work = Demand(
+        [3e4, 9e4], [180.0] * 2, [1800.0] * 2, within=Fraction(20), patience=Fraction(6e3)
+    )
+    assert_same_both_ways(monkeypatch, work, Targets({measures.ABANDONMENT: limit}))
+
+
 def test_too_much_work_is_refused():
     with pytest.raises(LimitError, match="erlangs in one interval"):
         serve(Demand([1e9], [60.0], [60.0]), [1])
     with pytest.raises(LimitError, match="Split the forecast"):
         serve(Demand(*[[1e6] * 40_000] * 3), [1] * 40_000)
+    with pytest.raises(LimitError, match="one patience"):
+        serve(Demand([60.0], [60.0], [60.0], patience=Fraction(10**13)), [1])
