@@ -1,15 +1,15 @@
 """`qcalc erlang-a`."""
 
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
-from qcalc.core import kinds
+from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError, NoAnswerError, listing
 from qcalc.core.figures import counted
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result, Values
-from qcalc.models.erlang_a import SHORT_ABANDON, erlang_a, performance
+from qcalc.models.erlang_a import SHORT_ABANDON, erlang_a, performance, worst_load
 from qcalc.options import callers, staffing, station, workload
 
 _ENDLESS_LOAD = 10**20
@@ -59,6 +59,10 @@ def _run(given: Given) -> Result:
     if capacity is not None:
         _check_lines(given, capacity, patience)
 
+    queue = partial(performance, patience=patience, capacity=capacity)
+    peak = cache(partial(worst_load, patience=patience, capacity=capacity))
+    finds_arrivals = known.load is known.arrival_rate is None and staffing.ABANDONMENT in given
+
     def measured(load: Fraction, time: Fraction, servers: int, within: Fraction | None) -> Values:
         # No load is unstable here, so a search for the most load has nothing else to stop it.
         if load > _ENDLESS_LOAD:
@@ -66,15 +70,26 @@ def _run(given: Given) -> Result:
                 "The targets are still met in any overload, so no load is the most. Set one that "
                 "overload breaks, such as --service-level."
             )
-        return performance(load, time, servers, within, patience=patience, capacity=capacity)
+        values = queue(load, time, servers, within)
+        # The most load is where a target first fails, though busy lines later bring it back.
+        if finds_arrivals and load > (worst := peak(time, servers)):
+            values[measures.ABANDONMENT] = queue(Fraction(worst), time, servers)["abandonment"]
+        return values
 
-    return staffing.answer(
+    result = staffing.answer(
         given,
         measured,
         partial(
             erlang_a, patience=patience, capacity=capacity, short_abandon=given.get(_SHORT_ABANDON)
         ),
     )
+    if capacity and result.blocking > (given.get(staffing.ABANDONMENT) or 1):
+        warning = (
+            "More callers find every line taken than --abandonment lets give up, and that target "
+            "does not count them. Raise --capacity, or size for --service-level, which does."
+        )
+        return result.replace(warnings=[*result.warnings, warning])
+    return result
 
 
 COMMAND = Command(

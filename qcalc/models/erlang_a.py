@@ -1,5 +1,6 @@
 """Erlang A: several servers sharing one queue, from which callers give up."""
 
+import math
 from fractions import Fraction
 
 from qcalc.core import measures
@@ -8,7 +9,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 from qcalc.models.impatient import Impatient
-from qcalc.numerics.search import time_exceeded_by
+from qcalc.numerics.search import last_at_most_zero, log_ratio, time_exceeded_by
 
 SHORT_ABANDON = Measure("short_abandon", "Short abandons end at", "ts", Dimension.TIME)
 MEAN_WAIT_ANSWERED = Measure("mean_wait_answered", "Mean wait if answered", "Wa", Dimension.TIME)
@@ -64,6 +65,25 @@ def performance(
     servers = min(servers, capacity or servers)
     queue = Impatient(load, servers, patience / service_time, capacity)
     return _targeted(queue, servers, within, patience)
+
+
+def worst_load(
+    service_time: Fraction, servers: int, *, patience: Fraction, capacity: int | None
+) -> float:
+    """The load at which the abandonment peaks. Past it, ever more callers get no line to leave.
+
+    >>> round(worst_load(Fraction(1), 1, patience=Fraction(1), capacity=2) ** 2, 4)
+    2.0
+    """
+    if capacity is None or capacity <= servers:
+        return math.inf
+
+    def abandoned(load: float) -> float:
+        return Impatient(Fraction(load), servers, patience / service_time, capacity).abandoned
+
+    return last_at_most_zero(
+        lambda load: log_ratio(abandoned(load), abandoned(load * (1 + 1e-6))), servers, 1e-6
+    )
 
 
 def erlang_a(

@@ -19,6 +19,17 @@ def test_the_most_load_meets_the_target_exactly():
     assert answer(f"{CENTRE} --servers 20 --abandonment 4%")["abandonment"] == pytest.approx(0.04)
 
 
+@pytest.mark.parametrize("target", [0.02, 0.08, 0.085])
+def test_the_most_load_comes_before_busy_lines_lower_the_abandonment(target):
+    line = "erlang-a --aht 3min --patience 2min --servers 10 --capacity 12"
+    loads = answer(f"{line} --sweep load=1..20")
+    failing = next(row["load"] for row in loads if row["abandonment"] > target)
+    found = answer(f"{line} --abandonment {target}")
+    assert failing - 1 < found["load"] < failing
+    assert found["abandonment"] == pytest.approx(target)
+    assert bool(found["warnings"]) == (found["blocking"] > target)
+
+
 @pytest.mark.parametrize("lines", ["", "--capacity 14"])
 def test_littles_law_counts_those_who_give_up(lines):
     line = f"{CENTRE} --arrival-rate 240/h --servers 11 --within 20s {lines}"
@@ -45,6 +56,7 @@ def test_the_threshold_of_a_short_abandon():
         (f"{CENTRE} --load 3 -c 5 --short-abandon 5s", 2, "--within"),
         (f"{CENTRE} --load 9 --capacity 4 --service-level 80% --within 20s", 3, "Raise --capacity"),
         (f"{CENTRE} -c 5 --mean-wait 4min", 3, "any overload"),
+        (f"{CENTRE} -c 5 --capacity 6 --abandonment 30%", 3, "any overload"),
     ],
 )
 def test_refusals(line, status, words):
