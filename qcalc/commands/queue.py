@@ -40,7 +40,7 @@ COMMAND = Command(
         "Picks the best method for the queue, and names it. A distribution is M (exponential), "
         "D (fixed), E2, E3... (Erlang), H2 (hyperexponential; give --cv) or G (give --service or "
         "--cv, and --arrivals or --arrival-cv). A size is a number, inf, or a letter, which is "
-        "taken from --servers, --capacity or --population and so can be solved for or swept.\n\n"
+        "taken from --servers, --capacity or --population.\n\n"
         "Exact: M/M/c, M/M/c/K, M/M/c/K/N, M/G/inf, M/G/c/c, M/G/1, M/G/1/K, M/D/c, G/M/c and "
         "D/D/c. Any other G/G/c is approximated, and marked so."
     ),

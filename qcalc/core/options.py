@@ -79,11 +79,21 @@ class Adjustable:
 
 
 class Given:
-    """The values of a command's options, already read."""
+    """The values of a command's options, already read; `varied` are those that a question set."""
 
-    def __init__(self, values: Mapping[Option[Any], object], units: Units) -> None:
+    def __init__(
+        self,
+        values: Mapping[Option[Any], object],
+        units: Units,
+        varied: frozenset[Option[Any]] = frozenset(),
+    ) -> None:
         self.values = values
         self.units = units
+        self.varied = varied
+
+    def changed(self, values: Mapping[Option[Any], object]) -> "Given":
+        """A copy with these values added or replaced."""
+        return Given({**self.values, **values}, self.units, self.varied)
 
     def __contains__(self, option: Option[Any]) -> bool:
         return option in self.values

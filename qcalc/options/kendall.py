@@ -52,7 +52,10 @@ class Reading(NamedTuple):
 
 
 def _written_size(word: str, option: Option[int], given: Given) -> int | None:
-    """A size that the notation itself gives; its option may only repeat it."""
+    """A size that the notation itself gives. A question may vary it; an option only repeat it."""
+    # A batch that has the notation in a column must agree with itself.
+    if option in given.varied and not any(each.positional for each in given.varied):
+        return given[option]
     where = f"the {option.measure} in the notation"
     size = None if word == UNLIMITED else option.kind.read(word, given.units, where)
     if option in given and given[option] != size:
@@ -94,8 +97,7 @@ def _work(given: Given, population: int | None) -> Workload:
     if callers.THINK_TIME in given:
         arrivals = (*workload.ARRIVAL_OPTIONS, workload.ARRIVALS)
         given.refuse(*arrivals, because="--think-time already gives the arrivals")
-        think = {workload.INTERARRIVAL_TIME: given[callers.THINK_TIME]}
-        return workload.read(Given({**given.values, **think}, given.units))
+        return workload.read(given.changed({workload.INTERARRIVAL_TIME: given[callers.THINK_TIME]}))
     if workload.known(given).arrival_rate is None:
         raise InputError(
             "The arrivals are missing. Give --think-time, or --arrival-rate per idle source."

@@ -9,7 +9,7 @@ from qcalc.core.quantities import LENGTH
 UNLIMITED = "inf"
 
 _UNLIMITED_SPELLINGS = ("inf", "infinity", "infinite", "∞", "oo")
-_FIRST_COME = ("FIFO", "FCFS")
+_FIRST_COME = ("FIFO", "FCFS", "GD")  # GD, a general discipline, leaves the choice open.
 _OTHER_DISCIPLINES = ("LIFO", "LCFS", "PS", "SIRO")
 _FORM = "Write arrivals/service/servers[/capacity[/population]], such as M/M/3 or M/G/1/10."
 
@@ -59,19 +59,20 @@ def _size(word: str, text: str) -> str:
 def read_notation(text: str) -> Notation:
     """The parts of the notation; a final +M says that those who wait may give up.
 
-    >>> read_notation("M/E2/c//20").sizes
-    ('c', '', '20')
+    A discipline may come anywhere after the servers, since books differ on its place.
+
+    >>> read_notation("M/E2/c//20").sizes, read_notation("(M/M/2):(GD/5/∞)").sizes
+    (('c', '', '20'), ('2', '5', 'inf'))
     """
     LENGTH.check(len(text))
     body, impatient = re.subn(r"(?i)\+\s*M\s*$", "", text)
-    words = [word.strip() for word in body.split("/")]
-    if words[-1].upper() in _OTHER_DISCIPLINES:
+    words = [word.strip() for word in re.split("[/:]", re.sub("[()]", "", body))]
+    if any(word.upper() in _OTHER_DISCIPLINES for word in words[3:]):
         raise InputError(
             f"{quote(text)}: the queue is always first come, first served here. For one server, "
             "mg1 has --discipline ps and lifo."
         )
-    if words[-1].upper() in _FIRST_COME:
-        words.pop()
+    words[3:] = [word for word in words[3:] if word.upper() not in _FIRST_COME]
     if not 3 <= len(words) <= 5 or not words[2]:
         raise InputError(f"{quote(text)} is not Kendall's notation. {_FORM}")
     sizes = tuple(_size(word, text) for word in [*words[2:], "", ""][:3])

@@ -73,7 +73,8 @@ class Problem(NamedTuple):
 
     def apart(self) -> "Problem":
         """A copy whose units are its own, for one row of a batch."""
-        return self._replace(given=Given(self.given.values, self.given.units.copy()))
+        given = self.given
+        return self._replace(given=Given(given.values, given.units.copy(), given.varied))
 
     def naming(self, paths: Iterable[str]) -> "Problem":
         """A copy that also computes every percentile that these paths name."""
@@ -87,9 +88,7 @@ class Problem(NamedTuple):
         """A copy that skips the usual percentiles, if none of these names could hold any."""
         single = r"(?:mean|p|wait|response)_[\w.]+|utilization|throughput|blocking|servers"
         if PERCENTILES in self.given and all(re.fullmatch(single, name) for name in names):
-            return self._replace(
-                given=Given({**self.given.values, PERCENTILES: ()}, self.given.units)
-            )
+            return self._replace(given=self.given.changed({PERCENTILES: ()}))
         return self
 
     def find_variable(self, name: str) -> Variable | None:
@@ -139,7 +138,8 @@ class Problem(NamedTuple):
                     f"{variable.option.flag} is given several times. Vary a single one."
                 )
             value = (value,)
-        updated = Given({**given.values, variable.option: value}, given.units)
+        option = variable.option
+        updated = Given({**given.values, option: value}, given.units, given.varied | {option})
         return Problem(self.command, updated, changed, self.named_percentiles)
 
     def with_setting(self, setting: str) -> "Problem":
@@ -156,7 +156,7 @@ class Problem(NamedTuple):
         if PERCENTILES in given.values:
             usual = () if only_named_percentiles else given[PERCENTILES]
             wanted = tuple(sorted({*usual, *self.named_percentiles}))
-            given = Given({**given.values, PERCENTILES: wanted}, given.units)
+            given = given.changed({PERCENTILES: wanted})
         try:
             result = self.command.run(given)
         except OverflowError:

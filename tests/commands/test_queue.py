@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support import answer, check_working, refusal
+from tests.support import answer, check_working, qcalc, refusal
 
 EXACT = [
     "M/M/1 --lambda 0.8 --mu 1",
@@ -51,6 +51,8 @@ def test_littles_law_the_working_and_the_label(line):
     [
         ("m/m/c/k --servers 2 --capacity 5", "M/M/2/5"),
         ("M/M/2 --capacity 5", "M/M/2/5/inf/FIFO"),
+        ("'(M/M/2):(GD/5/∞)'", "M/M/2/5"),
+        ("M/M/2/FCFS/5/9", "M/M/2/5/9"),
         ("M/M/c/c --servers 3", "M/G/3/3"),
         ("M/M/2/N/N --population 6", "M/M/2/∞/6"),
         ("M/Ek/1 --scv 1/3", "M/E_3/1"),
@@ -118,6 +120,15 @@ def test_infinite_servers():
     assert found["response_p95"] == pytest.approx(1.9)
     unstated = answer("queue M/G/inf --lambda 3 --mu 1")
     assert (unstated["warnings"], "response_p95" in unstated) == ([], False)
+
+
+def test_a_question_varies_a_size_that_is_written_as_a_number(tmp_path):
+    line = "--lambda 1 --mu 1 --solve capacity --require 'blocking <= 10%'"
+    assert answer(f"queue M/M/1/5 {line}")["solved"] == {"capacity": 9}
+    rows = answer("queue M/M/8 --lambda 1 --mu 1 --sweep servers=2,3")
+    assert [row["p_wait"] for row in rows] == pytest.approx([1 / 3, 1 / 11])
+    (tmp_path / "rows.csv").write_text("kendall,servers\nM/M/2,2\nM/M/2,3\n")
+    assert "Write a letter" in qcalc(f"queue --load 1 --batch {tmp_path}/rows.csv").out
 
 
 def test_solving_for_a_letter():
