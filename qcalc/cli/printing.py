@@ -80,6 +80,8 @@ class Printer:
             text = self._laid_out([*table.sections(result, style), *self._explained(result, style)])
             ending = "\n" + self._laid_out([table.footer(result)]) if result.footer else ""
         self._finish(text, result, style, ending)
+        for note in result.notes if self.format == "csv" else ():
+            tell(note, "Note")  # CSV has no place for what was assumed or left out.
         self._warn([result])
         if not self.for_people or result.document is not None:
             self._tell_failures(result, style)

@@ -41,13 +41,17 @@ def _series(problem: Problem, question: Question, asked: Given) -> Series:
 
         return sweep(problem, question, asked[questions.SWEEP], track)
     from qcalc.files.batches import read_batch
-    from qcalc.questions.batch import batch, holds_numbers
+    from qcalc.questions.batch import batch, holds_numbers, is_input
 
     asked.refuse(questions.SWEEP, because="a batch already has one row for each answer")
     hints = tables.hints(Given({**problem.given.values, **asked.values}, asked.units))
     notes: list[str] = []
     columns, lines = read_batch(
-        asked[questions.BATCH], hints, partial(holds_numbers, problem), notes.append
+        asked[questions.BATCH],
+        hints,
+        partial(is_input, problem),
+        partial(holds_numbers, problem),
+        notes.append,
     )
     series = batch(problem, question, lines, columns, track)
     return series._replace(warnings=[*notes, *series.warnings])

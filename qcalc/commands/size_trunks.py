@@ -40,7 +40,7 @@ _P_WAIT = Option(
     planner_wants="least",
 )
 _GROWTH = Option(
-    Measure("growth", "Growth", "g", Dimension.FRACTION),
+    measures.GROWTH,
     kinds.real(Dimension.FRACTION),
     "Size for this much more traffic, such as 20%.",
 )

@@ -6,7 +6,7 @@ from typing import Any
 from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError
-from qcalc.core.measures import Dimension, Measure
+from qcalc.core.measures import Dimension
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
@@ -53,7 +53,7 @@ _CONCURRENCY = Option(
     planner_wants="least",
 )
 _GROWTH = Option(
-    Measure("growth", "Growth", "g", Dimension.FRACTION),
+    measures.GROWTH,
     kinds.real(Dimension.FRACTION),
     "Staff for this many more calls in every interval, such as 10%.",
 )

@@ -121,6 +121,7 @@ MEAN_WAIT_IF_DELAYED = Measure("mean_wait_if_delayed", "Mean wait if delayed", "
 MEAN_BUSY_PERIOD = Measure("mean_busy_period", "Mean busy period", "Tb", Dimension.TIME)
 MEAN_RESIDUAL = Measure("mean_residual", "Mean residual work", "R", Dimension.TIME)
 VISITS = Measure("visits", "Visits", "V", Dimension.NUMBER)
+GROWTH = Measure("growth", "Growth", "g", Dimension.FRACTION)
 DEMAND = Measure("demand", "Demand", "D", Dimension.TIME)
 
 STATES = group("states", "States")

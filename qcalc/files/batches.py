@@ -1,55 +1,88 @@
 """The rows of a --batch table, as the text that options are read from."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from qcalc.core.errors import InputError
 from qcalc.core.limits import Limit
 from qcalc.files.grids import Bounds, read_grid
 from qcalc.files.hints import Hints
-from qcalc.files.numbers import plain_cells
+from qcalc.files.numbers import plain_cells, unit_in
 from qcalc.files.tables import Column, table_of
 
 ROWS = Limit("lines in a batch, with its header and blank lines", 500_000)
 CELLS = Limit("cells in a batch", 5_000_000)
 
-Line = tuple[int, Mapping[str, str] | InputError]
+Line = tuple[int, Mapping[str, str], InputError | None]
 
-_NAME_WITH_UNIT = re.compile(r"([\w. -]{0,80}\w) ?[(\[]([^\d()\[\]]{1,20})[)\]]")
+_BRACKETED_UNIT = re.compile(r"([\w. -]{0,80}\w) ?[(\[]([^\d()\[\]][^()\[\]]{0,20})[)\]]")
+_TRAILING_UNIT = re.compile(
+    r"(?i)([\w. -]{0,80}?[a-z])[ _](?:in[ _])?"
+    r"([mu]?s|secs?|(?:milli)?seconds|mins?|minutes|hours|%|pct|percent|per[ _][a-z]+)"
+)
 _BARE = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 
 
 def read_batch(
     name: str,
     hints: Hints,
+    is_input: Callable[[str], bool],
     is_numeric: Callable[[str], bool],
     tell: Callable[[str], object],
 ) -> tuple[list[str], list[Line]]:
-    """The column names, and each row's line number with its cells or what is wrong with it.
+    """The column names, and each row's line number, its cells and what is wrong with it.
 
     Decimal commas and thousands separators are resolved in the columns that `is_numeric` picks;
     the others stay as written. `tell` hears what was left out or assumed.
     """
+
+    def expected(title: str) -> bool:
+        return is_input(title) or is_input(_name_and_unit(title)[0])
+
     grid = read_grid(name, hints, Bounds(ROWS, CELLS))
-    table = table_of(grid, hints, header=True, keep_ragged=True)
-    names, columns = zip(*(_read(column, is_numeric) for column in table.columns), strict=True)
+    table = table_of(grid, hints, header=True, expected=expected, keep_ragged=True)
+    read = (_read(column, is_input, is_numeric) for column in table.columns)
+    names, columns = zip(*read, strict=True)
     lines: list[Line] = []
-    for line, cells in zip(table.lines, zip(*columns, strict=True), strict=True):
-        faults = [cell for cell in cells if isinstance(cell, InputError)]
-        fault = table.ragged.get(line) or next(iter(faults), None)
-        lines.append((line, fault or dict(zip(names, map(str, cells), strict=True))))
+    for line, written, *cells in zip(table.lines, table.rows, *columns, strict=True):
+        fault = next((cell for cell in cells if isinstance(cell, InputError)), None)
+        if line in table.ragged:
+            fault = InputError(f"The row {table.misfit(table.ragged[line])}")
+        texts = map(str, written if fault else cells)
+        lines.append((line, dict(zip(names, texts, strict=True)), fault))
     for note in table.notes:
         tell(note)
     return list(names), lines
 
 
-def _read(column: Column, is_numeric: Callable[[str], bool]) -> tuple[str, list[str | InputError]]:
+def _name_and_unit(title: str) -> tuple[str, str]:
+    """A column's name, and the unit in it as that would follow a number.
+
+    >>> [_name_and_unit(name) for name in ("Blocking (%)", "aht_ms", "Rate (calls per hour)")]
+    [('Blocking', '%'), ('aht', 'ms'), ('Rate', '/hour')]
+    """
+    match = _BRACKETED_UNIT.fullmatch(title) or _TRAILING_UNIT.fullmatch(title)
+    if match is None:
+        return title, ""
+    unit = re.sub(r"(?i)^(?:in |[a-z]*(?=/))", "", re.sub(r"(?i)^\w* ?per[ _]", "/", match[2]))
+    return match[1], "%" if unit.lower() in ("pct", "percent") else unit
+
+
+def _read(
+    column: Column, is_input: Callable[[str], bool], is_numeric: Callable[[str], bool]
+) -> tuple[str, Sequence[str | InputError]]:
     """A column's name and cells. The unit of a name such as "Blocking (%)" moves to the cells."""
-    match = _NAME_WITH_UNIT.fullmatch(column.name)
-    if match and match[1] not in column.table.names and is_numeric(match[1]):
-        unit = re.sub(r"^(?:in |[a-z]*(?=/))", "", re.sub(r"^\w* ?per ", "/", match[2]))
-        return match[1], [
-            cell + unit if isinstance(cell, str) and _BARE.fullmatch(cell) else cell
-            for cell in plain_cells(column)
-        ]
-    return column.name, plain_cells(column) if is_numeric(column.name) else list(column.cells)
+    repeated = column.name.removesuffix(f" ({column.index + 1})")
+    if repeated != column.name and is_input(repeated):
+        return repeated, column.cells
+    name, unit = _name_and_unit(column.name)
+    if is_input(column.name) or name in column.table.names or not is_numeric(name):
+        return column.name, plain_cells(column) if is_numeric(column.name) else column.cells
+    cells = plain_cells(column)
+    return name, [_in_unit(cell, unit) if isinstance(cell, str) else cell for cell in cells]
+
+
+def _in_unit(cell: str, unit: str) -> str:
+    if ":" in unit:
+        return f"{cell}:00" if cell.count(":") == 1 and unit_in(unit) == "h" else cell
+    return cell + unit if _BARE.fullmatch(cell) else cell

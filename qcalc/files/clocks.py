@@ -41,6 +41,8 @@ def _since_midnight(hour: str, minute: str | None, second: str | None, half: str
 def range_length(start: float, end: float) -> float:
     """The seconds between two times of day. An end of 08:29 or 08:29:59 lies inside the range."""
     length = round(end - start) % DAY
+    if start % DAY // 3600 == 12 and end % DAY // 3600 == 1:
+        length -= DAY // 2  # 12:30-1:00, with no AM or PM.
     return float(length + (1 if length % 60 == 59 else 60 if length % 300 == 240 else 0) or DAY)
 
 

@@ -12,16 +12,23 @@ _THINGS = (
     "calls?|contacts?|chats?|interactions?|conversations?|tickets?|emails?|transactions?|arrivals?"
     "|volumes?|vol|anrufe|appels|llamadas|chamadas|chiamate|volumen"
 )
-_OFFERED = "offered|received|incoming|inbound|presented|nco|demand|offerts|angeboten|recibidas"
+_OFFERED = (
+    "offered|offerts|offer$|received|incoming|inbound|presented|nco|demand|angeboten|recibidas"
+    "|(?<=contacts)queued"
+)
 _PLANNED = "forecast(?:ed)?|fcst|expected|predicted|projected|actuals?"
-_COUNT = "number|num|no|nr|n|of|total|count|sum|qty|anzahl|per(?:interval|hour|halfhour)"
-_ANSWERED = "answered|handled|accepted|completed|nch"
+_COUNT = (
+    "number|num|no|nr|n|of|total|count|sum|qty|anzahl"
+    r"|per(?:interval|hour|halfhour|\d*min(?:ute)?s?)"
+)
+_ANSWERED = "answered|answer$|handled|accepted|completed|nch"
 _NOT_VOLUME = re.compile(
     "%|pct|percent|rate|ratio|time|sec|dur|length|aban|abn|lost|miss|out|transfer|wait|hold|held"
     "|within|sla|level|avg|average|mean|max|min|type|id$|answer|handl|block|queue|agent|short|back"
 )
 _UNIT = (
-    r"(?:in)?(?:(?:milli)?sec(?:ond)?s?|m?s|min(?:ute)?s?|m|h|hours?|sek(?:unden)?|h*m+s+|h+mm)?"
+    "(?:in)?(?:(?:milli|m)?sec(?:ond)?s?|millis|m?s|min(?:ute)?s?|m|h|hours?|hrs|sek(?:unden)?"
+    "|h*m+s+|h+mm)?"
 )
 _AVERAGE = f"(?:avg|ave?|average|mean|mittlere|call|contact|chat|{_PLANNED})"
 _HANDLE = "aht|handl(?:e|ing)(?:time)?|servicetime|holdingtime|bearbeitungszeit|dmt|tmo"
@@ -42,7 +49,7 @@ _HANDLE_TIME = re.compile(
 _AGENTS = _any_of(f"{_STAFF}|planned|scheduled|rostered", f"{_ROSTERED}|{_COUNT}")
 _QUEUE = re.compile(
     "(?:queue|skill|split|team|channel|site|lob|campaign|group|department|language|workgroup"
-    "|warteschlange|cola)+(?:name|id|set|number)?"
+    "|mediatype|warteschlange|cola)+(?:name|id|set|number)?"
 )
 _DATE = re.compile(r"(?:call|row|report|start)?(?:date|day|weekday|datum|tag|fecha|data|jour)")
 _TIME = re.compile(
@@ -64,6 +71,15 @@ class Choices(NamedTuple):
     agents: str | None = None
 
 
+def _squeezed(name: str) -> str:
+    return "".join(words(name))[:_LONGEST_NAME]
+
+
+def names_volume(name: str) -> bool:
+    """Whether a column of this name would plainly be the calls."""
+    return any(pattern.fullmatch(_squeezed(name)) for pattern in (_VOLUME, _DELIVERED))
+
+
 class Roles:
     """Finds each column that a forecast may have. One that the user named has no other role."""
 
@@ -82,7 +98,7 @@ class Roles:
                     "Give each its own column."
                 )
         self.free = {
-            column: "".join(words(column.name))[:_LONGEST_NAME]
+            column: _squeezed(column.name)
             for column in table.columns
             if column not in self.named.values()
         }

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.figures import figure
 from qcalc.core.limits import Limit
-from qcalc.files.forecast_columns import Choices, Roles
+from qcalc.core.quantities import SECONDS, TIME_UNITS
+from qcalc.files.forecast_columns import Choices, Roles, names_volume
 from qcalc.files.grids import Bounds, read_grid
 from qcalc.files.hints import Hints
 from qcalc.files.layout import is_total
@@ -22,10 +23,14 @@ CELLS = Limit("cells in a forecast", 10_000_000)
 VALUE = Limit("calls, seconds or agents in one cell of a forecast", 10**9)
 
 _SMALLEST = 1e-30
-_IMPLAUSIBLE_HANDLE_TIME = 15
+_ROUNDED_SUM = 0.005
+_THOUSANDS = re.compile(r"\((?:k|'?000s?)\)|\bthousands\b")
+_RATE = re.compile(
+    r"(?:per|/) ?(half|[1-9]\d{0,3})?[ -]?(s|sec|second|min|mins|minutes?|h|hr|hour)\b|\bhourly\b"
+)
 _COARSE_INTERVAL = 4 * 3600
 _ALL = re.compile(r"(?i)all(?: (?:queues|skills|splits|teams|sites|channels|day))?|sum|summary")
-_UNIT_NAMES = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours"}
+_UNIT_NAMES = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 
 
 class Reading(NamedTuple):
@@ -41,7 +46,9 @@ class Reading(NamedTuple):
 
 def read_forecast(name: str, reading: Reading) -> Forecast:
     """The forecast in a file. A handle time is None where the user's own is to be used."""
-    table = table_of(read_grid(name, reading.hints, Bounds(ROWS, CELLS)), reading.hints)
+    grid = read_grid(name, reading.hints, Bounds(ROWS, CELLS))
+    expected = None if reading.choices.calls else names_volume
+    table = table_of(grid, reading.hints, expected=expected)
     if not table.has_header and reading.choices.calls is None:
         raise InputError(
             f"{table.name} has no header. Name its columns in the first row, such as "
@@ -67,6 +74,7 @@ def read_forecast(name: str, reading: Reading) -> Forecast:
     else:
         labels = [f"line {line}" for line in table.lines]
         timetable = numbered_timetable(labels, queues, reading.interval)
+    calls = _in_each_interval(volume, calls, timetable)
     sources = {
         "queues": queue_columns,
         "times": [column for column in (date, time) if column],
@@ -103,12 +111,43 @@ def _without_subtotals(roles: Roles) -> Table:
         totals = {cell for cell in names if is_total(cell) or _ALL.fullmatch(cell)}
         if totals and set(column.cells) != totals:
             dropped.update(row for row, cell in enumerate(column.cells) if cell in totals)
+    if _ends_in_a_bare_sum(roles.calls()[0], time):
+        dropped.add(len(table.rows) - 1)
     if not dropped or len(dropped) == len(table.rows):
         return table
     table.note(
         f"Left out the totals: {lines_named([table.lines[row] for row in sorted(dropped)])}."
     )
     return table.select(row for row in range(len(table.rows)) if row not in dropped)
+
+
+def _ends_in_a_bare_sum(volume: Column, time: Column | None) -> bool:
+    """Whether the last row has no time, or stands apart, and has the calls of all the rest."""
+    lines = volume.table.lines
+    if len(lines) < 3 or (time.cells[-1] if time else lines[-2] + 1 == lines[-1]):
+        return False
+    *others, last = (value or 0.0 for value in read_numbers(volume, counts=True))
+    return abs(sum(others) - last) < _ROUNDED_SUM * last
+
+
+def _in_each_interval(column: Column, values: list[float], timetable: Timetable) -> list[float]:
+    """The calls, where the column's name says that it holds thousands or a rate."""
+    name = column.name.casefold().replace("_", " ")
+    if _THOUSANDS.search(name):
+        column.table.note(f"Took {quote(column.name)} to be in thousands.")
+        values = [value * 1000 for value in values]
+    if not (rate := _RATE.search(name)):
+        return values
+    count = 0.5 if rate[1] == "half" else int(rate[1] or 1)
+    period = count * float(SECONDS[TIME_UNITS[rate[2] or "h"]])
+    if set(timetable.lengths) == {period}:
+        return values
+    column.table.note(
+        f"Took {quote(column.name)} as a rate, of calls in {minutes(period)}. If it counts the "
+        "calls of each interval, rename it."
+    )
+    pairs = zip(values, timetable.lengths, strict=True)
+    return [value * length / period for value, length in pairs]
 
 
 def _amounts(column: Column, values: list[float | None]) -> list[float | None]:
@@ -156,15 +195,29 @@ def _handle_times(
         column.table.note(f"Used --aht where the handle time is missing: {lines}.")
     pairs = zip(column.cells, values, strict=True)
     bare = (time for cell, time in pairs if time and not re.search(r"[:a-df-zA-DF-Z]", cell))
+    times = list(filter(None, values))
     if next(bare, None) is None:
+        if times and min(times) >= 3600 and all(":" in cell for cell in column.cells if cell):
+            warnings.append(
+                f"Every handle time in {quote(column.name)} is an hour or more. A spreadsheet "
+                "takes a typed 4:30 for hours and minutes; type 0:04:30."
+            )
         return values, ""
     unit = reading.aht_unit or unit_in(column.name)
-    if unit is None and (longest := max(filter(None, values))) < _IMPLAUSIBLE_HANDLE_TIME:
+    if unit is None and (likelier := _likelier_unit(times)):
         warnings.append(
-            f"The handle times were taken as seconds, and the longest is only {figure(longest)} s. "
-            "If they are minutes, add --aht-unit min."
+            f"The handle times were taken as seconds, and run from {figure(min(times))} s to "
+            f"{figure(max(times))} s. If they are {_UNIT_NAMES[likelier]}, add "
+            f"--aht-unit {likelier}."
         )
     return values, f" in {_UNIT_NAMES.get(unit or 's', unit)}"
+
+
+def _likelier_unit(seconds: list[float]) -> str | None:
+    """The unit in which implausible handle times would be usual. A spreadsheet counts in days."""
+    if min(seconds) > 10_000:
+        return "ms"
+    return "d" if max(seconds) < 0.05 else "min" if max(seconds) < 15 else None
 
 
 def _calls(

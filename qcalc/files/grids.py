@@ -1,9 +1,12 @@
 """A file as rows of text, before anything is known about what the rows mean."""
 
 import csv
+import io
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +23,9 @@ CELLS = Limit("cells in a table", 25_000_000)
 
 Row = tuple[str, ...]
 
+_BLOCK = 1_000_000
+_SHARED_FROM = 60_000_000
+_SHARED_CELLS = 100_000
 _SAMPLED_LINES = 200
 _SAMPLED_CHARACTERS = 1_000_000
 _DECLARED_DELIMITER = re.compile(r'(?i)"?sep=([^\n"])"?[ ,;\t]*(?=\n)')
@@ -68,6 +74,7 @@ def read_grid(name: str, hints: Hints = NO_HINTS, bounds: Bounds = ANY_TABLE) ->
     if hints.sheet is not None:
         raise InputError(f"--sheet cannot be used here: {shown} is not a workbook.")
     text, guess = decode(data, name, hints.encoding)
+    del data
     grid = parse_grid(text, shown, hints, bounds)
     if guess:
         grid.notes.append(
@@ -89,19 +96,8 @@ def parse_grid(text: str, name: str, hints: Hints = NO_HINTS, bounds: Bounds = A
     if delimiter == " ":
         text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]{2,}|\t", " ", text))
     bounds.cells.check(text.count(delimiter or "\n") + text.count("\n"), f"Split {name}.")
-    unquoted = [] if '"' in text else text.removesuffix("\n").split("\n")
-    reader = csv.reader(unquoted, delimiter=delimiter or "\0", skipinitialspace=True)
-    try:
-        if not unquoted:
-            rows, lines = _quoted_rows(text, delimiter, name)
-        else:
-            # Tuples, because the garbage collector soon stops looking at them.
-            rows = list(map(tuple, reader))
-            lines = range(1, len(rows) + 1)
-    except csv.Error:
-        raise InputError(
-            f"{name}, line {reader.line_num}: a cell is far too long. Check that it is a table."
-        ) from None
+    read = _quoted_rows if '"' in text else _plain_rows
+    rows, lines = read(text, delimiter, name)
     COLUMNS.check(max(map(len, rows), default=0), f"Trim {name}.")
     return Grid(name, rows, lines, delimiter, [])
 
@@ -115,18 +111,50 @@ def _has_endless_line(text: str) -> bool:
     return False
 
 
+def _lines(text: str) -> Iterator[str]:
+    """The lines with their ends, a block at a time so that the text is not held twice."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield from io.StringIO(text[start:stop], newline="\n")
+        start = stop
+
+
+def _kept(reader: Iterable[list[str]], text: str) -> Iterator[Row]:
+    """Rows as tuples, which the garbage collector soon stops looking at.
+
+    In a long text, cells that repeat share one string.
+    """
+    if len(text) < _SHARED_FROM:
+        return map(tuple, reader)
+    return map(tuple, map(partial(map, lru_cache(_SHARED_CELLS)(str)), reader))
+
+
+def _plain_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Sequence[int]]:
+    reader = csv.reader(_lines(text), delimiter=delimiter or "\0", skipinitialspace=True)
+    try:
+        rows = list(_kept(reader, text))
+    except csv.Error:
+        raise InputError(
+            f"{name}, line {reader.line_num}: a cell is far too long. Check that it is a table."
+        ) from None
+    return rows, range(1, len(rows) + 1)
+
+
 def _quoted_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Sequence[int]]:
     """Rows whose cells may span lines. An unclosed quote would swallow the rows after it."""
     if delimiter not in ("", " ", "\t"):
         text = re.sub(rf'(?m)" +(?={re.escape(delimiter)}|$)', '"', text)
-    source = re.findall(r".*\n|.+", text)
+    line = ""
+    source = (line := each for each in _lines(text))
     reader = csv.reader(source, delimiter=delimiter or "\0", skipinitialspace=True, strict=True)
+    kept = _kept(reader, text)
     rows: list[Row] = []
-    lines = [1]
+    lines = array("q", [1])
     while True:
         try:
-            for row in reader:
-                rows.append(tuple(row))
+            for row in kept:
+                rows.append(row)
                 lines.append(reader.line_num + 1)
             return rows, lines[:-1]
         except csv.Error as error:
@@ -136,7 +164,6 @@ def _quoted_rows(text: str, delimiter: str, name: str) -> tuple[list[Row], Seque
                     "Close it or remove it."
                 ) from None
             # Text after a closing quote, as in a title, is harmless within one line.
-            line = source[reader.line_num - 1]
             rows.append(tuple(next(_split([line], delimiter or "\0"), ())))
             lines.append(reader.line_num + 1)
 

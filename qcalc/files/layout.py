@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,7 +20,8 @@ _NO_UNIT = ("", "-", "#", "count", "number", "calls", "erlangs")
 _TOTALS = "(?:sub|sous|grand)?[ -]?tota(?:ls?|al|le|ux|lt)|(?:gesamt|zwischen)?summe|gesamt|итого"
 _TOTAL = re.compile(rf"(?i)\W*(?:.{{1,40}} )?(?:{_TOTALS}|合計|合计)(?: (?:for|of) .*|[\W\d]*)")
 _STARTS_AS_TOTAL = re.compile(rf"(?i)\W*(?:{_TOTALS})\b")
-_SUSPECT = re.compile(r"^\s*(?:$|[#`])|(?i:ota|umme|samt|того)|合")
+_SUSPECT = re.compile(r"^\s*(?:$|[#`]|:?---)|(?i:ota|umme|samt|того)|合")
+_RULE = re.compile(r":?---[-+:]*")
 _UNIT = re.compile(r"(?i)[(\[]?(?:in )?([a-zµ]+|[hms:]+|%|#|-|\w*/\w+)[)\]]?")
 _SUMMARY = re.compile(r"(?i)\W*(?:sum|summary|average|avg|mean|overall|all|min|max|count)\W*")
 _VALUE = re.compile(
@@ -69,14 +70,24 @@ def _is_wordy(row: Row) -> bool:
     return not any(map(is_value, cells)) and any(cell.lower() not in MISSING for cell in cells)
 
 
-def find_layout(grid: Grid, has_header: bool | None) -> Layout:
-    """Find the table in a grid, or refuse a grid that holds none."""
+def find_layout(
+    grid: Grid, has_header: bool | None, expected: Callable[[str], bool] | None = None
+) -> Layout:
+    """Find the table in a grid, or refuse a grid that holds none.
+
+    `expected` knows a name that the header should have, which tells it from a title as wide.
+    """
     rows = grid.rows
     filled = (index for index, row in enumerate(rows) if any(map(str.strip, row)))
     top = list(islice(filled, _SEARCHED_ROWS))
     if not top:
         raise InputError(f"{grid.name} is empty. Give a table with at least one row.")
     header = None if has_header is False else _find_header(rows, top)
+    if expected and (header is None or not any(map(expected, rows[header]))):
+        typical = Counter(len(_filled(rows[index])) for index in top).most_common(1)[0][0]
+        full = (index for index in top if len(_filled(rows[index])) >= typical)
+        named = (index for index in full if any(map(expected, rows[index])))
+        header = next((index for index in named if _is_wordy(rows[index])), header)
     if header is None and has_header is not False:
         typical = Counter(_reach(rows[index]) for index in top).most_common(1)[0][0]
         first, *below = (index for index in top if _reach(rows[index]) >= typical)
@@ -178,6 +189,8 @@ def _intruder(cells: list[str], is_header: bool, width: int) -> str | None:
         return "the repeated header"
     if is_total(cells[0]):
         return "the totals"
+    if all(map(_RULE.fullmatch, cells)):
+        return "the ruled lines"
     comment = cells[0].startswith(("# ", "```")) or (
         cells[0].startswith("#") and len(cells) < width
     )

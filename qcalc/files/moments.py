@@ -163,7 +163,9 @@ def _add_days(seconds: Sequence[float | None], column: Column, texts: Sequence[s
     for row, (second, text) in enumerate(zip(seconds, texts, strict=True)):
         day = days.get(text, day)
         if day is None and second is not None:
-            raise column.error(row, "the date is missing. Fill it in.")
+            written = column.cells[row]
+            problem = f"{quote(written)} has no date" if written else "the date is missing"
+            raise column.error(row, f"{problem}. Give every row one, or write times like 08:30.")
         total.append(None if second is None or day is None else day * DAY + second)
     vague = {day: text for text, day in days.items() if is_vague(text, len(days) == 1)}
     return Moments(total, True, day_names=vague)

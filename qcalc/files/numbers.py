@@ -37,6 +37,9 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _NO_EVIDENCE = re.compile(r"[0-3]?\d\.[0-5]\d\.?|\d\d,\d\d")
 _TWELVE_HOUR = re.compile(r":\d\d ?[AP]M\b")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_UNIT_RUN_ON = re.compile(
+    r"(?:(?:milli|micro|nano)?seconds|minutes|(?:(?<=aht)|(?<=time))(?:ms|msecs?|mins?))$"
+)
 _OTHER_UNITS = {"sek": "s", "sekunden": "s", "seg": "s", "segundos": "s", "secondes": "s"} | {
     "minuten": "min",
     "minutos": "min",
@@ -97,7 +100,13 @@ def _decimal_mark(column: Column, counts: bool) -> str | None:
         return None if proved or padded else mark
     if not any("," in cell for cell in doubtful):
         usual = table.delimiter == "," or (table.delimiter != ";" and not hundreds)
-        return "." if usual and not counts else None
+        if not counts:
+            return "." if usual else None
+        # A forecast rounded to three places, unless 1.250 stands for 1,250.
+        if table.delimiter != "," or hundreds or all(cell[-1] == "0" for cell in doubtful):
+            return None
+        table.note(f"Took the point in {quote(doubtful[0])} as a decimal point.")
+        return "."
     if hundreds and (table.delimiter == "," or any(map(_TWELVE_HOUR.search, sample))):
         table.note(f"Took the comma in {quote(doubtful[0])} to mark thousands.")
         return "."
@@ -205,7 +214,7 @@ def unit_in(name: str) -> str | None:
     stated = [word for word in parts[:-1] if len(word) > 4] + parts[-1:]
     found = next((units[word] for word in reversed(stated) if word in units), None)
     # Not every name keeps the case or the spaces that set its words apart.
-    ending = re.search(r"(?:milli|micro|nano)?seconds$|minutes$", "".join(parts))
+    ending = _UNIT_RUN_ON.search("".join(parts))
     return found or (units[ending[0]] if ending else None)
 
 
@@ -253,6 +262,8 @@ def _duration(text: str, unit: str | None) -> tuple[float, str]:
         text += ":00"
     if period := re.fullmatch(r"(?i)PT((?:[\d.]++[HMS])+)", text):
         text = period[1]
+    # A spreadsheet may show a duration as that long after midnight.
+    text = re.sub(r"^12(:\d\d:\d\d) ?AM$", r"0\1", text)
     text = re.sub(r"^0 days?,? (?=\d+:)", "", text)
     quantity = quantities.read_time(text)
     return sign * float(quantity.value), quantity.unit

@@ -1,17 +1,19 @@
 """The table in a file: its header and its rows, without titles, blank rows and totals."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 
 from qcalc.core.errors import InputError, listing, quote
+from qcalc.core.figures import counted
 from qcalc.files.grids import Grid, Row, Stored, read_grid
 from qcalc.files.hints import NO_HINTS, Hints
-from qcalc.files.layout import find_layout
+from qcalc.files.layout import find_layout, is_value
 
 _MOST_LISTED = 12
+_SPLIT_NUMBER = re.compile(r"(?:^|,)-?\d{1,3},\d{3}(?:\.\d+)?(?:,|$)")
 
 
 def words(name: str) -> list[str]:
@@ -38,7 +40,7 @@ class Table:
     """Rows of equal width. Without a header, the columns are named 1, 2 and so on.
 
     `notes` says what was left out or assumed; the readers of columns add to it. `ragged` holds,
-    by line, what is wrong with each row that had too few or too many cells.
+    by line, the number of cells of each row that had too few or too many.
     """
 
     name: str
@@ -49,7 +51,7 @@ class Table:
     delimiter: str
     hints: Hints
     notes: list[str]
-    ragged: dict[int, InputError] = field(default_factory=dict)
+    ragged: dict[int, int] = field(default_factory=dict)
     whole: "Table | None" = None
     """The table that this one was selected from, whose other rows still show its conventions."""
 
@@ -92,6 +94,14 @@ class Table:
         more = ["others"] * (len(self.names) > _MOST_LISTED)
         return f"Its columns are {listing([*map(quote, self.names[:_MOST_LISTED]), *more])}."
 
+    def misfit(self, count: int) -> str:
+        """What is wrong with a row of so many cells, as a sentence without its subject."""
+        remedy = "Give every column a cell, even an empty one."
+        if count > len(self.names):
+            remedy = f"Put quotes around any cell that holds {quote(self.delimiter or ',')}."
+        columns = counted(len(self.names), "column")
+        return f"has {counted(count, 'cell')}, but the table has {columns}. {remedy}"
+
     def select(self, indexes: Iterable[int]) -> "Table":
         """Some of the rows. The notes are shared."""
         kept = list(indexes)
@@ -116,6 +126,12 @@ class Column:
             return list(map(str.strip, cells))
         return [cell if type(cell) is Stored else cell.strip() for cell in cells]
 
+    def rewritten(self, cells: list[str]) -> "Column":
+        """The same column with other text in its cells."""
+        column = Column(self.table, self.index)
+        column.cells = cells
+        return column
+
     def error(self, row: int, problem: str) -> InputError:
         """What is wrong with one cell, and where it is. `row` counts from 0."""
         column = quote(self.name) if self.table.has_header else self.name
@@ -130,13 +146,18 @@ def read_table(name: str, hints: Hints = NO_HINTS, *, header: bool | None = None
 
 
 def table_of(
-    grid: Grid, hints: Hints = NO_HINTS, *, header: bool | None = None, keep_ragged: bool = False
+    grid: Grid,
+    hints: Hints = NO_HINTS,
+    *,
+    header: bool | None = None,
+    expected: Callable[[str], bool] | None = None,
+    keep_ragged: bool = False,
 ) -> Table:
     """The table in a grid, with a header, without one, or (None) as it appears.
 
     A short row is filled with blanks. A long one is refused, unless `keep_ragged`.
     """
-    layout = find_layout(grid, header)
+    layout = find_layout(grid, header, expected)
     width = layout.width
     rows = [grid.rows[index] for index in layout.body]
     lines = [grid.lines[index] for index in layout.body]
@@ -150,28 +171,31 @@ def table_of(
     labelled = [f"{title} ({unit})" if unit else title for title, unit in pairs]
     names = _distinct([*labelled, *[""] * width][:width])
     table = Table(grid.name, names, rows, lines, bool(titles), grid.delimiter, hints, notes)
-    for index in [index for index, row in enumerate(rows) if len(row) != width]:
+    misfits = [index for index, row in enumerate(rows) if len(row) != width]
+    shifted = _shifted(rows, misfits, width, len(titles)) if grid.delimiter == "," else ()
+    for index in misfits:
         row = rows[index]
-        extra = any(map(str.strip, row[width:]))
-        if extra or len(row) < width:
-            table.ragged[lines[index]] = _ragged(table, lines[index], len(row))
+        extra = index in shifted or any(map(str.strip, row[width:]))
         if extra and not keep_ragged:
-            raise table.ragged[lines[index]]
+            raise InputError(f"{grid.name}, line {lines[index]} {table.misfit(len(row))}")
+        if extra or len(row) < width:
+            table.ragged[lines[index]] = len(row)
         rows[index] = (*row, *[""] * (width - len(row)))[:width]
     if table.ragged and not keep_ragged:
         notes.append(f"Took the cells missing from {lines_named(list(table.ragged))} as blank.")
     return table
 
 
-def _ragged(table: Table, line: int, count: int) -> InputError:
-    width = len(table.names)
-    remedy = "Give every column a cell, even an empty one."
-    if count > width:
-        remedy = f"Put quotes around any cell that holds {quote(table.delimiter or ',')}."
-    return InputError(
-        f"{table.name}, line {line} has {count} cell{'s' * (count != 1)}, but the table has "
-        f"{width} column{'s' * (width != 1)}. {remedy}"
-    )
+def _shifted(rows: list[Row], misfits: list[int], width: int, titles: int) -> set[int]:
+    """Long rows in which an unquoted 1,250 has pushed a value into a last column of blanks."""
+    if not misfits or not width:
+        return set()
+    usual = max(titles, min(map(len, rows)))
+    if any(width <= len(row) <= usual and is_value(row[width - 1]) for row in rows):
+        return set()
+    long = (index for index in misfits if len(rows[index]) > usual)
+    moved = (index for index in long if is_value(rows[index][width - 1]))
+    return {index for index in moved if _SPLIT_NUMBER.search(",".join(rows[index]))}
 
 
 def _distinct(header: Sequence[str]) -> list[str]:

@@ -20,6 +20,9 @@ _CLOSED = 3 * _HOUR
 """A longer step is a closure, which need not last a whole number of intervals."""
 _APART = 10**12
 """Added to the second pass through a repeated hour, so that it is never added to the first."""
+_BARE_RANGE = re.compile(r"^(\d\d?)\.?([0-5]\d) ?[-–] ?(\d\d?)\.?([0-5]\d)$")
+_HOUR_RANGE = re.compile(r"^(\d\d?) ?[-–] ?(\d\d?)$")
+_DECIMAL_HOUR = re.compile(r"\d\d?(?:[.,](?:00?|25|50?|75))?")
 _GIVE_INTERVAL = "Give its length, such as --interval 30min."
 
 
@@ -47,10 +50,9 @@ def read_timetable(
     interval: float | None,
 ) -> Timetable:
     """The timetable in a column of starts. The length of an interval is inferred unless given."""
+    time = _with_colons(time)
     cells = time.cells
-    if all(len(cell) < 3 and cell.isdigit() for cell in cells) and not re.search(
-        r"(?i)^(?:hour|hr|stunde|hora|heure)", time.name
-    ):
+    if all(len(cell) < 3 and cell.isdigit() for cell in cells):
         if interval is None and unit_in(time.name) is None:
             raise InputError(
                 f"The column {quote(time.name)} holds numbers such as {quote(cells[0])}, which do "
@@ -80,6 +82,20 @@ def read_timetable(
     else:
         _refuse_overlaps(time, starts, lengths, groups)
     return _named(moments, seconds, starts, lengths)
+
+
+def _with_colons(time: Column) -> Column:
+    """Rewrite times that would pass for numbers or dates elsewhere: 0800-0830, 8-9 and 8.5."""
+    in_hours = re.match(r"(?i)hour|hr|stunde|hora|heure", time.name)
+    first = time.cells[0]
+    if _BARE_RANGE.fullmatch(first):
+        return time.rewritten([_BARE_RANGE.sub(r"\1:\2-\3:\4", cell) for cell in time.cells])
+    if in_hours and _HOUR_RANGE.fullmatch(first):
+        return time.rewritten([_HOUR_RANGE.sub(r"\1:00-\2:00", cell) for cell in time.cells])
+    if in_hours and all(map(_DECIMAL_HOUR.fullmatch, time.cells)):
+        hours = (float(cell.replace(",", ".")) for cell in time.cells)
+        return time.rewritten([f"{hour // 1:.0f}:{hour % 1 * 60:02.0f}" for hour in hours])
+    return time
 
 
 def _rows_by_queue(queues: Sequence[str] | None, count: int) -> list[Sequence[int]]:
@@ -120,7 +136,10 @@ def _tell_apart(
         seen.add(start)
         starts[row] = start
     if day:
-        time.table.note("There are no dates, so a new day begins wherever the times start again.")
+        time.table.note(
+            "There are no dates, so a new day begins wherever the times start again. If it is "
+            "another queue that begins there, name its column with --queue-column."
+        )
     if lines := [time.table.lines[row] for again in repeated.values() for row in again]:
         time.table.note(f"Took {lines_named(lines)} as the hour that repeats when clocks go back.")
 

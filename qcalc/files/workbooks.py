@@ -6,6 +6,7 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from qcalc.core.errors import InputError, QcalcError, listing, quote
@@ -14,9 +15,14 @@ from qcalc.files.grids import COLUMNS, Bounds, Grid, Row, Stored
 from qcalc.files.layout import is_value
 
 UNPACKED_SIZE = Limit("bytes in a workbook once unpacked", 300_000_000)
+DESCRIPTION_SIZE = Limit("bytes in a workbook's styles or list of sheets", 20_000_000)
 
 _SAMPLED_ROWS = 60
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
+_STYLED_CELL = rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]{0,40} s="(?:%b)"'
+_UNCALCULATED_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,9})"(?: s="\d+")?><f>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None, bounds: Bounds) -> Grid:
@@ -32,6 +38,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, bounds: Bounds) -> 
         ]
         title = _only_table(book, titles, name) if sheet is None else _named(titles, sheet, name)
         cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        _restore(cells, data, title)
     except (QcalcError, KeyboardInterrupt):
         raise
     except BaseException:  # A damaged file fails in many ways, a panic in Rust among them.
@@ -56,14 +63,60 @@ def _check_size(data: bytes, name: str, bounds: Bounds) -> None:
             for cell in _FILLED_CELL.finditer(archive.read(part)):
                 letters.add(cell[1])
                 height = max(height, int(cell[2]))
-            width = max(
-                sum((letter - 64) * 26**place for place, letter in enumerate(word.upper()[::-1]))
-                for word in letters
-            )
+            width = max(map(_column_number, letters))
             remedy = f"Delete the stray cells of {name}, or save the table alone as CSV."
             COLUMNS.check(width, remedy)
             bounds.rows.check(height, remedy)
             bounds.cells.check(width * height, remedy)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+
+
+def _restore(cells: list[list[Any]], data: bytes, title: str) -> None:
+    """Put back what the values alone lose: percent signs, and formulas that have no result."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        styles = _percent_styles(archive)
+        sheet = archive.read(_part_of(archive, title))
+    for found in re.finditer(_STYLED_CELL % b"|".join(styles), sheet) if styles else ():
+        row, column = int(found[2]) - 1, _column_number(found[1]) - 1
+        value = cells[row][column] if row < len(cells) and column < len(cells[row]) else None
+        if isinstance(value, int | float):
+            cells[row][column] = Stored(f"{value * 100:.15g}%")
+    for found in _UNCALCULATED_CELL.finditer(sheet) if b"</f>" in sheet else ():
+        row, column = int(found[2]) - 1, _column_number(found[1]) - 1
+        if row < len(cells) and column < len(cells[row]):
+            cells[row][column] = "=formula with no saved result"
+
+
+def _elements(archive: zipfile.ZipFile, part: str, path: str) -> list[Any]:
+    if part not in archive.namelist():
+        return []
+    DESCRIPTION_SIZE.check(archive.getinfo(part).file_size, "Save the table as CSV.")
+    return list(fromstring(archive.read(part)).iterfind(path))
+
+
+def _part_of(archive: zipfile.ZipFile, title: str) -> str:
+    sheets = _elements(archive, "xl/workbook.xml", "{*}sheets/{*}sheet")
+    sheet = next(sheet for sheet in sheets if sheet.get("name") == title)
+    wanted = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = _elements(archive, "xl/_rels/workbook.xml.rels", "*")
+    target = next(link.get("Target") for link in links if link.get("Id") == wanted)
+    return "xl/" + str(target).removeprefix("/").removeprefix("xl/")
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
+    """The numbers of the styles that show 0.8 as 80%. A % in quotes is only a label."""
+    parts = _elements(archive, "xl/styles.xml", "*")
+    formats = {"9", "10"} | {
+        each.get("numFmtId")
+        for part in parts
+        for each in part.iterfind("{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
+    }
+    styles = (style for part in parts if part.tag.endswith("cellXfs") for style in part)
+    return [b"%d" % place for place, style in enumerate(styles) if style.get("numFmtId") in formats]
 
 
 def _named(titles: list[str], sheet: str, name: str) -> str:
@@ -98,6 +151,9 @@ def _text(value: Any) -> str:
         return value
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, date) and value.year <= 1900:
+        # Times of day that run on past midnight fall on the spreadsheet's first days.
+        value = value.time() if isinstance(value, datetime) else time()
     if isinstance(value, datetime):
         rounded = value + timedelta(microseconds=500)
         return rounded.isoformat(" ", "milliseconds").removesuffix(".000")

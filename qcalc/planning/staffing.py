@@ -81,6 +81,8 @@ def staff(forecast: Forecast, demand: Demand, targets: Targets, shrinkage: Fract
         records=INTERVALS,
         hidden=_hidden(forecast, values, bool(shrinkage)),
         notes=_notes(forecast, bool(shrinkage)),
+        footer=[f"For each of the {len(rows):,} intervals, add --format csv or --json."]
+        * (len(rows) > _MOST_ROWS_SHOWN),
         inputs={INTERVAL: lengths.pop()} if len(lengths) == 1 else {},
     )
 
@@ -181,8 +183,6 @@ def _notes(forecast: Forecast, shrunk: bool) -> list[str]:
         notes.append("Took the shrinkage off the planned agents, and rounded down.")
     elif any(count % 1 for count in forecast.planned or ()):
         notes.append("Rounded the planned agents down to whole people.")
-    if (count := len(forecast.calls)) > _MOST_ROWS_SHOWN:
-        notes.append(f"For each of the {count:,} intervals, add --format csv or --json.")
     return notes
 
 
@@ -196,7 +196,7 @@ def _warnings(forecast: Forecast, demand: Demand, columns: Columns) -> list[str]
             "The handle time is long against the interval ({} min against {} min".format(*minutes)
             + f" on line {forecast.lines[long[0]]}; {counted(len(long), 'interval')} in all). "
             "Calls spill into the next interval, so the real peak is later and lower. "
-            "Check the unit, or use longer intervals."
+            "Check the unit (--aht-unit), or use longer intervals."
         )
     if overloaded := [row for row, over in enumerate(columns.get(totals.OVERLOADED, ())) if over]:
         warnings.append(

@@ -18,7 +18,7 @@ _QUESTION_COLUMNS = ("require", "solve")
 def batch(
     problem: Problem,
     question: Question,
-    lines: Sequence[tuple[int, Mapping[str, str] | InputError]],
+    lines: Sequence[tuple[int, Mapping[str, str], InputError | None]],
     columns: Sequence[str],
     track: Tracker,
 ) -> Series:
@@ -30,8 +30,8 @@ def batch(
     _refuse_repeats(problem, columns)
     used: set[str] = set()
     rows = [
-        _row(problem.apart(), question, number, cells, ordered, used)
-        for number, cells in track(lines, len(lines))
+        _row(problem.apart(), question, number, cells, fault, ordered, used)
+        for number, cells, fault in track(lines, len(lines))
     ]
     names = [name for option in options for name in option.names]
     if not used and not any(find_option(options, column) for column in columns):
@@ -48,6 +48,11 @@ def batch(
         if hint.startswith("Did") and find_option(options, column) is None
     ]
     return Series(problem.command.name, problem.given.units, rows, warnings=warnings)
+
+
+def is_input(problem: Problem, column: str) -> bool:
+    """Whether a column would give an option, or a value inside one."""
+    return problem.find_variable(column) is not None
 
 
 def holds_numbers(problem: Problem, column: str) -> bool:
@@ -67,14 +72,13 @@ def _row(
     problem: Problem,
     question: Question,
     number: int,
-    cells: Mapping[str, str] | InputError,
+    cells: Mapping[str, str],
+    failure: QcalcError | None,
     ordered: Sequence[str],
     used: set[str],
 ) -> Row:
-    if isinstance(cells, InputError):
-        return Row({}, None, cells, number)
     labels: dict[str, Values] = {}
-    failure: QcalcError | None = None
+    unread = failure is not None
     for column in ordered:
         text = cells[column].strip()
         variable = problem.find_variable(column)
@@ -85,7 +89,7 @@ def _row(
                 question = _extended(question, snake_case(column), text) if text else question
             elif variable is not None:
                 used.add(column)
-                if text:
+                if text and not unread:
                     raw = text.split(";") if variable.kind.repeatable else text
                     value = variable.kind.read(raw, problem.given.units, column)
                     problem = problem.with_value(variable, value)

@@ -1,8 +1,9 @@
 """--batch on tables as people save them. The trunks are those of published Erlang B tables."""
 
+import openpyxl
 import pytest
 
-from tests.support import answer, qcalc
+from tests.support import answer, qcalc, refusal
 
 
 def batch(folder, text, more="", status=0, encoding="utf-8"):
@@ -16,6 +17,10 @@ def batch(folder, text, more="", status=0, encoding="utf-8"):
         "Site;Load;Blocking\nKöln;12;1%\nsouth;40,0;0,1%\n",
         "Trunk plan\n\nsite\tload\tblocking\nKöln\t12\t0.01\nsouth\t40\t0.001\nTotal\t52\t\n",
         "site,Load (erlangs),Blocking (%)\nKöln,12,1\nsouth,40,0.1\n",
+        "site,load,blocking_pct\nKöln,12,1\nsouth,40,0.1\n",
+        "site,Arrival rate (calls/30min),aht_s,blocking\nKöln,120,180,1%\nsouth,400,180,0.1%\n",
+        "site,arrival_rate_per_hour,aht (hh:mm),blocking\nKöln,12,1:00,1%\nsouth,20,2:00,0.1%\n",
+        "Region,North,Year,Next\n\nsite,load,blocking\nKöln,12,1%\nsouth,40,0.1%\n",
         "site,load,blocking\n,,%\nKöln,12,1\nsouth,40,0.1\n",
         "site,load,blocking\nKöln,12,\nsouth,40,0.1%\n",
     ],
@@ -31,6 +36,7 @@ def test_carried_text_stays_as_written(folder):
 def test_a_bad_row_fails_alone(folder):
     rows = batch(folder, "site;load\na;12\nb;1,250\nc\nd;1;2\ne;12\n", status=2)
     assert [row.get("trunks") for row in rows] == [20, None, None, None, 20]
+    assert [row["site"] for row in rows] == list("abcde")
     assert "--decimal" in rows[1]["error"]
     assert "1 cell," in rows[2]["error"]
     assert "3 cells" in rows[3]["error"]
@@ -44,3 +50,21 @@ def test_what_was_left_out_is_told(folder):
     (folder / "sites.csv").write_text("site,load\na,12\nTotal,12\n")
     outcome = qcalc("size-trunks --batch sites.csv")
     assert "Left out the totals: line 3." in outcome.out + outcome.err
+
+
+def test_a_bad_first_row_is_not_taken_for_the_header(folder):
+    assert [row.get("trunks") for row in batch(folder, "load\nx\n12\n", status=2)] == [None, 20]
+
+
+def test_a_repeated_column_is_refused(folder):
+    (folder / "sites.csv").write_text("load,load\n12,13\n")
+    assert "both give --load" in refusal("size-trunks --batch sites.csv")
+
+
+def test_a_workbook_percentage_is_not_divided_twice(folder):
+    book = openpyxl.Workbook()
+    for row in (["load", "Blocking (%)"], [12, 0.01], [12, 1]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0%"
+    book.save(folder / "sites.xlsx")
+    assert [row["trunks"] for row in answer("size-trunks --batch sites.xlsx")] == [20, 20]

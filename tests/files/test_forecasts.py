@@ -186,3 +186,67 @@ def test_any_forecast_gets_an_answer_or_a_message(scratch, names, rows, more):
     scratch.write_text("\n".join(map(";".join, [(*names, "calls", "aht"), *rows])))
     outcome = qcalc(f"staff {scratch} --service-level 80% --within 20s --json {more}")
     assert (outcome.status, bool(outcome.out)) in ((0, True), (2, False))
+
+
+@pytest.mark.parametrize(
+    ("name", "calls"),
+    [
+        ("Calls per hour", [50, 20]),
+        ("calls per minute", [3000, 1200]),
+        ("Hourly calls", [50, 20]),
+        ("calls_per_15min", [200, 80]),
+        ("Calls per half hour", [100, 40]),
+        ("Calls (000s)", [100_000, 40_000]),
+        ("Offer", [100, 40]),
+    ],
+)
+def test_the_name_of_the_calls_may_give_their_unit(folder, name, calls):
+    assert read(folder, f"time,{name},aht\n8:00,100,60\n8:30,40,60\n").calls == calls
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "minutes"),
+    [
+        ("time", "12:00-12:30|12:30-1:00|1:00-1:30", 30),
+        ("start,end", "11:00,12:00|12:00,1:00", 60),
+        ("time", "0800-0815|0815-0830", 15),
+        ("time", "08.00 - 08.30|08.30 - 09.00", 30),
+        ("hour", "8-9|9-10", 60),
+        ("hour", "8|8.25|8.5", 15),
+        ("hour", "8.00|8.30|9.00", 30),
+    ],
+)
+def test_times_without_colons_or_am_and_pm(folder, header, times, minutes):
+    assert set(timetable(folder, times, header).lengths) == {minutes * 60}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,calls,aht\n8:00,100,180\n8:30,40,240\n,140,197\n",
+        "calls,aht\n100,180\n40,240\n\n140,197\n",
+        "Skill,Sales,Site,Leeds\n\ntime,calls,aht\n8:00,100,180\n8:30,40,240\n",
+        "time,calls,AHTms\n8:00,100,180000\n8:30,40,240000\n",
+        "time,calls,aht\n8:00,100,12:03:00 AM\n8:30,40,12:04:00 AM\n",
+    ],
+)
+def test_the_same_forecast_however_it_is_dressed(folder, text):
+    forecast = read(folder, text, 1800)
+    assert (forecast.calls, forecast.handle_times) == ([100, 40], [180, 240])
+
+
+def test_calls_to_three_places(folder):
+    assert read(folder, "time,calls,aht\n8:00,12.345,60\n8:30,7.120,60\n").calls == [12.345, 7.12]
+
+
+@pytest.mark.parametrize(
+    ("time", "remedy"),
+    [("180000", "--aht-unit ms"), ("0.002", "--aht-unit d"), ("04:30:00", "0:04:30")],
+)
+def test_an_implausible_handle_time_names_its_remedy(folder, time, remedy):
+    assert remedy in read(folder, f"time,calls,aht\n8:00,5,{time}\n", 1800).warnings[0]
+
+
+def test_csv_output_still_tells_what_was_left_out(folder):
+    (folder / "f.csv").write_text("time,calls,aht\n8:00,5,60\n8:30,5,60\nTotal,10,60\n")
+    assert "Left out the totals: line 4." in qcalc("staff f.csv --asa 20s --format csv").err

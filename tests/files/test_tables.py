@@ -197,3 +197,38 @@ def test_any_text_is_a_rectangle_or_an_error(text):
         assert str(error).startswith("table")  # noqa: PT017
     else:
         assert {len(row) for row in table.rows} == {len(set(table.names))}
+
+
+def test_a_workbook_keeps_percent_signs_and_times_past_midnight(folder):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me"])
+    sheet = book.create_sheet("Data")
+    sheet.append(["plain", "percent", "custom", "labelled", "time", "formula"])
+    sheet.append([0.8, 0.8, 0.0556, 80, 1 + 1 / 48, "=A2*2"])
+    for place, code in zip("BCDE", ("0%", "0.000%", '0"%"', "h:mm"), strict=True):
+        sheet[f"{place}2"].number_format = code
+    book.save(data := io.BytesIO())
+    assert cells(saved(folder, data.getvalue())) == [
+        ["0.8", "80%", "5.56%", "80", "00:30:00", "=formula with no saved result"]
+    ]
+
+
+def test_a_split_number_cannot_hide_in_a_blank_column(folder):
+    with pytest.raises(InputError, match="line 2 has 5 cells"):
+        saved(folder, "time,calls,aht,note\n8:00,1,250,180,\n8:30,90,180,\n")
+    stray = saved(folder, "time,calls,aht\n8:00,100,180,\n8:30,90,180\n")
+    assert cells(stray)[0] == ["8:00", "100", "180"]
+
+
+def test_a_markdown_table(folder):
+    table = saved(folder, "| a | b |\n|:---|---:|\n| 1 | 2 |\n")
+    assert table.column("b", "").cells == ["2"]
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_long_text_is_read_in_blocks(folder, monkeypatch, quote):
+    monkeypatch.setattr("qcalc.files.grids._BLOCK", 7)
+    monkeypatch.setattr("qcalc.files.grids._SHARED_FROM", 0)
+    rows = [[f"row {number}", str(number % 3)] for number in range(20)]
+    text = "".join(f"{quote}{name}{quote},{value}\n" for name, value in [["a", "b"], *rows])
+    assert cells(saved(folder, text)) == rows
