@@ -7,15 +7,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qcalc.core.errors import InputError, quote
+from qcalc.core.limits import Limit
 from qcalc.files.grids import Grid, Stored
 from qcalc.files.layout import is_total, is_value
 from qcalc.files.tables import lines_named, words
+from qcalc.models.chain import SMALLER, STATES
+
+TRANSITIONS = Limit("transitions in a Markov chain", 3_000_000)
 
 _FROM = {"from", "source", "src", "origin"}
 _TO = {"to", "target", "destination", "dest", "dst", "next"}
 RATE_WORDS = {"rate", "rates", "intensity", "q", "lambda"}
 CHANCE_WORDS = {"probability", "probabilities", "prob", "chance", "p"}
 _SEARCHED_ROWS = 20
+_ZEROS = ("", "0", "0.0")
 
 
 class Transitions(NamedTuple):
@@ -127,7 +132,7 @@ def _as_matrix(name: str, rows: list[_Row], names: list[str], order: Sequence[in
                 f"{name}: row {number + 1} (line {line}) has {len(row)} entries, but a matrix of "
                 f"{len(names)} rows needs {len(names)} in each. A list needs from, to and a value."
             )
-        filled = [place for place, cell in enumerate(row) if cell not in ("", "0", "0.0")]
+        filled = [place for place, cell in enumerate(row) if cell not in _ZEROS]
         sources += [number] * len(filled)
         targets += [order[place] for place in filled]
         cells += [row[place] for place in filled]
@@ -174,8 +179,23 @@ def _is_numbers(cells: list[str]) -> bool:
     return all(is_value(cell) for cell in cells if cell)
 
 
+def _refuse_early(grid: Grid) -> None:
+    """Refuse a chain that is plainly too large, before the seconds that its layout would take."""
+    rows = grid.rows
+    if max(map(len, rows), default=0) ** 2 > TRANSITIONS.most:
+        filled = sum(len(row) - sum(map(row.count, _ZEROS)) for row in rows)
+        TRANSITIONS.check(filled - 4 * len(rows), SMALLER)  # Names and totals line the four sides.
+    elif 2 * len(rows) > STATES.most:
+        headers = enumerate(_list_columns(list(row)) for row in rows[:_SEARCHED_ROWS])
+        first, columns = next(((at + 1, each) for at, each in headers if each), (1, (0, 1, 2)))
+        last = max(columns)
+        names = {row[end].strip() for end in columns[:2] for row in rows[first:] if len(row) > last}
+        STATES.check(len(names), SMALLER)
+
+
 def find_transitions(grid: Grid) -> Transitions:
     """The transitions in a grid. What is left out is added to its notes."""
+    _refuse_early(grid)
     rows, name = _rows(grid), grid.name
     if found := _labelled_matrix(name, _without_sums(rows)):
         return found

@@ -15,18 +15,20 @@ from qcalc.core.quantities import SECONDS, TIME_UNITS, Quantity
 from qcalc.files.chain_layout import (
     CHANCE_WORDS,
     RATE_WORDS,
+    TRANSITIONS,
     Transitions,
     bare_matrix,
     find_transitions,
 )
-from qcalc.files.grids import read_grid
+from qcalc.files.grids import Bounds, read_grid
 from qcalc.files.hints import Hints
 from qcalc.files.numbers import plain_cells, read_numbers
 from qcalc.files.tables import Column, Table, words
-from qcalc.models.chain import Chain, continuous_chain, discrete_chain
+from qcalc.models.chain import SMALLER, Chain, continuous_chain, discrete_chain
 from qcalc.numerics.chains.arrays import Floats, matrix_of
 
-TRANSITIONS = Limit("transitions in a Markov chain", 3_000_000)
+LINES = Limit("lines in the file of a Markov chain", TRANSITIONS.most)
+CELLS = Limit("cells in the file of a Markov chain, zeros included", 12_000_000)
 
 
 class WrittenChain(NamedTuple):
@@ -102,7 +104,7 @@ def _is_discrete(found: Transitions, values: Floats, unit: str, notes: list[str]
 
 
 def _chain(found: Transitions, table: Table) -> WrittenChain:
-    TRANSITIONS.check(len(found.cells))
+    TRANSITIONS.check(len(found.cells), SMALLER)
     heading, column, size = found.heading or "", table.columns[0], len(found.names)
     in_percent = "%" in heading and not set(words(heading)) & RATE_WORDS
     values, unit = _read_values(column, "%" if in_percent else _unit_in(heading))
@@ -151,8 +153,7 @@ def _likely_typos(found: Transitions) -> list[str]:
 
 def read_chain(name: str, hints: Hints) -> WrittenChain:
     """A chain from a table: a matrix, or a list of from, to and rate or probability."""
-    grid = read_grid(name, hints)
-    TRANSITIONS.check(len(grid.rows) - 1)
+    grid = read_grid(name, hints, Bounds(LINES, CELLS))
     found = find_transitions(grid)
     written = _chain(found, _values_table(grid.name, found, grid.delimiter, hints, grid.notes))
     if found.heading is None:

@@ -15,6 +15,7 @@ from qcalc.core.limits import Limit
 from qcalc.numerics.chains.arrays import Floats, Indexes, Mask, Matrix, entries, matrix_of
 
 STATES = Limit("states in a Markov chain", 1_000_000)
+SMALLER = "Merge some states, or leave out the least likely."
 
 # A row that is off by up to the first is put right in silence, and by the second with a warning.
 _EXACT = 1e-9
@@ -128,7 +129,7 @@ def _row(names: Sequence[str], number: int) -> str:
 
 def _split(names: Sequence[str], matrix: Matrix) -> tuple[Matrix, Floats]:
     """The entries off the diagonal, and the diagonal."""
-    STATES.check(len(names))
+    STATES.check(len(names), SMALLER)
     sources, targets, values = entries(matrix)
     moving = (sources != targets) & (values != 0)
     return matrix_of(
@@ -136,11 +137,15 @@ def _split(names: Sequence[str], matrix: Matrix) -> tuple[Matrix, Floats]:
     ), matrix.diagonal()
 
 
-def _check_sums(names: Sequence[str], sums: Floats, sizes: Floats, wanted: int) -> list[str]:
+def _check_sums(
+    names: Sequence[str], matrix: Matrix, sums: Floats, sizes: Floats, wanted: int
+) -> list[str]:
     gaps = abs(sums - wanted)
     for number in np.flatnonzero(gaps > _ROUNDED * sizes)[:1]:
         remedy = (
-            "Chances, that of staying included, sum to 1 in each row (write thirds as 1/3). "
+            "The columns do, so transpose it: a row is the state that is left."
+            if np.all(abs(matrix.sum(axis=0) - wanted) <= _ROUNDED * sizes)
+            else "Chances, that of staying included, sum to 1 in each row (write thirds as 1/3). "
             "Rates sum to 0, with minus their total on the diagonal."
         )
         raise InputError(
@@ -158,7 +163,7 @@ def discrete_chain(names: Sequence[str], chances: Matrix) -> Chain:
     """A chain from a matrix P of chances, whose rows sum to 1."""
     sums: Floats = chances.sum(axis=1)
     moves, stays = _split(names, chances)
-    warnings = _check_sums(names, sums, np.ones(len(names)), 1)
+    warnings = _check_sums(names, chances, sums, np.ones(len(names)), 1)
     moves.data /= sums[entries(moves)[0]]
     return Chain(names, moves, stays / sums, warnings)
 
@@ -168,7 +173,7 @@ def continuous_chain(names: Sequence[str], rates: Matrix, has_diagonal: bool = T
     moves, diagonal = _split(names, rates)
     leaving: Floats = moves.sum(axis=1)
     sums = np.where(has_diagonal or diagonal < 0, leaving + diagonal, 0.0)
-    warnings = _check_sums(names, sums, leaving, 0)
+    warnings = _check_sums(names, rates, sums, leaving, 0)
     if (diagonal > 0).any():
         warnings += ["A rate from a state to itself changes nothing, and is left out."]
     return Chain(names, moves, None, warnings)

@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qcalc.core.limits import Limit
+from qcalc.files import chain_layout
 from tests.support import answer, qcalc, refusal
 
 
@@ -87,12 +89,30 @@ def test_a_workbook_with_blanks_for_zeros(folder):
         ("from,to,probability\na,b,0.5\nb,a,1", "state 'a'"),
         ("from;to;rate\na;b;1,250\nb;a;2", "--decimal"),
         (",a,b\na,0,1\nc,1,0", "one row and one column"),
+        ("0.5,0.9\n0.5,0.1", "transpose"),
+        ("-1,3\n1,-3", "transpose"),
         ("w,x,y,z\na,b,c,d", "neither"),
     ],
 )
 def test_refusals(folder, text, words):
     (folder / "chain.csv").write_text(text)
     assert words in refusal("markov chain.csv")
+
+
+@pytest.mark.parametrize(
+    ("limit", "text"),
+    [
+        ("STATES", "note,to,from,rate\n" + "".join(f"n{n},{n + 1},{n},1\n" for n in range(9))),
+        ("TRANSITIONS", "1,1,1,1,1,1\n" * 6),
+    ],
+)
+def test_too_large_a_chain_is_refused_before_its_layout_is_sought(folder, monkeypatch, limit, text):
+    (folder / "chain.csv").write_text(text)
+    monkeypatch.setattr(chain_layout, limit, Limit("things", 9))
+    assert "limit of 9 things" in refusal("markov chain.csv")
+    if limit == "STATES":
+        monkeypatch.setattr(chain_layout, limit, Limit("things", 10))
+        assert answer("markov chain.csv")["state_count"] == 10
 
 
 def test_a_likely_typo_is_pointed_out(folder):
