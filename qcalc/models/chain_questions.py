@@ -11,7 +11,7 @@ from qcalc.models.chain import Chain
 from qcalc.numerics.chains import equations, transient
 from qcalc.numerics.chains.arrays import Floats, Indexes, Mask, Matrix, entries, matrix_of, merged
 
-CLOSED_CLASSES = Limit("closed classes of more than one state in a Markov chain", 5000)
+CLOSED_CLASSES = Limit("closed classes in a Markov chain, not counting absorbing states", 5000)
 
 
 def _reached(moves: Matrix, origins: Mask) -> Mask:

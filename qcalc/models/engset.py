@@ -16,9 +16,8 @@ from qcalc.core.working import Working, scope_of, steps
 from qcalc.numerics.search import first_whole, last_at_most_zero, log_ratio, tidy
 from qcalc.numerics.unimodal import Unimodal
 
-TRUNKS = Limit("trunks with a finite number of sources", 10**8)
+TRUNKS = Limit("trunks shared by a given number of sources (Engset)", 10**8)
 
-SOURCES = Measure("sources", "Sources", "N", Dimension.COUNT)
 IDLE_LOAD = Measure("idle_load", "Load of an idle source", "α", Dimension.LOAD)
 TIME_CONGESTION = Measure("time_congestion", "Time with every trunk busy", "E", Dimension.FRACTION)
 

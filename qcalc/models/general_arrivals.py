@@ -23,8 +23,10 @@ from qcalc.models.stability import require_stable
 from qcalc.models.station_results import Flow, Method, Times, station_result
 from qcalc.numerics.search import last_at_most_zero, log_ratio
 
-SERVERS = Limit("servers with arrivals that are not Poisson", 10**6)
-WORK = Limit("distinct times between arrivals, times the root of the number of servers", 10**7)
+SERVERS = Limit("servers in a G/M/c or G/G/c queue", 10**6)
+WORK = Limit(
+    "operations (√servers × different values in --arrivals) in a G/M/c or G/G/c queue", 10**7
+)
 
 _ROOT = Measure("root", "Ratio of the queue's states", "σ", Dimension.FRACTION)
 _SLOWEST_DECAY = 1e-100
@@ -96,7 +98,7 @@ def _log_odds(gap: Distribution, servers: int, decay: float) -> float:
 
 def delay(gap: Distribution, servers: int) -> Delay:
     """The wait is 0, or else exponential; `gap` is in service times, and the queue is stable."""
-    SERVERS.check(servers)
+    SERVERS.check(servers, "Try M/M/c.")
     decay = _decay(gap, servers)
     root = transform(gap, decay)[0]
     if servers == 1:

@@ -23,7 +23,7 @@ from qcalc.models.general_service import mg1
 from qcalc.models.station_results import Flow, Method, station_result
 from qcalc.numerics.search import last_at_most_zero
 
-CAPACITY = Limit("places in an M/G/1/K queue whose states do not become geometric", 30_000)
+CAPACITY = Limit("places in an M/G/1/K queue with a long-tailed service time", 30_000)
 
 _LEFT_EMPTY = Measure("p_left_empty", "Departures that leave none", "π0", Dimension.FRACTION)
 _TINY, _HUGE = 1e-290, 1e100
@@ -111,7 +111,7 @@ def _as_if_endless(load: Fraction, service: Distribution, capacity: int, extras:
     rate, idle = float(load / service.mean), float(1 - load)
     by_one = rate * service.excess(capacity / rate / 2)
     if capacity * idle < 200 * (1 + service.scv) or capacity**2 * by_one > 1e-10 * idle * load**2:
-        raise CAPACITY.error("The service time's tail is too long for more. Try mg1, with no K.")
+        raise CAPACITY.error("Its tail is too long for more. Try mg1, with no K.")
     endless = mg1(load, service, extras)
     note = "The room is all but never full, so this is M/G/1; blocking is a rough estimate."
     return endless.replace(

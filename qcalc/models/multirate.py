@@ -14,8 +14,8 @@ from qcalc.core.result import Result, Values
 from qcalc.core.working import Step, Working, scope_of, steps
 
 CAPACITY = Limit("units of capacity on a multirate link", 10**12)
-STATES = Limit("reachable levels of use of a multirate link", 10**7)
-TERMS = Limit("levels of use times different widths on a multirate link", 10**8)
+STATES = Limit("units in use on a multirate link, counted in the widths' common divisor", 10**7)
+TERMS = Limit("operations (units in use × different widths) on a multirate link", 10**8)
 
 WIDTH = Measure("width", "Width", "b", Dimension.COUNT)
 MAX_BLOCKING = Measure("max_blocking", "Worst blocking", "Bmax", Dimension.FRACTION)

@@ -12,7 +12,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 
-TERMS = Limit("places times different loads in a shared buffer", 10**8)
+TERMS = Limit("operations (places × different loads) in a shared buffer", 10**8)
 
 _ONE_FEWER = Measure("one_fewer", "Mean in system with K − 1 places", "L(K−1)", Dimension.NUMBER)
 _ODDS = Measure("odds", "Odds against a full pool", "G(K−1)/g(K)", Dimension.NUMBER)

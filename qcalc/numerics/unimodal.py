@@ -9,7 +9,9 @@ from itertools import accumulate
 from qcalc.core.limits import Limit
 from qcalc.numerics.search import first_whole
 
-SPREAD = Limit("states of a queue that are likelier than 1e-300", 10**7)
+SPREAD = Limit(
+    "likely queue lengths, when sources are few or impatient callers have limited lines", 2 * 10**6
+)
 
 _LOG_NEGLIGIBLE = -700.0
 _NEGLIGIBLE = math.exp(_LOG_NEGLIGIBLE)
@@ -49,7 +51,7 @@ class Unimodal:
             (lambda step: 1 / ratio(mode - 1 - step), mode),
             (lambda step: ratio(mode + step), last - mode),
         )
-        SPREAD.check(sum(_reach(*side) for side in sides), "Give a smaller system.")
+        SPREAD.check(sum(_reach(*side) for side in sides), "Give a smaller capacity.")
         below, above = (_walk(*side) for side in sides)
         self._weights = below[::-1] + array("d", [1.0]) + above
         self._total = math.fsum(self._weights)

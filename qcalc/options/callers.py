@@ -5,7 +5,7 @@ from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Option
 
-SOURCE_COUNT = Limit("sources of one station", 10**12)
+SOURCE_COUNT = Limit("sources (the population) of a queue or trunk group", 10**12)
 
 PATIENCE = Option(
     measures.PATIENCE,

@@ -11,7 +11,7 @@ from qcalc.core.limits import Limit
 from qcalc.numerics.chains.arrays import Floats, Indexes, Matrix, entries, matrix_of, merged
 from qcalc.numerics.chains.fronts import sojourns
 
-WORK = Limit("transitions times iterations on a chain too dense to eliminate", 10**10)
+WORK = Limit("operations (transitions × iterations) to solve a densely linked Markov chain", 10**10)
 FLOOR = 1e-280
 """Values under this are not resolved."""
 

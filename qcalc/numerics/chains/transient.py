@@ -10,7 +10,7 @@ from qcalc.core.limits import Limit
 from qcalc.numerics import poisson
 from qcalc.numerics.chains.arrays import Floats, Matrix
 
-WORK = Limit("transitions times steps to follow a chain that has not settled", 15 * 10**9)
+WORK = Limit("operations (transitions × steps) to follow a Markov chain to --at", 15 * 10**9)
 
 # Costs are in transitions followed: one step's fixed cost, and a dense product per state cubed.
 _STEP_COST = 5000
