@@ -16,6 +16,11 @@ _IDLE_LOAD = Option(
     kinds.real(Dimension.LOAD),
     "Erlangs that one source offers while it is idle: its holding time over its idle time.",
 )
+_TOTALS = (workload.LOAD, workload.ARRIVAL_RATE, workload.INTERARRIVAL_TIME)
+_ALL_TOGETHER = (
+    "The arrivals are taken as those of all the sources together. For one idle source, give "
+    "--think-time or --idle-load."
+)
 _ANSWERS = {
     measures.TRUNKS: "{sources:source} with {load:erlang} need {trunks:trunk}, at {blocking} "
     "blocking.",
@@ -28,7 +33,7 @@ def _idle_load(given: Given, known: workload.Known) -> Fraction | None:
     ways = given.among(_IDLE_LOAD, callers.THINK_TIME)
     if not ways:
         return None
-    given.refuse(*ways[1:], workload.LOAD, because=f"{ways[0].flag} already gives the traffic")
+    given.refuse(*ways[1:], *_TOTALS, because=f"{ways[0].flag} already gives the traffic")
     if _IDLE_LOAD in given:
         return given[_IDLE_LOAD]
     if known.service_time is None:
@@ -43,18 +48,19 @@ def _run(given: Given) -> Result:
     unknown = None if target is None else measures.TRUNKS if trunks is None else measures.LOAD
     if target is not None and trunks is not None:
         given.refuse(
-            workload.LOAD,
+            *_TOTALS,
             _IDLE_LOAD,
             callers.THINK_TIME,
             because="--trunks and --blocking together ask for the load. Leave out the one to find",
         )
         idle_load = engset.most_idle_load(sources, trunks, target)
     if idle_load is None:
-        if load is None:
+        if load is None and known.arrival_rate is None:
             raise InputError(
                 "The traffic is missing. Give --load for all the sources together, or --idle-load "
                 "for one idle source."
             )
+        load = known.complete().load
         if target is not None:
             trunks = engset.fewest_trunks(load, sources, target)
     elif trunks is None and target is not None:
@@ -62,8 +68,8 @@ def _run(given: Given) -> Result:
     if trunks is None:
         raise InputError("Give --trunks to find the blocking, or --blocking to find the trunks.")
     if idle_load is None:
-        idle_load = engset.idle_load_for(given[workload.LOAD], sources, trunks)
-    work = known.at(idle_load)
+        idle_load = engset.idle_load_for(known.complete().load, sources, trunks)
+    work = known.at(idle_load if load is None else load)
     result = engset.engset(idle_load, work.service_time, sources, trunks, station.extras(given))
     if unknown:
         result = result.replace(
@@ -71,7 +77,11 @@ def _run(given: Given) -> Result:
             headline=(_ANSWERS[unknown],),
             key=(unknown, *result.key),
         )
-    # The workload is that of one source, so only its holding time belongs among the inputs.
+    if known.arrival_rate is not None:
+        # Under an erlang in all, the rate was very likely meant for one source, as queue takes it.
+        said = [_ALL_TOGETHER]
+        result = result.replace(warnings=said) if work.load < 1 else result.replace(notes=said)
+    # The workload may be that of one source, so only its holding time belongs among the inputs.
     timed = {measures.SERVICE_TIME: float(work.service_time)} if work.timed else {}
     return work.stamp(result).replace(inputs=timed)
 
@@ -82,9 +92,10 @@ COMMAND = Command(
     summary="Blocking when a small number of sources share trunks",
     description=(
         "As erlang-b, for so few --sources that those in a call noticeably thin the arrivals. "
-        "Give the traffic as --load (all sources together: the carried load over 1 - blocking), "
-        "as --idle-load (one idle source), or as --think-time with a holding time. With "
-        "--blocking, it finds the trunks or the load, whichever is left out.\n\n"
+        "Give the traffic of all sources together (--load, the carried load over 1 - blocking, "
+        "or --arrival-rate with a holding time), or that of one idle source (--idle-load, or "
+        "--think-time with a holding time). With --blocking, it finds the trunks or the load, "
+        "whichever is left out.\n\n"
         "blocking is the share of calls that are lost (call congestion); time_congestion is the "
         "share of time with every trunk busy."
     ),
@@ -97,7 +108,7 @@ COMMAND = Command(
         callers.SOURCES,
         station.TRUNKS,
         _IDLE_LOAD,
-        workload.LOAD,
+        *_TOTALS,
         callers.THINK_TIME,
         *workload.SERVICE_OPTIONS,
         loss.BLOCKING,

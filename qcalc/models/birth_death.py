@@ -18,6 +18,10 @@ DEATHS = Measure("deaths", "Death rates", "μ", Dimension.RATE)
 P_FULL = Measure("p_full", "Time in the last state", "PK", Dimension.FRACTION)
 
 _MOST_STEPS_SHOWN = 12
+_FROM_ONE = (
+    "The first death rate is that of state 1, and it is 0, so the chain never empties again. If "
+    "it was meant for state 0, leave it out."
+)
 
 
 def _weights(ratios: Sequence[Fraction]) -> list[float]:
@@ -143,6 +147,7 @@ def birth_death(
         charts={"states": lambda: states_chart(chain.probability, mean, variance, most)},
         hidden=(P_FULL,) if repeat_last else (),
         notes=_notes(chain, len(births)),
+        warnings=[_FROM_ONE] * (not deaths[0]),
     )
 
 

@@ -83,7 +83,9 @@ def poisson_process(
         headline=(
             "Expect {mean:arrival} in {over}.",
             "The chance of exactly {count} is {p_exactly}, and of {count} or more {p_at_least}.",
-            "It takes {mean_time} on average to reach {count:arrival}.",
+            "It takes {mean_time} on average to reach {count:arrival}."
+            if rate
+            else "Nothing ever arrives.",
         ),
         key=(MEAN_COUNT, P_EXACTLY, P_AT_MOST, P_AT_LEAST, MEAN_TIME),
         working=lambda result: _working(result, percentiles),

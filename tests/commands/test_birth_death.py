@@ -26,6 +26,11 @@ def test_zero_rates_cut_the_chain():
     assert answer("birth-death --births 1 --deaths 0")["mean_response"] is None
 
 
+def test_a_death_rate_written_for_state_zero_is_doubted():
+    assert "state 0" in answer("birth-death --births 3,2,0 --deaths 0,1,1")["warnings"][0]
+    assert not answer("birth-death --births 3,2 --deaths 1,1")["warnings"]
+
+
 def test_an_endless_chain_next_to_saturation():
     found = answer("birth-death --births 0.999999999 --deaths 1 --repeat-last --servers 1000")
     assert found["mean_in_system"] == pytest.approx(999_999_999, rel=1e-14)

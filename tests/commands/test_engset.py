@@ -37,6 +37,16 @@ def test_the_fewest_trunks(traffic):
     assert check_working(f"{line} --blocking 1%") >= 3
 
 
+def test_an_arrival_rate_is_that_of_all_the_sources():
+    line = "engset --sources 10 --trunks 5"
+    found = answer(f"{line} --arrival-rate 40/h --holding-time 3min")
+    assert (found["blocking"], found["warnings"]) == (answer(f"{line} --load 2")["blocking"], [])
+    assert found["throughput"] == pytest.approx(40 / 3600 * (1 - found["blocking"]))
+    assert answer(f"{line} --arrival-rate 40/h --load 2")["mean_response"] == 180
+    assert "all the sources" in answer(f"{line} --lambda 0.04 --mu 1")["warnings"][0]
+    assert "service time is missing" in refusal(f"{line} --lambda 2")
+
+
 def test_a_target_met_exactly_is_met():
     assert answer("engset --sources 3 --idle-load 1 --blocking 25%")["trunks"] == 2
 
