@@ -107,6 +107,7 @@ class Tallies:
         """Add a stretch of time, given the time spent at each number present."""
         if slot == self.spare:
             return
+        held = np.maximum(held, 0)  # At a tie the clock may have stepped back by a rounding error.
         present = np.arange(float(len(held)))
         self.areas[slot] += areas
         self.areas[slot, :, layout.ELAPSED] += held.sum()

@@ -197,3 +197,10 @@ def test_a_sweep_replays_one_trace(folder):
 def test_refusals(folder, text, options, words):
     (folder / "t.csv").write_text(text)
     assert words in refusal(f"simulate {options} --trace t.csv")
+
+
+def test_a_tie_leaves_no_negative_time(replay):
+    found = replay([(0.1, 0.2), (0.3, 0.6)], "G/G/1 --states 2")
+    assert min(state["probability"] for state in found["states"]) >= 0
+    line = "simulate D/D/3/3 --interarrival-time 0.1 --service-time 0.3 --customers 9000"
+    assert qcalc(f"{line} --plot states").status == 0
