@@ -25,6 +25,7 @@ from qcalc.simulation.timetable import Timetable
 
 VISITS = Limit("visits to stations in one simulation", 10**10)
 UNASKED_VISITS = Limit("visits in a simulation whose length qcalc chooses", 10**8)
+EACH = Limit("visits and vacations for each customer of a steady-state simulation", 100_000)
 CLOCK = Limit("of the shortest mean service times in the span of a simulated run", 10**12)
 REPLICATIONS = Limit("replications, times their periods and stations", 10**6)
 TALLIES = Limit("periods, times the stations and classes, in a simulation", 20_000)
@@ -100,6 +101,7 @@ class Experiment:
         engines.PRESENT.check(self.outlook.population + resting, fewer)
         if self.timetable is None:
             engines.PRESENT.check(self.outlook.present, fewer)
+            EACH.check(self.outlook.events, "Merge visits, or lengthen the vacations.")
 
     def _rig(self) -> Rig:
         blueprint, seed, antithetic = self.blueprint, self.settings.seed, self.settings.antithetic

@@ -81,7 +81,7 @@ def test_stability_after_a_loss_is_decided_by_the_run(folder):
         (f"{QUEUE} --duration 1e20", "Past the limit"),
         (f"{QUEUE} --duration 9 --replications 1e9", "Past the limit"),
         (f"{QUEUE} --duration 9 --report-every 1e-9", "Past the limit"),
-        (f"{QUEUE} --vacation 1e-9", "Past the limit"),
+        (f"{QUEUE} --vacation 1e-7 --customers 2", "Past the limit"),
         ("M/M/2 --lambda 1 --service-time 1e10 --vacation 1 --duration 1", "Past the limit"),
         ("M/M/inf --lambda 1e9 --mu 1", "Past the limit"),
         ("M/M/1//1e9 --think-time 1 --mu 1", "Past the limit"),
