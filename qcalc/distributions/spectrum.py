@@ -36,14 +36,15 @@ class Spectrum(NamedTuple):
 
 
 @lru_cache(maxsize=96)
-def spectrum(distribution: Distribution, band: Band) -> Spectrum:
+def spectrum(distribution: Distribution, band: Band, periods: float = 0.5) -> Spectrum:
     """The transforms on a band, with its period as the unit of time.
 
     The shape of the distribution past half the period cannot affect an inverse at a quarter of
-    it, so only its weight and mean there are kept. That is why heavy tails cost nothing extra.
+    it, so only its weight and mean are kept past `periods`. That is why heavy tails cost nothing.
     """
     points, count = band.points, band.counts.stop
-    times, weights = distribution.atoms(np.arange(1, count // 2 + 1) * (band.period / count))
+    marks = np.arange(1, int(count * periods) + 1) * (band.period / count)
+    times, weights = distribution.atoms(marks)
     times = times / band.period
     short = times < _SHORT / abs(points[-1])
     tail, excess = _series(times[short], weights[short], points)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from itertools import takewhile
 
 import numpy as np
 
@@ -19,11 +20,15 @@ from qcalc.core.result import Result, Values
 from qcalc.distributions.base import Distribution, Floats
 from qcalc.distributions.events import Events, events_during
 from qcalc.models import station_results as shared
+from qcalc.models.general_finite_waits import tails
 from qcalc.models.general_service import mg1
+from qcalc.models.general_tails import Computed
+from qcalc.models.station import NoFormulaError
 from qcalc.models.station_results import Flow, Method, station_result
 from qcalc.numerics.search import last_at_most_zero
 
 CAPACITY = Limit("places in an M/G/1/K queue with a long-tailed service time", 30_000)
+WAITS = Limit("places in an M/G/1/K queue, for its percentiles and service level", 1000)
 
 _LEFT_EMPTY = Measure("p_left_empty", "Departures that leave none", "π0", Dimension.FRACTION)
 _TINY, _HUGE = 1e-290, 1e100
@@ -180,10 +185,35 @@ def general_finite(
         (measures.MEAN_IN_SYSTEM, "", "Σ n × π(n) / (π0 + A) below K, plus K × B"),
         (measures.MEAN_RESPONSE, "{mean_in_system} / {throughput}", "Little's law"),
         (measures.MEAN_WAIT, "{mean_response} − {service_time}"),
+        (
+            measures.SERVICE_LEVEL,
+            "",
+            "one who finds j present waits for the rest of one service and j − 1 whole ones",
+        ),
     )
     terms: Values = {_LEFT_EMPTY: float(found[0])}
     one = "One server works first come, first served."
     assumptions = (shared.POISSON, one, shared.INDEPENDENT, shared.LIMITED_ROOM)
     method = Method("embedded chain at departures", assumptions, lines, terms)
-    result = station_result("M/G/1/K queue", method, flow, extras, None, _Present(shares), capacity)
-    return result.replace(notes=["Percentiles are not computed for this queue; simulate has them."])
+    untimed, present = extras._replace(within=None), _Present(shares)
+    result = station_result("M/G/1/K queue", method, flow, untimed, None, present, capacity)
+    if capacity > WAITS.most and extras.within is None:
+        note = f"Percentiles are left out above {WAITS.most:,} places; simulate has them."
+        return result.replace(notes=[note])
+    if extras.within is None and not extras.percentiles:
+        return result
+    if capacity > WAITS.most:
+        raise NoFormulaError(str(WAITS.error("Leave out --within, or use mg1 or simulate.")))
+    return _with_tails(result, tails(float(load / service.mean), service, found, extras), lost)
+
+
+def _with_tails(result: Result, found: dict[Measure, Computed], lost: float) -> Result:
+    values: Values = dict.fromkeys(takewhile(measures.MEAN_IN_SYSTEM.__ne__, result.values))
+    for name, (value, _) in found.items():
+        values[name] = value / (1 + lost) if name is measures.SERVICE_LEVEL else value
+    doubtful = [name for name, each in found.items() if not each.accurate]
+    return result.replace(
+        method=f"{result.method}, and the wait's transform inverted numerically",
+        values=values | dict(result.values),
+        approximate=doubtful,
+    )

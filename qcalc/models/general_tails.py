@@ -31,7 +31,7 @@ class Computed(NamedTuple):
     accurate: bool = True
 
 
-class _Known(NamedTuple):
+class Known(NamedTuple):
     """The part of a distribution that needs no inversion: P(in it, and above or below a time)."""
 
     above: Callable[[float], float]
@@ -43,7 +43,7 @@ class Delay:
 
     def __init__(
         self,
-        known: _Known,
+        known: Known,
         weight: float,
         rest: Callable[[Band], Transform],
         parts: list[Distribution],
@@ -139,7 +139,7 @@ class Delays:
 
         at_zero, once = (0.0, idle) if vacation else (idle, idle * busy)
         self.wait = Delay(
-            _Known(lambda time: once * left(time), lambda time: at_zero + once * (1 - left(time))),
+            Known(lambda time: once * left(time), lambda time: at_zero + once * (1 - left(time))),
             busy if vacation else busy * busy,
             lambda band: self._delayed(band).plus(spectrum(away, band).residual),
             parts,
@@ -147,7 +147,7 @@ class Delays:
         )
         unhindered = 0.0 if vacation else idle
         self.response = Delay(
-            _Known(
+            Known(
                 lambda time: unhindered * service.tail(time),
                 lambda time: unhindered * service.cdf(time),
             ),
@@ -171,17 +171,23 @@ class Delays:
         return queued.plus(spectrum(self._vacation, band).residual)
 
     def response_quantile(self, share: Fraction) -> Computed:
-        """A percentile of the response, which is exact when it falls on a service time's atom."""
-        service = self._service
-        if service.is_deterministic:
-            wait = self.wait.quantile(share)
-            return wait._replace(value=wait.value + float(service.mean))
+        """A percentile of the response."""
         if not self._busy and self._vacation is None:
-            return Computed(service.quantile(share))
-        found = self.response.quantile(share)
-        if not isinstance(service, Continuous) and 0 < found.value < math.inf:
-            before, after = (service.tail(found.value * (1 + side)) for side in (-1e-12, 1e-12))
-            if before > after:
-                atom = service.quantile(1 - Fraction((before + after) / 2))
-                return found._replace(value=atom)
-        return found
+            return Computed(self._service.quantile(share))
+        return response_quantile(self._service, self.wait, self.response, share)
+
+
+def response_quantile(
+    service: Distribution, wait: Delay, response: Delay, share: Fraction
+) -> Computed:
+    """A percentile of the response, which is exact when it falls on a service time's atom."""
+    if service.is_deterministic:
+        waited = wait.quantile(share)
+        return waited._replace(value=waited.value + float(service.mean))
+    found = response.quantile(share)
+    if not isinstance(service, Continuous) and 0 < found.value < math.inf:
+        before, after = (service.tail(found.value * (1 + side)) for side in (-1e-12, 1e-12))
+        if before > after:
+            atom = service.quantile(1 - Fraction((before + after) / 2))
+            return found._replace(value=atom)
+    return found

@@ -1,6 +1,7 @@
 """G/M/c, M/D/c, M/G/1/K and the G/G/c interpolation."""
 
 import heapq
+from collections import deque
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,7 @@ from qcalc.distributions.gamma import Gamma
 from qcalc.distributions.lognormal import Lognormal
 from qcalc.distributions.pareto import Pareto
 from qcalc.models.erlang_c import erlang_c
+from qcalc.models.finite_room import finite_room
 from qcalc.models.fixed_service import FixedService, fixed_service
 from qcalc.models.general_arrivals import general_arrivals
 from qcalc.models.general_finite import general_finite
@@ -136,6 +138,30 @@ def test_finite_room_with_general_service_against_mpmath(load, capacity):
     ):
         expected = reference.general_finite(arrivals, load, capacity)
         assert worst_error(general_finite(load, service, capacity), expected) < 1e-11
+
+
+@pytest.mark.parametrize(("load", "capacity"), [("1/10", 2), ("9/10", 60), ("1", 9), ("3", 4)])
+def test_waits_in_a_finite_room_against_the_markovian_queue(load, capacity):
+    result = general_finite(Fraction(load), Exponential(ONE), capacity, TAILS)
+    assert worst_error(result, finite_room(Fraction(load), ONE, 1, capacity, TAILS).values) < 1e-8
+    assert not result.approximate
+
+
+@pytest.mark.parametrize("service", [Deterministic(ONE), Lognormal(ONE, 4)])
+def test_waits_in_a_finite_room_against_a_simulation(service):
+    generator, count, leaving, waits = np.random.default_rng(1), 200_000, deque([0.0] * 4, 4), []
+    arrivals = np.cumsum(generator.exponential(1, count)).tolist()
+    for now, work in zip(arrivals, service.sample(generator, count).tolist(), strict=True):
+        if leaving[0] <= now:
+            waits.append((max(0.0, leaving[-1] - now), work))
+            leaving.append(now + sum(waits[-1]))
+    wait, work = np.array(waits).T
+    expected = {
+        "service_level": np.sum(wait <= 0.5) / count,
+        "wait_p90": np.quantile(wait, 0.9),
+        "response_p99": np.quantile(wait + work, 0.99),
+    }
+    assert worst_error(general_finite(ONE, service, 4, TAILS), expected) < 0.03
 
 
 @pytest.mark.parametrize("load", [*STABLE, ONE, 1 + HAIR, Fraction(10**6)])
