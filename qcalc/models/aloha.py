@@ -10,6 +10,7 @@ from qcalc.core.figures import counted, figure
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
+from qcalc.distributions.base import exp_or_infinity
 from qcalc.models.aloha_channel import Channel
 
 FRAME_TIME = Measure("frame_time", "Frame time", "T", Dimension.TIME)
@@ -35,11 +36,6 @@ _BEST = Measure("best_load", "Attempts per frame time at the peak", "G*", Dimens
 
 _PEAK = "The throughput peaks at {max_throughput}, at an attempt rate of {best_attempt_rate}."
 _CURVE_POINTS = 200
-_LARGEST_EXPONENT = 700
-
-
-def _exp(exponent: float) -> float:
-    return math.exp(exponent) if exponent < _LARGEST_EXPONENT else math.inf
 
 
 def _result(channel: Channel, load: Fraction, first: Values, *headline: str) -> Result:
@@ -49,14 +45,14 @@ def _result(channel: Channel, load: Fraction, first: Values, *headline: str) -> 
         **first,
         measures.THROUGHPUT: channel.throughput(load),
         P_SUCCESS: math.exp(log_success),
-        MEAN_ATTEMPTS: _exp(-log_success),
+        MEAN_ATTEMPTS: exp_or_infinity(-log_success),
         ATTEMPT_RATE: float(load / channel.frame),
         _OFFERED: float(load),
         _CARRIED: float(load) * math.exp(log_success),
         measures.MAX_THROUGHPUT: channel.throughput(channel.best_load),
         BEST_ATTEMPT_RATE: float(channel.best_load / channel.frame),
     } | first
-    swamped = _LARGEST_EXPONENT <= -log_success < math.inf
+    swamped = values[MEAN_ATTEMPTS] == math.inf and log_success > -math.inf
     return Result(
         "Slotted ALOHA" if channel.slotted else "Pure ALOHA",
         "closed form",
@@ -140,7 +136,7 @@ def aloha_backlog(
         return (arrival_rate + backlog * rate) * channel.frame
 
     def delay_at(rate: Fraction) -> float:
-        return _exp(-channel.log_success(load_at(rate))) / float(rate)
+        return exp_or_infinity(-channel.log_success(load_at(rate))) / float(rate)
 
     drift = float(arrival_rate) - channel.throughput(load_at(retry))
     first: Values = {

@@ -13,7 +13,7 @@ from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
-from qcalc.numerics.search import first_whole, last_at_most_zero, log_ratio, tidy
+from qcalc.numerics.search import first_whole, last_at_most_zero, tidy, where_share_reaches
 from qcalc.numerics.unimodal import Unimodal
 
 TRUNKS = Limit("trunks shared by a given number of sources (Engset)", 10**8)
@@ -110,14 +110,10 @@ def most_idle_load(sources: int, trunks: int, target: Fraction) -> Fraction:
         raise NoAnswerError("Zero trunks block every call, whatever the load. Give at least one.")
     if trunks >= sources:
         raise NoAnswerError("With a trunk for every source no call is blocked, at any load.")
-
-    def excess(idle_load: float) -> float:
-        lost, admitted = all_busy_or_not(idle_load, sources - 1, trunks)
-        if target > 0.5:
-            return log_ratio(float(1 - target), admitted)
-        return log_ratio(lost, float(target))
-
-    return Fraction(repr(tidy(last_at_most_zero(excess, trunks / (sources - trunks)))))
+    idle_load = where_share_reaches(
+        target, lambda each: all_busy_or_not(each, sources - 1, trunks), trunks / (sources - trunks)
+    )
+    return Fraction(repr(tidy(idle_load)))
 
 
 def most_load(sources: int, trunks: int, target: Fraction) -> Fraction:

@@ -9,6 +9,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 from qcalc.models.impatient import Impatient
+from qcalc.models.station_results import EXPONENTIAL_SERVERS, LIMITED_ROOM, POISSON
 from qcalc.numerics.search import last_at_most_zero, log_ratio, time_exceeded_by
 
 SHORT_ABANDON = Measure("short_abandon", "Short abandons end at", "ts", Dimension.TIME)
@@ -25,8 +26,8 @@ _ARRIVALS = Measure("arrivals_per_patience", "Arrivals in one patience", "y", Di
 _ALL_BUSY = Measure("p_all_busy", "Time with every server busy", "Pb", Dimension.FRACTION)
 
 _ASSUMPTIONS = (
-    "Arrivals are random and independent (Poisson), at a steady rate.",
-    "Identical servers share one queue, first come, first served; service times are exponential.",
+    POISSON,
+    EXPONENTIAL_SERVERS,
     "A caller who is still waiting when an exponential patience runs out leaves, and does not "
     "call again. Waits and responses count those callers too, up to the moment they leave.",
 )
@@ -181,11 +182,7 @@ def _working(result: Result, terms: Values, capacity: int | None) -> Working:
     last = "∞" if capacity is None else "{capacity}"
     admitted = "" if capacity is None else " / (1 − {blocking})"
     answered = "(1 − {abandonment})" if capacity is None else "(1 − {abandonment} − {blocking})"
-    room = (
-        "There is unlimited room to wait."
-        if capacity is None
-        else "An arrival that finds K present is turned away and does not return."
-    )
+    room = "There is unlimited room to wait." if capacity is None else LIMITED_ROOM
     density = "f(u), the density of the offered wait in patiences, ∝ exp(y·(1 − e^−u) − x·u)"
     if capacity is not None:
         density += " × P(room to wait)"

@@ -12,7 +12,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Step, Working, scope_of, steps
 from qcalc.numerics import poisson
-from qcalc.numerics.search import first_whole, last_at_most_zero, log_ratio, tidy
+from qcalc.numerics.search import first_whole, last_at_most_zero, tidy, where_share_reaches
 
 RETRY = Measure("retry", "Blocked calls that retry", "r", Dimension.FRACTION)
 LOAD_WITH_RETRIES = Measure("load_with_retries", "Load with retries", "A'", Dimension.LOAD)
@@ -84,14 +84,7 @@ def most_load(trunks: int, target: Fraction, retry: Fraction = NO_RETRY) -> Frac
     """The load of first attempts at which the trunks block exactly the target."""
     if not trunks:
         raise NoAnswerError("Zero trunks block every call, whatever the load. Give at least one.")
-
-    def excess(load: float) -> float:
-        lost, carried = lost_and_carried(load, trunks)
-        if target > 0.5:
-            return log_ratio(float(1 - target), carried)
-        return log_ratio(lost, float(target))
-
-    offered = last_at_most_zero(excess, trunks)
+    offered = where_share_reaches(target, lambda load: lost_and_carried(load, trunks), trunks)
     limits.LOAD.check(offered / 100, "Lower the blocking target.")
     return Fraction(repr(tidy(offered))) * (1 - retry * target)
 

@@ -7,18 +7,19 @@ from qcalc.core import measures
 from qcalc.core.extras import NO_EXTRAS, Extras, states_chart
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Step, Working, scope_of, steps
+from qcalc.models.counts import UNCUT, Present
 from qcalc.models.erlang_b import blocking
 from qcalc.models.stability import require_stable
-from qcalc.numerics import poisson
-from qcalc.numerics.geometric import log_of
+from qcalc.models.station_results import ENDLESS_ROOM, EXPONENTIAL_SERVERS, POISSON
+from qcalc.numerics.geometric import TruncatedGeometric
 from qcalc.numerics.search import time_exceeded_by
 
 _ERLANG_B = measures.BLOCKING.renamed("erlang_b", "Blocking if nobody could wait")
 
 ASSUMPTIONS = (
-    "Arrivals are random and independent (Poisson), at a steady rate.",
-    "Identical servers share one queue, first come, first served; service times are exponential.",
-    "There is unlimited room to wait, and nobody gives up.",
+    POISSON,
+    EXPONENTIAL_SERVERS,
+    ENDLESS_ROOM,
 )
 
 
@@ -54,32 +55,6 @@ def performance(
     }
 
 
-class _Present:
-    """The distribution of the number present: Poisson up to c, geometric from there on."""
-
-    def __init__(self, load: Fraction, servers: int, delayed: float) -> None:
-        self.load, self.servers, self.delayed = load, servers, delayed
-        self.utilization = load / servers
-        self.idle_share = float(1 - self.utilization)
-        fewer, self.full_or_more = poisson.split(servers - 1, load)
-        self.total = fewer + poisson.probability(servers, load) / self.idle_share
-
-    def probability(self, state: int) -> float:
-        if state >= self.servers:
-            return self.at_least(state) * self.idle_share
-        if self.servers == 1:
-            return self.idle_share
-        return poisson.probability(state, self.load) / self.total
-
-    def at_least(self, state: int) -> float:
-        if state > self.servers:
-            return self.delayed * math.exp((state - self.servers) * log_of(self.utilization))
-        if not state:
-            return 1.0
-        between = poisson.split(state - 1, self.load)[1] - self.full_or_more
-        return min(1.0, self.delayed + between / self.total)
-
-
 def response_exceeded_by(share: float, delayed: float, spare: float) -> float:
     """In service times. The response is a service, after an exponential wait with chance C."""
 
@@ -105,7 +80,7 @@ def erlang_c(
     service, spare, offered = float(service_time), float(servers - load), float(load)
     waiting = delayed * offered / spare
     variance = waiting * (servers + offered - offered * delayed) / spare + offered * (1 + delayed)
-    present = _Present(load, servers, delayed)
+    present = Present.of(load, servers, TruncatedGeometric(load / servers, UNCUT))
     values |= {
         measures.MEAN_RESPONSE: service * (1 + delayed / spare),
         **extras.percentile_values(
@@ -125,6 +100,7 @@ def erlang_c(
     }
     if servers == 1:
         # The exact forms, so that 5 customers are not 5.000000000000001.
+        values[measures.P_EMPTY] = float(1 - load)
         values[measures.MEAN_IN_SYSTEM] = float(load / (1 - load))
         values[measures.MEAN_RESPONSE] = float(service_time / (1 - load))
     return Result(

@@ -63,7 +63,7 @@ def finite_room(
         delayed * service * (ahead.count.mean() + 1) / servers,
         present.probability(capacity),
     )
-    assumptions = (shared.POISSON, shared.ONE_QUEUE, shared.EXPONENTIAL, shared.LIMITED_ROOM)
+    assumptions = (shared.POISSON, shared.EXPONENTIAL_SERVERS, shared.LIMITED_ROOM)
     return station_result(
         "M/M/c/K queue",
         Method("closed form", assumptions, _LINES, {_EXACTLY_FULL: present.probability(servers)}),

@@ -63,7 +63,7 @@ def finite_sources(
         delayed * service * (line.mean() + 1) / servers,
         odds / (1 + odds),
     )
-    assumptions = [SOURCES_ASSUMPTION, shared.ONE_QUEUE, shared.EXPONENTIAL]
+    assumptions = [SOURCES_ASSUMPTION, shared.EXPONENTIAL_SERVERS]
     if most < population:
         assumptions.append("A source that finds K present is turned away, and is idle again.")
     at_once = found.expected(lambda state: state < servers)

@@ -163,7 +163,7 @@ def general_arrivals(
         (measures.SERVICE_LEVEL, "1 − {p_wait} × exp(−{within} / {mean_wait_if_delayed})"),
     )
     terms: Values = {_ROOT: found.root}
-    assumptions = (shared.RENEWAL, shared.ONE_QUEUE, shared.EXPONENTIAL, shared.ENDLESS_ROOM)
+    assumptions = (shared.RENEWAL, shared.EXPONENTIAL_SERVERS, shared.ENDLESS_ROOM)
     return station_result(
         "G/M/1 queue" if servers == 1 else "G/M/c queue",
         Method("embedded chain at arrivals", assumptions, lines, terms),

@@ -7,6 +7,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 from qcalc.distributions.base import Distribution
+from qcalc.models.station_results import ENDLESS_ROOM, POISSON
 
 _VACATION_MEAN = Measure("vacation_mean", "Mean vacation", "V", Dimension.TIME)
 _VACATION_SECOND = Measure(
@@ -16,8 +17,6 @@ _UNCLAIMED = Measure(
     "unclaimed", "Share of the time away with nobody present", "u", Dimension.FRACTION
 )
 
-_POISSON = "Arrivals are random and independent (Poisson), at a steady rate."
-_ROOM = "There is unlimited room to wait, and nobody gives up."
 _UTILIZATION = (measures.UTILIZATION, "{arrival_rate} × {service_time}", "below 1, so it is stable")
 _INVERTED = "from the transform (1 − ρ) × s / (s − λ + λ × S*(s)) of the wait"
 
@@ -35,10 +34,10 @@ def in_turn(
     `unclaimed` is the share of its time away in which nobody has yet arrived.
     """
     assumptions = [
-        _POISSON,
+        POISSON,
         f"One server works {order} come, first served, and never interrupts a service.",
         "Service times are independent of each other and of the arrivals.",
-        _ROOM,
+        ENDLESS_ROOM,
     ]
     terms: Values = {
         measures.CV: service.cv,
@@ -100,7 +99,7 @@ def in_turn(
 def shared(result: Result) -> Working:
     """For processor sharing."""
     return Working(
-        [_POISSON, "One server divides its time equally among all who are present.", _ROOM],
+        [POISSON, "One server divides its time equally among all who are present.", ENDLESS_ROOM],
         steps(
             scope_of(result),
             _UTILIZATION,

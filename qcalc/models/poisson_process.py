@@ -11,7 +11,7 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
 from qcalc.numerics import poisson
-from qcalc.numerics.search import last_at_most_zero, log_ratio
+from qcalc.numerics.search import where_share_reaches
 
 RATE = Measure("rate", "Rates", "λi", Dimension.RATE)
 SHARE = Measure("share", "Share kept", "p", Dimension.FRACTION)
@@ -27,15 +27,8 @@ STDDEV_TIME = Measure("stddev_time", "Its standard deviation", "σ", Dimension.T
 
 
 def _mean_count_reaching(count: int, chance: Fraction) -> float:
-    """The mean at which P(N ≥ count) is this chance, matched on the smaller tail."""
-
-    def excess(mean: float) -> float:
-        fewer, reached = poisson.split(count - 1, mean)
-        if chance < 0.5:
-            return log_ratio(reached, float(chance))
-        return log_ratio(float(1 - chance), fewer)
-
-    return last_at_most_zero(excess, count)
+    """The mean at which P(N ≥ count) is this chance."""
+    return where_share_reaches(chance, lambda mean: poisson.split(count - 1, mean)[::-1], count)
 
 
 def _times(rate: Fraction, count: int, percentiles: Sequence[Fraction]) -> Values:

@@ -9,10 +9,11 @@ from qcalc.core.working import Working, scope_of, steps
 from qcalc.models.erlang_c import erlang_c
 from qcalc.models.finite_room import finite_room
 from qcalc.models.stability import require_stable
+from qcalc.models.station_results import ENDLESS_ROOM, LIMITED_ROOM, POISSON
 from qcalc.numerics.geometric import TruncatedGeometric
 
 _ASSUMPTIONS = (
-    "Arrivals are random and independent (Poisson), at a steady rate.",
+    POISSON,
     "One server works first come, first served; service times are exponential.",
 )
 _KEY = (measures.UTILIZATION, measures.MEAN_IN_SYSTEM, measures.MEAN_WAIT)
@@ -56,7 +57,7 @@ def _working(result: Result, extras: Extras) -> Working:
             (measures.percentile("response", percent), f"{{mean_response}} × ln(1 / {share})"),
         ]
     return Working(
-        [*_ASSUMPTIONS, "There is unlimited room to wait, and nobody gives up."],
+        [*_ASSUMPTIONS, ENDLESS_ROOM],
         steps(
             scope_of(result),
             (measures.UTILIZATION, "{arrival_rate} × {service_time}", "below 1, so it is stable"),
@@ -106,7 +107,7 @@ def _finite_working(result: Result, balanced: bool) -> Working:
     if balanced:
         empty, present = "1 / ({capacity} + 1)", "{capacity} / 2"
     return Working(
-        [*_ASSUMPTIONS, "An arrival that finds K present is turned away and does not return."],
+        [*_ASSUMPTIONS, LIMITED_ROOM],
         steps(
             scope_of(result),
             (measures.LOAD, "{arrival_rate} × {service_time}"),

@@ -1,4 +1,4 @@
-"""What the results of the queues in Kendall's notation have in common."""
+"""What the results of single stations have in common."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -17,7 +17,7 @@ Line = tuple[Measure, str] | tuple[Measure, str, str]
 POISSON = "Arrivals are random and independent (Poisson), at a steady rate."
 RENEWAL = "The times between arrivals are independent, with one distribution."
 ONE_QUEUE = "Identical servers share one queue, first come, first served."
-EXPONENTIAL = "Service times are exponential."
+EXPONENTIAL_SERVERS = f"{ONE_QUEUE[:-1]}; service times are exponential."
 INDEPENDENT = "Service times are independent, with one distribution."
 ENDLESS_ROOM = "There is unlimited room to wait, and nobody gives up."
 LIMITED_ROOM = "An arrival that finds K present is turned away and does not return."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 _SMALLEST, _LARGEST = 1e-305, 1e305
 _MOST_STEPS = 300
@@ -103,6 +104,21 @@ def time_exceeded_by(
     if tail(0.0) <= share:
         return 0.0
     return last_at_most_zero(lambda time: log_ratio(share, tail(time)), guess, precision)
+
+
+def where_share_reaches(
+    target: Fraction, shares: Callable[[float], tuple[float, float]], guess: float
+) -> float:
+    """The x at which a rising share meets a target; `shares(x)` is that share and 1 less it.
+
+    The smaller of the two is matched, since only that one keeps all its digits.
+
+    >>> tidy(where_share_reaches(Fraction(3, 4), lambda x: (x / (1 + x), 1 / (1 + x)), guess=1))
+    3.0
+    """
+    if target > 0.5:
+        return last_at_most_zero(lambda x: log_ratio(float(1 - target), shares(x)[1]), guess)
+    return last_at_most_zero(lambda x: log_ratio(shares(x)[0], float(target)), guess)
 
 
 def log_ratio(top: float, bottom: float) -> float:
