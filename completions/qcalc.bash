@@ -62,15 +62,15 @@ _qcalc() {
             *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --arrivals --arrival-cv --servers -c --agents --trunks --capacity --population --sources --think-time --patience --within --at-least --states --percentiles --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         engset) case "$before" in
-            --solve) words="sources trunks idle-load load think-time service-time service-rate packet-size link-rate blocking at-least states" ;;
+            --solve) words="sources trunks idle-load load arrival-rate interarrival-time think-time service-time service-rate packet-size link-rate blocking at-least states" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
             --decimal) words="point comma" ;;
             --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --sources|--population|--trunks|-c|--servers|--agents|--idle-load|--load|--think-time|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--blocking|--at-least|--states|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--sources --population --trunks -c --servers --agents --idle-load --load --think-time --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --blocking --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            --sources|--population|--trunks|-c|--servers|--agents|--idle-load|--load|--arrival-rate|--lambda|--interarrival-time|--think-time|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--blocking|--at-least|--states|--require|--sweep|--set|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--sources --population --trunks -c --servers --agents --idle-load --load --arrival-rate --lambda --interarrival-time --think-time --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --blocking --at-least --states --require --solve --sweep --batch --set --explain --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         erlang-a) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate patience servers capacity service-level p-wait mean-wait max-occupancy abandonment shrinkage within at-least states short-abandon" ;;
