@@ -68,8 +68,6 @@ def describe(
         notes.append("It takes separate values, so it has no density and no hazard rate.")
     elif at is not None and values[_HAZARD] is None:
         notes.append("No draw lasts that long, or too few to compute a hazard from.")
-    if samples is not None:
-        notes.append("For every sample, one to a line, add --format csv.")
     name = "ARQ" if distribution.family == "arq" else distribution.family.capitalize()
     return Result(
         f"{name} distribution",
@@ -91,6 +89,7 @@ def describe(
         records=None if samples is None else _SAMPLES,
         hidden=(measures.SCV,),
         notes=notes,
+        footer=["For every sample, one to a line, add --format csv."] * (samples is not None),
     )
 
 

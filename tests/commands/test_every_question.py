@@ -3,10 +3,12 @@
 The questions are made up from each command's first example, so a new command is covered as it is.
 """
 
+import math
 import random
 import shlex
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import pytest
@@ -56,8 +58,11 @@ def levers(name):
     problem = read_request(command, written_on(command, shlex.split(command.examples[0]))).problem
     before, found = problem.answer(), []
     units = {} if before.units.unitless else UNITS
-    for variable, value in numeric_inputs(problem):
-        other = value + max(1, value // 10) if variable.kind.whole else value * Fraction(9, 10)
+    # A small step first; a large one is for measures that move only in whole numbers.
+    for share, (variable, value) in product(
+        (Fraction(1, 10), Fraction(1, 2)), numeric_inputs(problem)
+    ):
+        other = value + math.ceil(value * share) if variable.kind.whole else value * (1 - share)
         try:
             after = problem.with_value(variable, other).answer()
         except QcalcError:
