@@ -7,7 +7,7 @@ the positive powers of ln(1 − exp(A·(z − 1)) / z^c). An FFT on the circle |
 
 import math
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,14 +18,13 @@ from qcalc.core.limits import Limit
 from qcalc.core.result import Result
 from qcalc.distributions.base import Floats
 from qcalc.models import station_results as shared
-from qcalc.models.offered_wait import exp_excess
 from qcalc.models.stability import require_stable
 from qcalc.models.station_results import Flow, Method, Times, station_result
 from qcalc.numerics import poisson
-from qcalc.numerics.geometric import log_of
+from qcalc.numerics.geometric import exp_excess, log_of
 from qcalc.numerics.search import last_at_most_zero, time_exceeded_by
 
-SERVERS = Limit("servers with a service time that is not exponential", 10**7)
+SERVERS = Limit("servers in an M/D/c, M/G/c or G/G/c queue", 10**7)
 
 # With a lower c·(ρ − 1 − ln ρ), the zeros at 1 and τ crowd the circle and are divided out.
 _HEAVY_BELOW = 0.5
@@ -39,6 +38,7 @@ def _log_one_less(values: Complexes) -> Complexes:
     return np.log1p(square) / 2 + 1j * np.arctan2(-values.imag, 1 - values.real)
 
 
+@lru_cache(maxsize=1)  # Every listed state has the same mean.
 def _poisson_terms(mean: float) -> tuple[Floats, Floats]:
     """The counts that a float can hold the probability of, and those probabilities."""
     if not mean:
@@ -54,7 +54,7 @@ class FixedService:
     """The number present and the wait, in service times, at a positive and stable load."""
 
     def __init__(self, load: Fraction, servers: int) -> None:
-        SERVERS.check(servers)
+        SERVERS.check(servers, "Try M/M/c.")
         self.load, self.servers = float(load), servers
         self._radius = radius = -log_of(load / servers)  # ln of the circle's radius
         level = exp_excess(-radius)
@@ -104,6 +104,8 @@ class FixedService:
     def _with_arrivals(self, table: Floats, below_zero: float, state: int, mean: float) -> float:
         """E[table(state − X)] for a Poisson X."""
         counts, chances = _poisson_terms(mean)
+        if state < counts[0]:
+            return float(below_zero)
         queue, last = state - counts, len(table) - 1
         inside = table[np.clip(queue, 0, last).astype(int)]
         values = inside * np.exp(-self._decay * np.maximum(queue - last, 0))

@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from qcalc.models.counts import UNCUT, Count, CutPoisson, Present
-from qcalc.models.offered_wait import OfferedWait, exp_excess
+from qcalc.models.offered_wait import OfferedWait
 from qcalc.numerics import poisson
-from qcalc.numerics.geometric import log_of
+from qcalc.numerics.geometric import exp_excess, log_of
 from qcalc.numerics.unimodal import Unimodal
 
 # Up to here the series is quicker than integration, and its terms cannot overflow.

@@ -12,23 +12,11 @@ from functools import cache, cached_property
 
 from qcalc.models.erlang_b import lost_and_carried
 from qcalc.numerics import poisson
-from qcalc.numerics.geometric import log_of
+from qcalc.numerics.geometric import exp_excess, log_of
 from qcalc.numerics.panels import integrate
 from qcalc.numerics.search import last_at_most_zero
 
 _LOG_NEGLIGIBLE = -720.0
-
-
-def exp_excess(u: float) -> float:
-    """e^u − 1 − u, without the cancellation near zero."""
-    if abs(u) > 0.5:
-        return math.expm1(u) - u
-    total, term, order = 0.0, u, 1
-    while True:
-        order += 1
-        term *= u / order
-        if total == (total := total + term):
-            return total
 
 
 class OfferedWait:

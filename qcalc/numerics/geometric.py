@@ -14,6 +14,18 @@ def log_of(ratio: Fraction) -> float:
     return math.log1p(ratio - 1) if abs(ratio - 1) < 0.5 else math.log(ratio)
 
 
+def exp_excess(u: float) -> float:
+    """e^u − 1 − u, without the cancellation near zero."""
+    if abs(u) > 0.5:
+        return math.expm1(u) - u
+    total, term, order = 0.0, u, 1
+    while True:
+        order += 1
+        term *= u / order
+        if total == (total := total + term):
+            return total
+
+
 def _mean_series(x: float) -> float:
     """1/(e^x − 1) − 1/x."""
     s = x * x
