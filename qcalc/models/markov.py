@@ -165,10 +165,10 @@ def _result(answer: _Answer, targets: Mask) -> Result:
     hidden = [*answer.hidden, named.LIKELIEST_STATE, named.STATE_COUNT, named.CLOSED_CLASS_COUNT]
     simple = len(closed) == 1 or all(each[named.STATE_COUNT] == 1 for each in closed)
     hidden += [named.CLOSED_CLASS] * simple + [named.CLOSED_CLASSES] * (simple or not settled)
-    notes = list(answer.notes)
+    footer = []
     if len(names) > _MOST_ROWS_SHOWN:
         hidden += [measures.STATES, named.CLOSED_CLASSES]
-        notes += ["The states are too many to show: list them with --format csv, or use --get."]
+        footer += ["The states are too many to show: list them with --format csv, or use --get."]
     unsettled = (
         "The long run depends on the start, so each probability is that within the state's own "
         "closed class. Add --start for the chance of ending in each."
@@ -185,7 +185,8 @@ def _result(answer: _Answer, targets: Mask) -> Result:
         charts={"states": lambda: _chart(names, columns)},
         records=measures.STATES,
         hidden=hidden,
-        notes=notes,
+        notes=list(answer.notes),
+        footer=footer,
     )
 
 
