@@ -10,7 +10,7 @@ from qcalc.files.hints import Hints
 from qcalc.files.numbers import plain_cells, unit_in
 from qcalc.files.tables import Column, table_of
 
-ROWS = Limit("lines in a batch, with its header and blank lines", 500_000)
+ROWS = Limit("lines in a batch, with its header and blank lines", 150_000)
 CELLS = Limit("cells in a batch", 5_000_000)
 
 Line = tuple[int, Mapping[str, str], InputError | None]

@@ -18,8 +18,8 @@ from qcalc.files.tables import Column, Table, lines_named, table_of
 from qcalc.files.timetables import minutes, numbered_timetable, read_timetable
 from qcalc.planning.forecast import Forecast, Timetable
 
-ROWS = Limit("rows in a forecast", 1_000_000)
-CELLS = Limit("cells in a forecast", 10_000_000)
+ROWS = Limit("rows in a forecast", 500_000)
+CELLS = Limit("cells in a forecast", 5_000_000)
 VALUE = Limit("calls, seconds or agents in one cell of a forecast", 10**9)
 
 _SMALLEST = 1e-30

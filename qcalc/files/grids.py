@@ -19,7 +19,7 @@ SIZE = Limit("bytes in a table", 200_000_000)
 ROWS = Limit("rows in a table", 5_000_000)
 COLUMNS = Limit("columns in a table", 20_000)
 LINE = Limit("characters in one line of a table", 1_000_000)
-CELLS = Limit("cells in a table", 25_000_000)
+CELLS = Limit("cells in a table", 20_000_000)
 
 Row = tuple[str, ...]
 

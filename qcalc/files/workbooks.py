@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -18,6 +19,7 @@ UNPACKED_SIZE = Limit("bytes in a workbook once unpacked", 300_000_000)
 DESCRIPTION_SIZE = Limit("bytes in a workbook's styles or list of sheets", 20_000_000)
 
 _SAMPLED_ROWS = 60
+_LAST_BYTES = 10_000
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
 _STYLED_CELL = rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]{0,40} s="(?:%b)"'
 _UNCALCULATED_CELL = re.compile(
@@ -57,17 +59,23 @@ def _check_size(data: bytes, name: str, bounds: Bounds) -> None:
         parts = archive.infolist()
         UNPACKED_SIZE.check(sum(part.file_size for part in parts), f"Save {name} as CSV.")
         for part in parts:
-            if "worksheets/" not in part.filename:
-                continue
-            letters, height = {b""}, 0
-            for cell in _FILLED_CELL.finditer(archive.read(part)):
-                letters.add(cell[1])
-                height = max(height, int(cell[2]))
-            width = max(map(_column_number, letters))
-            remedy = f"Delete the stray cells of {name}, or save the table alone as CSV."
-            COLUMNS.check(width, remedy)
-            bounds.rows.check(height, remedy)
-            bounds.cells.check(width * height, remedy)
+            if "worksheets/" in part.filename:
+                sheet = archive.read(part)
+                # The last rows alone show at once that most oversized sheets are so.
+                for start in (max(0, sheet.rfind(b"</c>") - _LAST_BYTES), 0):
+                    _check_extent(_FILLED_CELL.finditer(sheet, start), name, bounds)
+
+
+def _check_extent(cells: Iterable[re.Match[bytes]], name: str, bounds: Bounds) -> None:
+    letters, height = {b""}, 0
+    for cell in cells:
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    width = max(map(_column_number, letters))
+    remedy = f"Split {name}, or delete any stray cells far from its table."
+    COLUMNS.check(width, remedy)
+    bounds.rows.check(height, remedy)
+    bounds.cells.check(width * height, remedy)
 
 
 def _column_number(letters: bytes) -> int:

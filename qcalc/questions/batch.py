@@ -10,7 +10,7 @@ from qcalc.core.result import Values
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem, find_option, snake_case
 from qcalc.questions.require import Requirement
-from qcalc.questions.sweep import POINTS, Tracker
+from qcalc.questions.sweep import Tracker
 
 _QUESTION_COLUMNS = ("require", "solve")
 
@@ -23,7 +23,6 @@ def batch(
     track: Tracker,
 ) -> Series:
     """Answer each numbered line of cells. A blank cell leaves the command line's value in force."""
-    POINTS.check(len(lines), "Split the batch.")
     options = problem.command.options
     # Options come first: a path such as db.servers needs the row's own model file.
     ordered = sorted(columns, key=lambda column: find_option(options, column) is None)

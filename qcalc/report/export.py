@@ -1,5 +1,6 @@
 """Results for programs, at full precision: JSON, CSV and --get."""
 
+import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -163,7 +164,9 @@ def as_json(document: object) -> str:
 
     if isinstance(document, list):
         return "[\n" + ",\n".join(json.dumps(item, allow_nan=False) for item in document) + "\n]\n"
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    text = io.StringIO()  # dumps would hold every token as a string of its own.
+    json.dump(document, text, indent=2, allow_nan=False)
+    return text.getvalue() + "\n"
 
 
 def _cell(value: Any) -> Any:
@@ -187,7 +190,6 @@ def _column(values: list[Any]) -> list[Any]:
 def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
     """CSV text with a header; `error`, if any row has one, is the last column."""
     import csv
-    import io
 
     names: dict[str, Any] = {}
     for record in records:
