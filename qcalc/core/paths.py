@@ -99,6 +99,8 @@ def search(result: Result, path: str) -> list[Found]:
     others: dict[str, object] = {measures.SOLVED: solved, measures.INPUTS: result.inputs}
     others |= {"method": result.method, "approximate": [*result.approximate]}
     others |= {"warnings": [*result.warnings]}
+    if result.solution and result.solution.other_end is not None:
+        others["other_end"] = {result.solution.measure: result.solution.other_end}
     for spelling in dict.fromkeys(
         [path, re.sub(r"(p\d+)\.(\d)", r"\1_\2", path.replace("-", "_"))]
     ):
@@ -129,6 +131,8 @@ def find_one(result: Result, path: str) -> Found:
 
 
 def _why_absent(result: Result, path: str) -> str:
+    if result.solution and path.startswith(f"{measures.SOLVED}."):
+        return f"It has the name given to --solve: {measures.SOLVED}.{result.solution.measure}."
     untimed = measures.LOAD in result.inputs and measures.SERVICE_TIME not in result.inputs
     if untimed and re.match(r"mean_wait|mean_response|wait_p|response_p|throughput", path):
         return "A load alone gives no times or rates. Add --service-time."

@@ -110,3 +110,9 @@ def test_the_working_shows_the_last_failure_and_the_first_success():
 def test_the_failing_side_of_a_strict_real_edge_really_fails():
     text = qcalc("mm1 --mu 1 --solve lambda --require 'mean_wait < 2' --explain").out
     assert "At lambda = 0.6666673: mean_wait is 2.00001, so mean_wait < 2 fails." in text
+
+
+def test_both_ends_can_be_picked_by_the_name_that_was_solved_for():
+    line = "mm1 --mu 1 --solve lambda --require 'load <= 0.5' --require 'load >= 0.25' --get"
+    assert qcalc(f"{line} solved.lambda,other_end.lambda").out == "0.5\t0.25\n"
+    assert "solved.lambda" in refusal(f"{line} solved.arrival_rate")
