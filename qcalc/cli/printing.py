@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from qcalc.report.blocks import Section
 
 _MOST_WARNINGS = 20
+_MIXED = "Some rows have units and some do not. The times of those that do are in seconds."
 
 
 class Printer:
@@ -89,8 +90,9 @@ class Printer:
     def print_series(self, series: Series) -> None:
         """Print the rows of a sweep or a batch, then their errors and warnings."""
         results = [row.result for row in series.rows if row.result]
-        timed = (result.units for result in results if not result.units.unitless)
-        style, exporter = self._style(next(timed, series.units)), self.exporter
+        bare = [result.units for result in results if result.units.bare]
+        timed = [result.units for result in results if not result.units.unitless]
+        style, exporter = self._style(next(iter(bare or timed), series.units)), self.exporter
         if self.for_people and results and results[0].document is not None:
             raise InputError(
                 "A diagram shows one answer. Leave out --sweep or --batch, or add --json."
@@ -127,7 +129,7 @@ class Printer:
                 f"The first: {gaps[0]}",
                 "Warning",
             )
-        self._warn(results, series.warnings)
+        self._warn(results, [*series.warnings, *[_MIXED] * bool(bare and timed)])
 
     def _picked(self, picks: Sequence[dict[str, object]], single: bool) -> str:
         if self.format == "json":

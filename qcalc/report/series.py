@@ -11,7 +11,7 @@ from qcalc.core.result import Result
 from qcalc.report import rows, table, wording
 from qcalc.report.blocks import Cell, Grid, Paragraph, Section
 
-_MOST_COLUMNS = 5
+_MOST_COLUMNS = _MOST_METHODS = 5
 
 
 def value_at(row: Row, path: str) -> Any:
@@ -65,7 +65,8 @@ def sections(series: Series, style: Style) -> list[Section]:
         if key in keys or any(result.inputs.get(key) != value for result in results)
     ]
     marked = next((result for result in results if result.approximate), first)
-    methods = "; ".join(list(dict.fromkeys(result.method for result in results))[:3])
+    clauses = dict.fromkeys(part for result in results for part in result.method.split("; "))
+    methods = "; ".join(list(clauses)[:_MOST_METHODS])
     summary = first.replace(approximate=marked.approximate, method=methods)
     required = ", ".join(dict.fromkeys(verdict.requirement for verdict in first.verdicts))
     require = [Paragraph(required, lead="Require ")] if required and series.axes else []

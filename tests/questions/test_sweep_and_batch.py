@@ -94,3 +94,10 @@ def test_a_mistyped_column_is_not_silently_carried(folder):
     assert "Did you mean blocking?" in qcalc("size-trunks --batch sites.csv").err
     (folder / "sites.csv").write_text("site,town\na,b\n")
     assert "No column" in refusal("size-trunks --load 1 --batch sites.csv")
+
+
+def test_a_bare_row_is_not_shown_in_the_units_of_its_neighbours(folder):
+    (folder / "mixed.csv").write_text("lambda,mu\n1,2\n1/min,2/min\n")
+    outcome = qcalc("mm1 --batch mixed.csv")
+    assert "Some rows have units" in outcome.err
+    assert [line.split()[2] for line in outcome.out.splitlines() if "50%" in line] == ["1", "60"]
