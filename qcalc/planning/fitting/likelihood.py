@@ -97,11 +97,11 @@ def _fit_without_zeros(start: Fit, sample: Sample, edges: Floats) -> Fit | None:
     )
 
 
-def _fit_rounded(start: Fit, sample: Sample) -> Fit:
+def _fit_rounded(unrounded: Fit, sample: Sample) -> Fit:
     tick = sample.tick
     ticks = np.rint(sample.landmarks(_MOST_CELLS) / tick)
     edges = np.unique(np.r_[0.5, ticks - 0.5, ticks + 0.5]) * tick
-    plain = _fit_cells(start, sample, edges)
+    plain = _fit_cells(unrounded, sample, edges)
     start = plain._replace(estimated=plain.estimated + 1)
     lacks_zeros = not sample.zeros and sample.size * plain.chances(edges)[0] > 1
     clocks = [Clock("down", tick / 2)]
@@ -112,6 +112,8 @@ def _fit_rounded(start: Fit, sample: Sample) -> Fit:
     others = (_fit_cells(start._replace(clock=clock), sample, edges) for clock in clocks)
     best = _if_clearly_better(max(others, key=lambda each: each.log_likelihood), plain)
     if sample.zeros or lacks_zeros:
+        # The plain fit may have spent a phase on the zeros, and a search would not get it back.
+        start = start._replace(parameters=unrounded.parameters)
         return _if_clearly_better(_fit_without_zeros(start, sample, edges), best)
     return best
 

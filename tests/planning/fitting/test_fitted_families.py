@@ -112,6 +112,15 @@ def test_zeros_that_mean_nothing_happened_do_not_bend_the_fit():
     assert not durations.zeros_are_times(choice)
 
 
+def test_such_zeros_do_not_use_up_a_phase_of_a_hyperexponential():
+    rng = np.random.default_rng(8)
+    times = np.ceil(rng.exponential(np.where(rng.random(1500) < 0.97, 150, 900)))
+    sample = sample_of(np.append(times, np.zeros(350)))
+    found = fit(FAMILY["hyperexponential"], sample)
+    mean, cv = found.family.moments(found.parameters)
+    assert (mean * sample.mean, cv) == pytest.approx((times.mean(), stats.variation(times)), 0.1)
+
+
 def test_two_humps_fit_no_family():
     rng = np.random.default_rng(7)
     durations = Durations(rng.normal(rng.choice([10, 30], 500), 1), False)
