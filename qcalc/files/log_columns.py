@@ -31,7 +31,8 @@ _END_WORDS = _set(
 )
 _LABEL_WORDS = _set("id no nr number index row seq count code status type name level rate")
 _DATE_WORDS = _set("date day datum tag fecha jour")
-_SAMPLED = 200
+_VOLUME_WORDS = _set("calls contacts requests arrivals offered volume count")
+_SAMPLED, _FEWEST_SPREAD, _UNEVEN = 200, 30, 0.15
 _EPOCH = re.compile(r"[1-3]\d{9}(?:\d{3}){0,3}(?:[.,]\d*)?")
 _IN_PARTS = re.compile(r"(?i)(?:PT)?(?:[\d.]++ ?[a-z]{1,7}+ ?)+")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
@@ -71,6 +72,25 @@ def _rises(column: Column) -> bool:
     """Whether a column holds numbers that never fall, and is no count of the rows."""
     steps = _steps(column)
     return len(_top(column)) >= 5 and min(steps, default=-1) >= 0 and not steps <= {0, 1}
+
+
+def _is_a_timeline(column: Column) -> bool:
+    """Whether numbers rise evenly from about 0, as arrival times do and sorted durations do not."""
+    cells = column.cells
+    if len(cells) < _FEWEST_SPREAD or not _rises(column):
+        return False
+    tenths = [cells[(len(cells) - 1) * tenth // 10] for tenth in range(11)]
+    if not all(map(_NUMBER.fullmatch, tenths)):
+        return False
+    values = [float(cell.replace(",", ".")) for cell in tenths]
+    last = values[-1]
+    return all(abs(value - last * n / 10) < _UNEVEN * last for n, value in enumerate(values))
+
+
+def volume_column(table: Table) -> Column | None:
+    """A column named as a count of arrivals, which a log with a row for each has no use for."""
+    named = (column for column in table.columns if _VOLUME_WORDS.issuperset(words(column.name)))
+    return next((column for column in named if words(column.name) and _steps(column)), None)
 
 
 def _is_named_duration(column: Column) -> bool:
@@ -130,6 +150,7 @@ def arrival_candidates(table: Table, durations: Column | None) -> list[Column]:
             if _rises(column) and not _is_named_duration(column)
             if (is_named(column, _VAGUE_WORDS) if table.has_header else len(table.names) > 1)
         ],
+        [column for column in numbers if not table.has_header and _is_a_timeline(column)],
     )
 
 

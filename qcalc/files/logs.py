@@ -23,6 +23,7 @@ from qcalc.planning.fitting.log import Log, Stamps
 
 _NO_COLUMN = "none"
 _HOUR = 3600
+_REGULAR = 0.75  # Of the steps between rows; the rest are closed hours.
 
 
 class Request(NamedTuple):
@@ -87,7 +88,9 @@ def _choose(table: Table, request: Request) -> tuple[Column | None, Column | Non
     named = bool(durations or arrivals)
     if durations and arrivals and durations.index == arrivals.index:
         raise InputError("--duration-column and --arrival-column are the same column. Give one.")
-    if request.arrival_column is None:
+    if request.arrival_column is None and request.duration_column and len(table.names) == 1:
+        arrivals = None if durations else table.columns[0]
+    elif request.arrival_column is None:
         found = log_columns.arrival_candidates(table, durations)
         arrivals = _guessed(table, found, "the arrival time", "--arrival-column", named)
     if request.duration_column is None:
@@ -199,6 +202,18 @@ def _durations(column: Column, request: Request) -> tuple[Floats, str | None]:
     return durations, unit
 
 
+def _refuse_counts_by_interval(arrivals: Column, stamps: Stamps) -> None:
+    """Rows at a regular step, beside a volume, are a forecast: each is many arrivals, not one."""
+    if volume := log_columns.volume_column(arrivals.table):
+        steps = np.diff(np.unique(stamps.times[~np.isnan(stamps.times)]))
+        if len(steps) > 1 and np.mean(steps == steps.min()) >= _REGULAR:
+            raise InputError(
+                f"{arrivals.table.name} looks like counts by interval, in {_called(volume)}, and "
+                "not a row for each arrival. Use `qcalc staff` for it, or give --arrival-column "
+                "to take each row as one arrival."
+            )
+
+
 def read_log(name: str, request: Request) -> Log:
     """The durations and arrival times in a table. Its notes say what was used and left out."""
     table = select(read_table(name, request.hints), request.conditions, "--where")
@@ -208,9 +223,12 @@ def read_log(name: str, request: Request) -> Log:
         raise InputError(f"{flag} goes with arrival times. Name them with --arrival-column.")
     durations, unit = _durations(timed, request) if timed else (None, None)
     stamps, stamps_in_seconds = _stamps(arrived, request) if arrived else (None, False)
+    if arrived and stamps and request.arrival_column is None:
+        _refuse_counts_by_interval(arrived, stamps)
     if arrived and (blank := sum(not cell for cell in arrived.cells)):
         table.note(f"Left out of the arrivals {counted(blank, 'row')} with no time.")
-    if len(table.names) > 1 and timed is None and request.duration_column is None:
+    could_be_sorted = stamps and not stamps.calendar and not table.has_header
+    if (len(table.names) > 1 or could_be_sorted) and not (timed or request.duration_column):
         table.note("No durations were read; --duration-column names them.")
     warnings = []
     if timed and arrived and bool(unit) != stamps_in_seconds:

@@ -57,6 +57,23 @@ def test_what_a_column_is_taken_for(read, text, durations, arrivals):
     assert (log.stamps and log.stamps.times.tolist()) == arrivals
 
 
+def test_a_lone_rising_column_is_arrivals_unless_it_is_sorted_durations(read):
+    gaps = np.random.default_rng(1).exponential(2, 400).round(3)
+    timeline, ranked = ("|".join(map(str, each)) for each in (gaps.cumsum(), np.sort(gaps)))
+    assert read(timeline).stamps.times == pytest.approx(gaps.cumsum())
+    assert read(timeline, duration_column="1").stamps is None
+    assert read(ranked).stamps is None
+    assert read("1|3|4", duration_column="none").stamps.times.tolist() == [1, 3, 4]
+
+
+def test_counts_by_interval_are_not_taken_for_single_arrivals(read):
+    text = "start,Calls Offered|08:00,120|08:30,150|09:00,90|09:30,70"
+    with pytest.raises(InputError, match="qcalc staff"):
+        read(text)
+    assert len(read(text, arrival_column="start").stamps.times) == 4
+    assert len(read("start,count|08:00,1|08:07,2|08:09,1|08:30,1").stamps.times) == 4
+
+
 def test_two_possible_columns_need_an_option(read):
     text = "talk_time,handle_time|1,2|3,4"
     with pytest.raises(InputError, match=r"'talk_time' or 'handle_time'.*--duration-column"):
