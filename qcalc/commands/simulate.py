@@ -91,7 +91,7 @@ def _run_station(text: str, given: Given) -> Result:
 
 
 def _run_network(model: ModelFile, given: Given) -> Result:
-    from qcalc.networks.analysis import analyse
+    from qcalc.simulation.network_formulas import analytic
 
     allowed = {*_OF_A_NETWORK, *tables.UNDATED_OPTIONS}  # The latter also describe a --batch.
     given.refuse(
@@ -110,7 +110,7 @@ def _run_network(model: ModelFile, given: Given) -> Result:
         preemptive=bool(given.get(scheduling.PREEMPTIVE)),
         independent_lengths=bool(given.get(_INDEPENDENT_LENGTHS)),
     )
-    return _simulated(scenario, given, station.extras(given), lambda: analyse(described))
+    return _simulated(scenario, given, station.extras(given), lambda: analytic(described))
 
 
 def _run(given: Given) -> Result:

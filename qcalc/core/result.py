@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from qcalc.core.errors import INTERRUPTED
-from qcalc.core.measures import Measure
+from qcalc.core.measures import ANALYTIC, Measure
 from qcalc.core.paths import find_one
 from qcalc.core.units import Units
 
@@ -85,7 +85,8 @@ class Result:
 
     def is_approximate(self, path: str) -> bool:
         """Whether the value at a full path is listed as not exact, by that path or by its name."""
-        return path in self.approximate or path.rpartition(".")[2] in self.approximate
+        by_name = not path.startswith(f"{ANALYTIC}.")  # The name there is an estimate's.
+        return path in self.approximate or (by_name and path.rpartition(".")[2] in self.approximate)
 
     def __getitem__(self, path: str) -> Any:
         return find_one(self, path).value

@@ -50,7 +50,7 @@ REPLICATIONS = Option(
 WARMUP = Option(
     names.WARMUP,
     kinds.whole(0, CUSTOMER_COUNT),
-    "Customers to drop at the start of each run, in place of the warm-up that is detected.",
+    "Customers to drop at the start of each steady-state run, in place of the detected warm-up.",
 )
 PRECISION = Option(
     names.PRECISION,

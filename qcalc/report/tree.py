@@ -51,6 +51,12 @@ def _heading(title: str, key: str) -> str:
     return f"{title}: {wording.in_sentence(name)}" if title else name
 
 
+def _grid(
+    title: str, header: list[str], columns: Sequence[Sequence[str | Cell]], numeric: list[int]
+) -> Section:
+    return [Paragraph(title, "heading"), Grid(header, list(zip(*columns, strict=True)), numeric)]
+
+
 class Tree:
     """Lays out one result's values, with confidence intervals beside any estimates."""
 
@@ -138,6 +144,18 @@ class Tree:
             for row, value, cell in zip(named, values, cells, strict=True)
         ]
 
+    def _analytic(self, named: Sequence[_Row], keys: Sequence[str]) -> dict[str, Sequence[str]]:
+        """The cells of each column of estimates that has analytic values."""
+        found = {
+            key: [self._mirror(measures.ANALYTIC, (*row.keys, key)) for row in named]
+            for key in (keys if self.estimated else ())
+        }
+        return {
+            key: rows.column(key, values, self.style)
+            for key, values in found.items()
+            if any(value is not None for value in values)
+        }
+
     def _grids(self, named: Sequence[_Row], title: str) -> Iterator[Section]:
         """One grid for the rows, then one for each group or kind of rows inside them."""
         every_row = (*named[0].keys[:-1], "*")
@@ -161,10 +179,17 @@ class Tree:
             numeric = [
                 len(names) + flat.index(key) for key in flat if rows.is_numeric(columns[key])
             ]
-            yield [
-                Paragraph(title, "heading"),
-                Grid(header, list(zip(*cells, strict=True)), numeric),
-            ]
+            exact = self._analytic(named, flat)
+            if len(exact) == 1 and flat[-1] in exact:
+                numeric.append(len(cells))
+                header.append(measures.ANALYTIC.label)
+                cells.append(exact.pop(flat[-1]))
+            yield _grid(title, header, cells, numeric)
+            if exact:
+                header = [*("" for _ in names), *map(wording.label, exact)]
+                numeric = list(range(len(names), len(header)))
+                cells = [*names, *exact.values()]
+                yield _grid(_heading(title, measures.ANALYTIC), header, cells, numeric)
         for key in nested:
             inner = [
                 each

@@ -31,7 +31,8 @@ REPLICATIONS = Limit("replications, times their periods and stations", 10**6)
 TALLIES = Limit("periods, times the stations and classes, in a simulation", 20_000)
 
 _CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
-_FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
+_FEWEST_LONG_REPLICATIONS, _FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 4, 10, 320
+_PILOT_VISITS = 2**21  # However short the run, its pilot may take this many.
 _FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
 _FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
 _LOOKS_A_BATCH, _FEWEST_LOOKS = 10, 100
@@ -85,11 +86,15 @@ class Experiment:
     def _refuse_the_unused(self) -> None:
         settings, unused = self.settings, ["report_every"]
         because = "it needs --duration, a schedule or a trace"
-        if self.timetable:
-            unused, because = ["customers", "warmup"], "this run is measured from start to end"
         if self.is_exact:
-            unused += ["antithetic", "control_variates"]
-            because += ", and nothing in it is random"
+            unused = ["customers", "warmup", "antithetic", "control_variates"]
+            because = "this run is measured from start to end, and nothing in it is random"
+        elif self.timetable:
+            unused = ["customers", "warmup"]
+            because = (
+                "a run with --duration, a schedule or a trace is measured from start to end. Leave "
+                "those out for the steady state, or add --report-every to set the start apart"
+            )
         for name in unused:
             if (value := getattr(settings, name)) is not None and value is not False:
                 raise InputError(f"--{name.replace('_', '-')} cannot be used here: {because}.")
@@ -148,9 +153,13 @@ class Experiment:
         idle_events = outlook.vacations * (timetable.last_change + outlook.longest) / outlook.events
         usual = min(_MOST_USUAL_REPLICATIONS, int(_CUSTOMERS / each / math.sqrt(outlook.events)))
         usual = min(usual, 10_000 // (self._periods + len(self.blueprint.steps)))
-        usual = 1 if self.is_exact else max(_FEWEST_REPLICATIONS, usual)
+        work = max(each, idle_events)
+        affordable = int(UNASKED_VISITS.most / (work * outlook.events))
+        usual = max(_FEWEST_LONG_REPLICATIONS, min(max(_FEWEST_REPLICATIONS, usual), affordable))
         asked = self.is_exact or self.settings.replications is not None
-        first, most = self._replications(usual, max(each, idle_events), asked)
+        first, most = self._replications(
+            1 if self.is_exact else usual, work, asked or affordable > 0
+        )
         go_on = self.crew.go_on
         design = Replications(
             self._rig(), lambda engine: timetable.run(engine, go_on), self._periods, each
@@ -163,6 +172,10 @@ class Experiment:
         usual = max(_FIRST_TRY if settings.precision else _CUSTOMERS, 1000 * outlook.present)
         usual = max(100, int(min(usual, _USUAL_VISITS / outlook.events, by_clock)))
         replicated = (settings.replications or 1) > 1
+        if replicated and not settings.precision:  # Many replications share the work of a few.
+            usual = max(
+                100, min(usual, usual * _FEWEST_REPLICATIONS // (settings.replications or 1))
+            )
         customers = settings.customers or usual
         if settings.precision and not replicated:
             customers = min(customers, usual)
@@ -180,12 +193,21 @@ class Experiment:
         rig = self._rig()
         self.warmup = warmup.Warmup(least)
         if settings.warmup is None:
-            longest, tick = int(max(customers, 4 * least, 64 * floor)), self.crew.show_progress
-            self.warmup = warmup.detect(self.blueprint, settings.seed, least, longest, tick)
+            longest = int(max(customers, 4 * least, 64 * floor))
+            self.warmup = self._detect(least, longest, customers, by_clock)
         if not replicated:
             return BatchMeans(rig, self.warmup.customers), first, most
         run = steady_run(self.warmup.customers, customers, self.crew)
         return Replications(rig, run, 1, self.warmup.customers + customers), first, most
+
+    def _detect(self, least: int, longest: int, customers: int, by_clock: float) -> warmup.Warmup:
+        """The warm-up that a pilot run asks for, if every run can afford it."""
+        events, runs = self.outlook.events, self.settings.replications or 1
+        extended = int(min(max(customers * runs, _PILOT_VISITS / events), by_clock))
+        seed, tick = self.settings.seed, self.crew.show_progress
+        found = warmup.detect(self.blueprint, seed, least, longest, extended, tick)
+        affordable = int(max(least, customers, UNASKED_VISITS.most / events / runs))
+        return found if found.customers <= affordable else warmup.Warmup(affordable, False, False)
 
     def extend_to(self, size: float) -> None:
         """Run on, to so many customers or replications in all, or to the most allowed."""
@@ -205,8 +227,9 @@ class Experiment:
                 break
         few = min(looks[0], admitted(merged.trips.sum(axis=(1, 2))).sum()) < _FEWEST_LOOKS
         short = bool(few) and self.timetable is None
-        unsettled = trending or not self.warmup.settled
-        drifting = unsettled and (looks[0] < _FEWEST_LOOKS or isinstance(self.design, Replications))
+        drifting = (trending or not self.warmup.settled) and looks[0] < _FEWEST_LOOKS
+        if isinstance(self.design, Replications):  # More of them narrow the interval, not the bias.
+            drifting = not self.warmup.forgotten
         if not self.settings.antithetic:
             return Batches(merged, merged, short, drifting)
         twin = np.array([list(labels[:n]).count(label) for n, label in enumerate(labels)])

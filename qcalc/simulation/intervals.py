@@ -15,7 +15,7 @@ from qcalc.simulation.kernels.layout import Floats
 _COMMON_IN = 0.75
 """An event seen in a smaller share of the batches is too rare for their spread to be trusted."""
 _LEAST_FREEDOM_WITH_CONTROLS = 4
-_STUDENT = Measure("student", "Student's t", "t", Dimension.NUMBER)
+_STUDENT = Measure("student", "Quantile of Student's t", "t", Dimension.NUMBER)
 
 
 class Estimate(NamedTuple):
@@ -130,8 +130,9 @@ class Estimator(NamedTuple):
         """Student's t interval for a mean that cannot be negative.
 
         A run that happens to miss the long queues looks both low and steady, so the upper end is
-        moved out by the Cornish-Fisher term for skewness. Where most batches saw nothing, room is
-        also left for as many events, each of about `rare_size`, as chance could have hidden.
+        moved out by the Cornish-Fisher term for skewness, and by t·se/mean of the margin, since a
+        higher mean would have a proportionally higher error. Where most batches saw nothing, there
+        is room at least for as many events, each of about `rare_size`, as chance could have hidden.
         """
         if not counts.sum() > 0:
             return Estimate(None)
@@ -143,8 +144,9 @@ class Estimator(NamedTuple):
         rare = np.count_nonzero(sums) < _COMMON_IN * (freedom + 1)
         missed = rare_size * t * t / (self.looks + t * t) if rare else 0.0
         lean = max(0.0, _skewness(_ratio(sums, counts)[1])) * (2 * t * t + 1) / 6
-        low, high = max(0.0, value - t * error), value + (t + lean) * error + float(missed)
-        return Estimate(value, low, high, error, freedom)
+        growth = (t * error) ** 2 / max(value, error) if error else 0.0
+        high = value + (t + lean) * error + max(growth, float(missed))
+        return Estimate(value, max(0.0, value - t * error), high, error, freedom)
 
     def share(self, hits: Floats, counts: Floats, of_time: bool = False) -> Estimate:
         """A fraction of the customers counted, or of the time."""
@@ -201,7 +203,15 @@ def interval_steps(measure: Measure, estimate: Estimate, estimator: Estimator) -
     return steps(
         scope,
         (error, "", "from how much the batches differ"),
-        (_STUDENT, "", f"{estimate.freedom} degrees of freedom, {estimator.level:.4g} two-sided"),
-        (half, "{student} × {standard_error}", "more above, if the batches are skewed"),
+        (
+            _STUDENT,
+            "",
+            f"{estimate.freedom} degrees of freedom, {100 * estimator.level:g}% two-sided",
+        ),
+        (
+            half,
+            "{student} × {standard_error}",
+            "more above, if it is wide or the batches are skewed",
+        ),
         subject=measure.label,
     )

@@ -1,6 +1,6 @@
 """How long a model that starts empty takes to forget it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,39 @@ from qcalc.core.extras import NO_EXTRAS
 from qcalc.simulation.blueprint import Blueprint
 from qcalc.simulation.engines import engine_for
 from qcalc.simulation.histogram import Bins
-from qcalc.simulation.kernels.layout import ELAPSED, PRESENT, Floats
+from qcalc.simulation.kernels.layout import BUSY, ELAPSED, PRESENT, Floats
 from qcalc.simulation.ledger import Tallies
 from qcalc.simulation.streams import Luck
 
 _STRETCHES = 40
 _LEAST_KEPT = 8
+_MOST_CORRELATION, _STILL = 0.5, 0.05
+_WARMUPS_A_PILOT = 4  # Ten stretches, each of which has half forgotten the last.
+_PROOF = 4  # A calm spell can be luck, so it must last until the pilot is this many times as long.
 _PILOT_RUN = 2**32  # Its own random numbers, so that its verdict says nothing of the measured runs.
 
 
 class Warmup(NamedTuple):
-    """The customers to drop from each run, and whether a pilot run had settled within them."""
+    """The customers to drop from each run, and whether a pilot run had `settled` within them.
+
+    If it had also `forgotten` its start, the bias is small even against many replications.
+    """
 
     customers: int
     settled: bool = True
+    forgotten: bool = True
+
+
+class _Look(NamedTuple):
+    """A pilot run so far: its customers, those that MSER cuts, and whether its queues wander."""
+
+    length: int
+    cut: int
+    wanders: bool
+
+    @property
+    def settled(self) -> bool:
+        return 2 * self.cut < self.length
 
 
 def truncation(series: Floats) -> int:
@@ -39,25 +58,58 @@ def truncation(series: Floats) -> int:
     return int((spread / kept**2)[: _LEAST_KEPT - 2 : -1].argmin())
 
 
-def detect(
-    blueprint: Blueprint, seed: int, least: int, most: int, tick: Callable[[], None]
-) -> Warmup:
-    """Double a pilot run until MSER cuts less than half of it; the whole of it is then dropped."""
+def wanders(queues: Floats) -> bool:
+    """Whether queues, by stretch and then station, still remember the stretch before.
+
+    A queue near saturation moves like a random walk, which MSER often takes for a steady state.
+
+    >>> wanders(np.array([[0.0, 1, 2, 3, 4, 5, 4, 5, 6, 7]]).T), wanders(np.eye(10))
+    (True, False)
+    """
+    moves = (queues - queues.mean(axis=0))[:, queues.std(axis=0) > _STILL * queues.mean(axis=0)]
+    return bool((moves[1:] * moves[:-1]).sum() > _MOST_CORRELATION * (moves**2).sum())
+
+
+def _pilot(
+    blueprint: Blueprint, seed: int, least: int, tick: Callable[[], None]
+) -> Iterator[_Look]:
+    """A run that doubles in length after each look at it."""
     tallies = Tallies(blueprint, 1, Bins.covering(1, 1, 1, 0), NO_EXTRAS)
     engine = engine_for(blueprint, tallies, Luck(seed, _PILOT_RUN))
     stretch, areas = -(-least // _STRETCHES), list[Floats]()
     while True:
         while len(areas) < _STRETCHES:
             engine.run(0, customers=stretch)
-            areas.append(tallies.areas[0, :-1][:, [ELAPSED, PRESENT]])
+            areas.append(tallies.areas[0, :-1][:, [ELAPSED, PRESENT, BUSY]])
             tallies.areas[:] = 0
             tick()
-        elapsed, present = np.array(areas).T
+        elapsed, *sums = np.array(areas).transpose(2, 0, 1)
+        present, busy = sums / np.where(elapsed > 0, elapsed, 1)
         # Unlike their sum, the norm of the queues also moves while a closed network rebalances.
-        series = np.linalg.norm(present / np.where(elapsed > 0, elapsed, 1), axis=0)
+        series = np.linalg.norm(present, axis=1)
         level = np.ptp(series[_STRETCHES // 2 :]) <= 1e-6 * series[-1]
-        settled = bool(level) or truncation(series) < _STRETCHES // 2
-        if settled or 2 * engine.started > most:
-            return Warmup(engine.started, settled)
+        cut = min(truncation(series), _STRETCHES // 2 - 1 if level else _STRETCHES)
+        queues = (present - busy)[_STRETCHES // 4 :].round(6)
+        yield _Look(engine.started, cut * stretch, wanders(queues))
         areas = [first + second for first, second in zip(areas[::2], areas[1::2], strict=True)]
         stretch *= 2
+
+
+def detect(
+    blueprint: Blueprint, seed: int, least: int, most: int, extended: int, tick: Callable[[], None]
+) -> Warmup:
+    """Double a pilot run, up to `most`, until MSER cuts less than half of it; all that is dropped.
+
+    While the queues wander it goes on, up to `extended`, and a share of that is dropped if more.
+    """
+    looks = _pilot(blueprint, seed, least, tick)
+    while not (look := next(looks)).settled:
+        if 2 * look.length > (most if look.wanders else max(most, extended)):
+            return Warmup(look.length, False, False)
+    first, calm = look, None if look.wanders else look
+    while 2 * look.length <= extended and not (calm and look.length >= _PROOF * calm.length):
+        look = next(looks)
+        calm = None if look.wanders else calm or (look if look.settled else None)
+    if calm is None:
+        return Warmup(look.length, True, False)
+    return Warmup(max(first.length, 2 * calm.cut, calm.length // _WARMUPS_A_PILOT))

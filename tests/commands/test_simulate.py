@@ -5,6 +5,8 @@ import io
 
 import pytest
 
+from qcalc.core.limits import Limit
+from qcalc.simulation import experiment
 from tests.support import answer, check_working, qcalc, refusal
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -117,6 +119,25 @@ def test_an_approximate_formula_is_marked_as_one():
     found = answer("simulate G/G/3 --load 2 --mu 1 --cv 0.5 --arrival-cv 2 --customers 20000")
     assert "analytic.mean_wait" in found["approximate"]
     assert "analytic.utilization" not in found["approximate"]
+
+
+def test_an_exact_formula_is_not():
+    line = f"simulate {QUEUE} --customers 9000 --get analytic.mean_wait"
+    assert qcalc(line)[1:] == ("1.0\n", "")
+
+
+def test_rows_show_their_analytic_values_too():
+    assert "12.5%\n" in qcalc(f"simulate {QUEUE} --customers 9000 --states 2").out
+    shown = qcalc("simulate examples/three-tier.toml --customers 9000").out
+    assert "48%" in shown.partition("Stations: analytic")[2]
+
+
+def test_the_usual_length_gives_way_to_what_was_asked(monkeypatch):
+    monkeypatch.setattr(experiment, "_CUSTOMERS", 10_000)
+    monkeypatch.setattr(experiment, "UNASKED_VISITS", Limit("visits", 400_000))
+    assert answer(f"simulate {QUEUE} --replications 50")["customers"] == 100_000
+    assert answer(f"simulate {QUEUE} --duration 300000")["replications"] == 4
+    assert "--replications" in refusal(f"simulate {QUEUE} --duration 900000")
 
 
 def test_periods_are_the_rows_of_csv_and_can_be_required():

@@ -30,11 +30,16 @@ def test_intervals_hold_the_exact_value_about_as_often_as_they_should(model):
     assert 0.9 <= np.mean(list(shares.values())) <= 0.995
 
 
-def test_equal_batches_give_students_interval():
+def test_short_runs_leave_room_for_the_long_queues_they_missed():
+    shares = coverage("M/M/1 --lambda 0.95 --mu 1 --customers 1000", range(1, 61))
+    assert shares["mean_wait"] >= 0.88
+
+
+def test_equal_batches_give_students_interval_with_an_error_that_grows_with_the_mean():
     means = 10 + np.array([-3, -2, -2, -1, -1, 0, 0, 1, 1, 2, 2, 3.0])
     estimate = Estimator(0.9, 1e6).mean(50 * means, np.full(12, 50.0))
-    expected = stats.t.interval(0.9, 11, means.mean(), stats.sem(means))
-    assert (estimate.low, estimate.high) == pytest.approx(expected)
+    low, high = stats.t.interval(0.9, 11, 10, stats.sem(means))
+    assert (estimate.low, estimate.high) == pytest.approx((low, 10 + (high - 10) * high / 10))
 
 
 def test_skewed_batches_move_only_the_upper_end():
@@ -45,7 +50,8 @@ def test_skewed_batches_move_only_the_upper_end():
         stats.t.ppf(0.975, 29),
     )
     lean = stats.skew(means) * (2 * t**2 + 1) / (6 * np.sqrt(30)) * stats.sem(means)
-    assert (estimate.low, estimate.high) == pytest.approx((low, high + lean))
+    growth = (high - means.mean()) ** 2 / means.mean()
+    assert (estimate.low, estimate.high) == pytest.approx((low, high + lean + growth))
 
 
 def test_control_variates_are_a_regression():
@@ -120,9 +126,20 @@ def test_a_slow_start_is_dropped():
     assert found["mean_in_system"] == pytest.approx(9999, abs=0.2)
 
 
+def test_a_queue_near_saturation_gets_a_warm_up_to_match():
+    # The mean of M/M/1 comes within 1% of its limit after about 8 / (1 − ρ)² = 20,000 arrivals.
+    line = "simulate M/M/1 --lambda 0.98 --mu 1 --customers 100 --replications 2 --seed"
+    assert sum(answer(f"{line} {seed}")["warmup"] > 20_000 for seed in range(10)) >= 7
+
+
+def test_replications_that_remember_their_start_give_no_interval():
+    found = answer("simulate M/M/1 --lambda 0.9999 --mu 1 --customers 1000 --replications 2")
+    assert found["confidence"]["mean_wait"] == {"low": None, "high": None}
+
+
 @pytest.mark.parametrize("warmup", ["", "--warmup 0"])
 def test_a_run_that_never_settles_gives_no_interval(warmup):
-    found = answer(f"simulate M/M/1/1000000 --lambda 2 --mu 1 --customers 20000 {warmup}")
+    found = answer(f"simulate E2/E2/1/1000000 --lambda 2 --mu 1 --customers 20000 {warmup}")
     assert found["confidence"]["mean_wait"] == {"low": None, "high": None}
     assert "drifting" in found["warnings"][0]
 
