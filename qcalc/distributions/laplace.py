@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from qcalc.distributions.base import Distribution
+from qcalc.distributions.gamma import Gamma
+from qcalc.numerics.geometric import exp_excess
 
 _MARKS = np.arange(2.0, 750, 4)
 _SERIES = [(-1) ** order / math.factorial(order + 2) for order in reversed(range(17))]
@@ -20,6 +22,11 @@ def transform(distribution: Distribution, rate: float) -> tuple[float, float, fl
     """
     if rate == 0:
         return 1.0, 0.0, 0.0
+    if isinstance(distribution, Gamma):
+        stage = math.log1p(rate * distribution.scale)
+        power = distribution.shape * stage
+        curve = distribution.shape * exp_excess(stage) + exp_excess(-power)
+        return math.exp(-power), -math.expm1(-power), curve
     times, weights = distribution.atoms(_MARKS / rate)
     powers = rate * times
     ended, small = -np.expm1(-powers), np.minimum(powers, 1)

@@ -6,6 +6,8 @@ same arrivals. The mean is then exact for M/G/1, M/D/c and G/M/c, and in heavy t
 """
 
 import math
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +42,46 @@ _NEVER = 1e-250
 def _weighted(ratio: float, power: float) -> float:
     """ratio^power below 1, and its tangent above, which cannot run away in light traffic."""
     return float(ratio**power) if ratio < 1 else 1 + (ratio - 1) * power
+
+
+class Estimate(NamedTuple):
+    """The mean wait and the chance of one, with the terms they come from; times are in services."""
+
+    wait: float
+    chance: float
+    mm: float
+    md: float
+    gm: float
+    mg: float
+    miss: float
+    power: float
+
+
+def estimate(arrivals: Distribution, serving: float, load: Fraction, servers: int) -> Estimate:
+    """At a stable load above zero. `serving` is the service's cv²; `arrivals` gives only a shape.
+
+    >>> from qcalc.distributions.exponential import Exponential
+    >>> estimate(Exponential(Fraction(1)), 0, Fraction(1, 2), 1).wait
+    0.5
+    """
+    arriving, spare = arrivals.scv, float(servers - load)
+    markovian = wait_probability(load, servers)
+    fixed = markovian / spare / 2
+    if servers > 1:
+        fixed = FixedService(load, servers).waiting / float(load)
+    chance, decay = markovian, spare
+    if not arrivals.is_exponential:
+        chance, decay, _ = delay(arrivals.with_mean(1 / load), servers)
+    mm, md, gm = (max(wait, _NEVER) for wait in (markovian / spare, fixed, chance / decay))
+    mg = mm * (1 + serving) / (mm / md + serving * max(0, 2 - mm / md))
+    miss, power = gm / mm / ((arriving + 1) / 2), math.sqrt((arriving + 1) / (arriving + serving))
+    wait = mg * (arriving + serving) / (1 + serving) * _weighted(miss, power)
+    odds, shifted = (max(each, _NEVER) / max(1 - each, 1e-17) for each in (markovian, chance))
+    odds *= _weighted(shifted / odds, power)
+    chance = odds / (1 + odds)
+    if min(wait, chance) < 1e30 * _NEVER:
+        wait = chance = 0.0
+    return Estimate(wait, chance, mm, md, gm, mg, miss, power)
 
 
 def _response_tail(service: Distribution, chance: float, if_delayed: float, time: float) -> float:
@@ -96,20 +138,7 @@ def interpolation(
             "The G/G/c approximation rests on variances, and one of these is infinite. Use "
             "simulate, and expect it to settle slowly."
         )
-    markovian = wait_probability(load, servers)
-    spare, fixed = float(servers - load), FixedService(load, servers).waiting / float(load)
-    chance, decay = markovian, spare
-    if not arrivals.is_exponential:
-        chance, decay, _ = delay(arrivals.with_mean(1 / load), servers)
-    mm, md, gm = (max(wait, _NEVER) for wait in (markovian / spare, fixed, chance / decay))
-    mg = mm * (1 + serving) / (mm / md + serving * max(0, 2 - mm / md))
-    miss, power = gm / mm / ((arriving + 1) / 2), math.sqrt((arriving + 1) / (arriving + serving))
-    wait = mg * (arriving + serving) / (1 + serving) * _weighted(miss, power)
-    odds, shifted = (max(each, _NEVER) / max(1 - each, 1e-17) for each in (markovian, chance))
-    odds *= _weighted(shifted / odds, power)
-    chance = odds / (1 + odds)
-    if min(wait, chance) < 1e30 * _NEVER:
-        wait = chance = 0.0
+    wait, chance, mm, md, gm, mg, miss, power = estimate(arrivals, serving, load, servers)
     if_delayed = mean * wait / chance if chance else mean
     times = Times(
         lambda time: 1 - chance * math.exp(-time / if_delayed),
@@ -131,7 +160,7 @@ def interpolation(
         extras,
         times,
     )
-    textbook = mean * markovian / spare * (arriving + serving) / 2
+    textbook = mean * mm * (arriving + serving) / 2 if mm > _NEVER else 0.0
     return result.replace(
         values={**result.values, ALLEN_CUNNEEN: textbook},
         notes=["No exact formula fits this queue. Check a close decision with simulate."],

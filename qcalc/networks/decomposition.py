@@ -2,23 +2,43 @@
 
 Each stream is described by its rate and the squared coefficient of variation (cv²) of its gaps.
 Those follow from linear equations for splitting, merging and passing through a station; each
-station is then solved by itself.
+station is then solved by itself, as the G/G/c of `qcalc queue`.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from qcalc.core.errors import NoAnswerError
+from qcalc.core.limits import Limit
+from qcalc.distributions.base import Distribution
 from qcalc.networks import traffic
 from qcalc.networks.flow_equations import solve_flows
 from qcalc.networks.graphs import reachable
-from qcalc.networks.loading import Loading, no_formula
+from qcalc.networks.loading import Load, Loading, no_formula
 from qcalc.networks.model import JobClass, Visits
 from qcalc.networks.speeds import SpeedTable
 
+GENERAL_SERVERS = Limit("servers in all at multi-server stations outside the product form", 50_000)
+
 _LEAST_SERVICE_SCV = 0.2
+_ROUNDING = 1e-12
+_FEWER = 'Make the largest stations pure delays, with servers = "infinite".'
+
+
+class _Stream(NamedTuple):
+    """Arrivals from outside at a station: a `share` of a source. Without `gaps` it is Poisson."""
+
+    station: str
+    rate: float
+    share: float
+    gaps: Distribution | None
+
+    @property
+    def scv(self) -> float:
+        return 1 + min(self.share, 1.0) * (self.gaps.scv - 1) if self.gaps else 1.0
 
 
 class Mixture(NamedTuple):
@@ -56,21 +76,20 @@ def takes_turns(loading: Loading, station: str) -> bool:
 
 def general_entries(loading: Loading) -> set[str]:
     """The stations at which arrivals that are not Poisson enter."""
-    return {station for station, _, _, poisson in _entries(loading) if not poisson}
+    return {stream.station for stream in _entries(loading) if stream.gaps}
 
 
-def _entries(loading: Loading) -> Iterator[tuple[str, float, float, bool]]:
-    """Each stream from outside: its station, rate and cv², and whether it is Poisson."""
+def _entries(loading: Loading) -> Iterator[_Stream]:
     for name, jobs in loading.network.classes.items():
         for source in jobs.sources:
             gaps = source.distribution
+            gaps = None if gaps and gaps.is_exponential else gaps
             if gaps and math.isinf(gaps.scv):
                 what = "arrivals whose gaps have an infinite variance"
                 raise no_formula(loading.network.place(source.station, name), what)
             starts = {source.station: 1.0} if source.station else _starts(loading, name, jobs)
             for station, share in starts.items():
-                scv = 1 + min(share, 1.0) * (gaps.scv - 1) if gaps else 1.0
-                yield station, float(source.rate) * share, scv, not gaps or gaps.is_exponential
+                yield _Stream(station, float(source.rate) * share, share, gaps)
 
 
 def _starts(loading: Loading, name: str, jobs: JobClass) -> dict[str, float]:
@@ -95,10 +114,10 @@ def _flows(loading: Loading) -> dict[str, dict[str, float]]:
     return flows
 
 
-def _mixture(loading: Loading, station: str) -> Mixture:
+def _mixture(load: Load, class_rates: Mapping[str, Fraction]) -> Mixture:
     weighted = [
-        (float(use.visits * loading.network.classes[name].arrival_rate), use.service)
-        for name, use in loading.stations[station].uses.items()
+        (float(use.visits * class_rates[name]), use.service)
+        for name, use in load.uses.items()
         if use.service.mean
     ]
     total = sum(rate for rate, _ in weighted)
@@ -116,9 +135,9 @@ def _mixture(loading: Loading, station: str) -> Mixture:
 def decompose(loading: Loading, in_turn: set[str]) -> dict[str, Variability]:
     """Every station that open jobs reach; `in_turn` are those that take turns."""
     flows = _flows(loading)
-    streams: dict[str, list[tuple[float, float]]] = {name: [] for name in flows}
-    for station, rate, scv, _ in _entries(loading):
-        streams[station] += [(rate, scv)] if rate else []
+    streams: dict[str, list[_Stream]] = {name: [] for name in flows}
+    for stream in _entries(loading):
+        streams[stream.station] += [stream] if stream.rate else []
     # A job that comes straight back is one longer service, which is far more accurate.
     repeats = {name: row.pop(name, 0.0) for name, row in flows.items()}
     feeders: dict[str, dict[str, float]] = {name: {} for name in flows}
@@ -126,23 +145,29 @@ def decompose(loading: Loading, in_turn: set[str]) -> dict[str, Variability]:
         for target, rate in row.items():
             feeders[target][name] = rate
     rates = {
-        name: sum(rate for rate, _ in streams[name]) + sum(feeders[name].values()) for name in flows
+        name: sum(each.rate for each in streams[name]) + sum(feeders[name].values())
+        for name in flows
     }
     used = [name for name in flows if rates[name]]
-    services = {
-        name: _service(
-            loading, name, name in in_turn, repeats[name] / (repeats[name] + rates[name])
-        )
-        for name in used
-    }
+    class_rates = {name: jobs.arrival_rate for name, jobs in loading.network.classes.items()}
+    services = {name: _mixture(loading.stations[name], class_rates) for name in used}
+    for name, (mean, scv) in services.items():
+        repeat = repeats[name] / (repeats[name] + rates[name])
+        # Elsewhere than at a first-come station, Poisson arrivals leave as Poisson: cv² acts as 1.
+        services[name] = Mixture(mean, repeat + (1 - repeat) * scv if name in in_turn else 1.0)
+        if name in in_turn and math.isinf(scv):
+            raise NoAnswerError(
+                f"{loading.network.place(name)}: the service time has an infinite second moment, "
+                'so there is no finite mean wait. Use discipline = "ps", or a lighter tail.'
+            )
     busy = {name: _busy(loading, name) for name in used}
     constant: dict[str, float] = {}
     carried: dict[str, dict[str, float]] = {name: {} for name in used}
     for name in used:
-        inflows = [*(rate for rate, _ in streams[name]), *feeders[name].values()]
+        inflows = [*(each.rate for each in streams[name]), *feeders[name].values()]
         merged = 1 / sum((rate / rates[name]) ** 2 for rate in inflows)
         weight = 1 / (1 + 4 * (1 - busy[name]) ** 2 * max(0.0, merged - 1))
-        total = sum(rate * scv for rate, scv in streams[name])
+        total = sum(each.rate * each.scv for each in streams[name])
         for source, rate in feeders[name].items():
             if source in carried:
                 split, square = min(1.0, rate / rates[source]), busy[source] ** 2
@@ -152,10 +177,33 @@ def decompose(loading: Loading, in_turn: set[str]) -> dict[str, Variability]:
                 carried[source][name] = weight * rate / rates[name] * split * (1 - square)
         constant[name] = 1 - weight + weight * total / rates[name]
     leak = {name: max(1e-300, 1 - sum(row.values())) for name, row in carried.items()}
-    return {
-        name: Variability(scv, services[name], _factor(loading, name, scv, services[name].scv))
-        for name, scv in solve_flows(constant, carried, leak).items()
+    arriving = solve_flows(constant, carried, leak)
+    general = [
+        name
+        for name in used
+        if max(abs(arriving[name] - 1), abs(services[name].scv - 1)) > _ROUNDING
+        if busy[name] and not isinstance(loading.stations[name].speeds, SpeedTable)
+    ]
+    servers = (loading.stations[name].speeds.top for name in general)
+    GENERAL_SERVERS.check(sum(count for count in servers if count > 1), _FEWER)
+    factors = {
+        name: _factor(
+            loading.stations[name],
+            arriving[name],
+            services[name].scv,
+            None if feeders[name] else _whole_stream(streams[name]),
+        )
+        for name in general
     }
+    return {
+        name: Variability(arriving[name], services[name], factors.get(name, 1.0)) for name in used
+    }
+
+
+def _whole_stream(streams: list[_Stream]) -> Distribution | None:
+    """The gaps between arrivals, where one source sends all its jobs and no other sends any."""
+    first, *others = streams
+    return first.gaps if first.share == 1 and not others else None
 
 
 def _busy(loading: Loading, station: str) -> float:
@@ -163,27 +211,19 @@ def _busy(loading: Loading, station: str) -> float:
     return float(load.share(load.open_load))
 
 
-def _service(loading: Loading, station: str, in_turn: bool, repeat: float) -> Mixture:
-    """Elsewhere than at a first-come station, Poisson arrivals leave as Poisson: cv² acts as 1."""
-    mean, scv = _mixture(loading, station)
-    if in_turn and math.isinf(scv):
-        raise NoAnswerError(
-            f"{loading.network.place(station)}: the service time has an infinite "
-            'second moment, so there is no finite mean wait. Use discipline = "ps", or a lighter '
-            "tail."
-        )
-    return Mixture(mean, repeat + (1 - repeat) * scv if in_turn else 1.0)
+def _factor(load: Load, arriving: float, serving: float, gaps: Distribution | None) -> float:
+    """The mean wait over that of M/M/c. A gamma stands in for gaps known only by their cv²."""
+    servers, poisson = int(load.speeds.top), abs(arriving - 1) <= _ROUNDING and not gaps
+    if poisson and servers == 1:
+        return (1 + serving) / 2
+    if arriving + serving <= _ROUNDING:
+        return 0.0
+    from qcalc.distributions.gamma import Gamma
+    from qcalc.models.interpolation import estimate
 
-
-def _factor(loading: Loading, station: str, arrival_scv: float, service_scv: float) -> float:
-    """(ca² + cs²) / 2, with Krämer and Langenbach-Belz's reduction for smooth arrivals."""
-    speeds, busy = loading.stations[station].speeds, _busy(loading, station)
-    total = arrival_scv + service_scv
-    if isinstance(speeds, SpeedTable) or not busy:
-        return 1.0
-    if arrival_scv >= 1 or not total:
-        return total / 2
-    return total / 2 * math.exp(-2 * (1 - busy) * (1 - arrival_scv) ** 2 / (3 * busy) / total)
+    gaps = gaps or Gamma(Fraction(1), 1 if poisson else 1 / max(arriving, _ROUNDING))
+    found = estimate(gaps, serving, load.open_load, servers)
+    return found.wait / found.mm
 
 
 def inexact(loading: Loading, in_turn: set[str]) -> set[str]:

@@ -1,5 +1,6 @@
 """The working behind a network's result."""
 
+import math
 from collections.abc import Iterator
 
 from qcalc.core import measures
@@ -124,8 +125,8 @@ def _open_wait(solution: Solution, station: str) -> list[Step]:
             _AHEAD: excess * servers * variability.factor,
         }
         ahead = f"{{variability_factor}} × {ahead}"
-        if variability.arrival_scv < 1:
-            factor, note = "", "(ca² + cs²) / 2, lowered for smooth arrivals"
+        if servers > 1 or not math.isclose(variability.arrival_scv, 1, rel_tol=1e-12):
+            factor, note = "", "the wait in G/G/c, as qcalc queue finds it, over that in M/M/c"
     return steps(
         scope,
         (measures.LOAD, "{sum:busy_servers}" if others else "{arrival_rate} × {demand}"),
