@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from qcalc.core import quantities
@@ -136,10 +137,16 @@ class Numeric(Kind[N]):
         return words
 
 
+@lru_cache(maxsize=4096)
+def _quantity(text: str, dimension: Dimension) -> quantities.Quantity:
+    """A large model or batch repeats a few values many times."""
+    return READERS[dimension](text)
+
+
 def read_quantity(text: str, dimension: Dimension, where: str) -> quantities.Quantity:
     """Read a quantity of any sign and size, naming `where` if it cannot be read."""
     try:
-        return READERS[dimension](text)
+        return _quantity(text, dimension)
     except InputError as error:
         raise type(error)(f"{where}: {error}") from None
 

@@ -65,6 +65,10 @@ class Adjustable:
         """The input at a path. Override this to accept other spellings, or for speed."""
         return self.parameters().get(path)
 
+    def place(self, path: str) -> object:
+        """What is the same for every spelling of one path."""
+        return path
+
     def current(self, path: str) -> object:
         """The value at a path, or None. A solve starts from it when it is a number."""
         raise NotImplementedError

@@ -82,6 +82,9 @@ class Rows(Adjustable):
         name = max((name for name in self.records if path.startswith(f"{name}.")), key=len)
         return name, path[len(name) + 1 :]
 
+    def place(self, path: str) -> object:
+        return self._locate(path)
+
     def current(self, path: str) -> object:
         name, rest = self._locate(path)
         return self.records[name].current(rest)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -38,7 +38,10 @@ class _Place(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelFile(Adjustable):
-    """The values of a model file, each read but not yet checked against the others."""
+    """The values of a model file, each read but not yet checked against the others.
+
+    `changed` holds each key that has been changed since, with a path that did it.
+    """
 
     origin: str
     keys: Vocabulary
@@ -46,6 +49,7 @@ class ModelFile(Adjustable):
     classes: Mapping[str, Table]
     stations: Mapping[str, Table]
     warnings: tuple[str, ...] = ()
+    changed: Mapping[str, str] = field(default_factory=dict)
 
     def parameters(self) -> dict[str, Option[Any]]:
         paths = list(self.keys.top)
@@ -58,6 +62,9 @@ class ModelFile(Adjustable):
     def parameter(self, path: str) -> Option[Any] | None:
         place = self._locate(path)
         return place.option if place else None
+
+    def place(self, path: str) -> object:
+        return self._locate(path)
 
     def current(self, path: str) -> object:
         place = self._locate(path)
@@ -82,10 +89,11 @@ class ModelFile(Adjustable):
             table[place.key] = ByClass(old | changed)
         else:
             table[place.key] = _changed(old, place, value)
+        model = replace(self, changed={**self.changed, place.key: path})
         if place.section == "top":
-            return replace(self, top=table)
+            return replace(model, top=table)
         tables: Any = {**getattr(self, place.section), place.name: table}
-        return replace(self, **{place.section: tables})
+        return replace(model, **{place.section: tables})
 
     def echo(self) -> Value:
         return self.origin

@@ -47,7 +47,9 @@ WORKLOAD_OPTIONS = (POPULATION, ARRIVAL_RATE, THINK_TIME)
 
 def read(model: ModelFile, given: Given, needs_workload: bool = True) -> Network:
     """The network in a file, under the workload that the file and the options give."""
-    network = with_workload(build_network(model, opened=ARRIVAL_RATE in given), given)
+    written = build_network(model, opened=ARRIVAL_RATE in given)
+    network = with_workload(written, given)
+    _refuse_overridden(model, written, given)
     for name, jobs in network.classes.items():
         if jobs.is_open and not jobs.sources and (needs_workload or len(network.classes) > 1):
             where = network.place(class_name=name)
@@ -56,6 +58,19 @@ def read(model: ModelFile, given: Given, needs_workload: bool = True) -> Network
                 "a population for a closed one."
             )
     return network
+
+
+def _refuse_overridden(model: ModelFile, written: Network, given: Given) -> None:
+    """Refuse an option that would undo a --set, --solve or --sweep of a path."""
+    undone = {"population": [POPULATION], "think_time": [THINK_TIME], "arrival_rate": []}
+    if sum(len(jobs.sources) for jobs in written.classes.values()) == 1:
+        undone["arrival_rate"].append(ARRIVAL_RATE)
+    if len(written.classes) == 1:
+        undone["arrival_rate"].append(POPULATION)
+        undone["population"].append(ARRIVAL_RATE)
+        undone["think_time"].append(ARRIVAL_RATE)
+    for key, path in model.changed.items():
+        given.refuse(*undone.get(key, ()), because=f"it would override {path}. Keep one of them")
 
 
 def with_workload(network: Network, given: Given) -> Network:

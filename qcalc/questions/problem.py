@@ -16,6 +16,8 @@ from qcalc.core.records import echo
 from qcalc.core.result import Result, Value
 from qcalc.core.units import Units
 
+_LONGEST_PATH = 1000
+
 
 class Variable(NamedTuple):
     """An input that a question changes: an option, or a `parameter` at a `path` inside one."""
@@ -119,6 +121,11 @@ class Problem(NamedTuple):
         hint = suggestion(snake_case(name), known)
         raise InputError(f"{where}: {self.command.name} has no input {quote(name)}. {hint}")
 
+    def place(self, variable: Variable) -> object:
+        """What is the same for every spelling of one input."""
+        holder = self.given.get(variable.option)
+        return variable.option, holder.place(variable.path) if variable.path and holder else ""
+
     def current(self, variable: Variable) -> object:
         """The value that an input has now, or None."""
         value = self.given.get(variable.option)
@@ -142,9 +149,16 @@ class Problem(NamedTuple):
         updated = Given({**given.values, option: value}, given.units, given.varied | {option})
         return Problem(self.command, updated, changed, self.named_percentiles)
 
+    def assignment(self, text: str) -> tuple[str, str, str]:
+        """PATH=VALUE in its three parts. Both a name and a value may hold an equals sign."""
+        for sign in re.finditer("=", text[:_LONGEST_PATH]):
+            if self.find_variable(text[: sign.start()].strip()):
+                return text[: sign.start()], "=", text[sign.end() :]
+        return text.partition("=")
+
     def with_setting(self, setting: str) -> "Problem":
         """A copy changed by a --set of the form PATH=VALUE."""
-        name, equals, text = setting.partition("=")
+        name, equals, text = self.assignment(setting)
         if not equals:
             raise InputError(f"--set takes PATH=VALUE, such as db.servers=4, not {quote(setting)}.")
         variable = self.variable(name, "--set")

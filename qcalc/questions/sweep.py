@@ -34,7 +34,7 @@ class Axis(NamedTuple):
 
 def read_axis(problem: Problem, text: str) -> Axis:
     """Read INPUT=6,12,18 or INPUT=10..20 or INPUT=100/h..500/h:50/h or INPUT=1..1024:x2."""
-    name, equals, listed = text.partition("=")
+    name, equals, listed = problem.assignment(text)
     if not equals or not listed.strip():
         raise InputError(
             f"--sweep cannot read {quote(text)}. Write it like load=6,12,18 or servers=10..20 or "
@@ -115,7 +115,7 @@ def sweep(problem: Problem, question: Question, texts: Sequence[str], track: Tra
     varied = [axis.variable for axis in axes]
     if question.solve is not None:
         varied.append(problem.variable(question.solve, "--solve"))
-    places = [(variable.option, variable.path) for variable in varied]
+    places = [problem.place(variable) for variable in varied]
     for variable, place in zip(varied, places, strict=True):
         if places.count(place) > 1:
             raise InputError(f"{variable.name} is varied twice. Sweep it once, or solve for it.")

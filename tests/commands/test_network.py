@@ -154,3 +154,34 @@ def test_names_stay_text_in_diagrams(folder, language, label):
         'arrival_rate = 1\n[stations."\\"]<x>|\\\\\\u001b"]\nservice_time = 0.5\n'
     )
     assert label in qcalc(f"network m.toml --diagram {language}").out
+
+
+@pytest.mark.parametrize("servers", [1, 10])
+@pytest.mark.parametrize("gaps", ["exponential:mean=2", "lognormal:mean=2,cv=2"])
+def test_a_lone_general_station_agrees_with_queue(tmp_path, gaps, servers):
+    service = f"gamma:mean={1.5 * servers},cv=0.5"
+    model = tmp_path / "model.toml"
+    model.write_text(f'[stations.s]\narrivals="{gaps}"\nservice="{service}"\nservers={servers}')
+    alone = answer(f"queue G/G/{servers} --arrivals {gaps} --service {service}")
+    assert answer(f"network {model}")["mean_response"] == pytest.approx(alone["mean_response"])
+    assert check_working(f"network {model}")
+
+
+def test_a_name_in_a_path_may_hold_an_equals_sign(tmp_path):
+    model = tmp_path / "model.toml"
+    model.write_text('arrival_rate = 1\n[stations."=SUM(A1)"]\nservice_time = 0.1')
+    changed = answer(f"network {model} --set '=SUM(A1).service=deterministic:mean=0.5'")
+    assert changed["mean_response"] == pytest.approx(0.75)
+    assert len(answer(f"network {model} --sweep '=SUM(A1).servers=1,2'")) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--sweep stations.db.servers=1,2 --sweep db.servers=3,4", "varied twice"),
+        ("--sweep web.arrival_rate=1/s,2/s --arrival-rate 9/s", "override web.arrival_rate"),
+        ("--set web.arrival_rate=1/s --population 9", "override web.arrival_rate"),
+    ],
+)
+def test_a_change_that_another_would_undo_is_refused(options, words):
+    assert words in refusal(f"network examples/three-tier.toml {options}")
