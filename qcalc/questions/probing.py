@@ -7,11 +7,11 @@ monotone measures and humps such as ALOHA's throughput.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise, zip_longest
+from itertools import dropwhile, pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from qcalc.core.comparison import ROUNDING
-from qcalc.core.errors import QcalcError, UnstableError
+from qcalc.core.errors import LimitError, QcalcError, UnstableError
 from qcalc.core.kinds import Numeric
 from qcalc.core.outcomes import Verdict
 from qcalc.core.result import Result
@@ -23,6 +23,8 @@ _SMALLEST, _LARGEST = 1e-24, 1e24
 _MOST_REFINEMENTS = 200
 _FEWEST_COMBED, _MOST_COMBED = 32, 1500
 _COSTLY_FROM = 1e-6
+# A measure of a model that sizes its own servers may dip before it follows its trend.
+_MOST_SETBACKS = 4
 
 
 class Probe(NamedTuple):
@@ -108,6 +110,31 @@ class Survey:
         """Whether any value so far meets every requirement."""
         return any(probe.meets(self.every) for probe in self._probes.values())
 
+    def alone(self, index: int) -> "Survey":
+        """A survey for one requirement only, which no other can cut short."""
+        if len(self.requirements) == 1:
+            return self
+        survey = Survey(self.problem, self.variable, self.kind, [self.requirements[index]])
+        for value, probe in self._probes.items():
+            survey._probes[value] = probe._replace(verdicts=probe.verdicts[index : index + 1])
+        survey.explore()
+        return survey
+
+    def keep_first_stretch(self, upward: bool) -> None:
+        """Where the requirements hold, fail and hold again, forget all past that failure."""
+        for requirement in self.requirements if self.precision < _COSTLY_FROM else ():
+            # A narrow stretch that fails may lie between the probes.
+            contrary = Survey(self.problem, self.variable, self.kind, [requirement.opposite()])
+            contrary.explore()
+            for probe in contrary.probes():
+                if probe.meets([0]):
+                    self.probe(probe.value)
+        probes = self.probes()[:: 1 if upward else -1]
+        onward = dropwhile(lambda probe: not probe.meets(self.every), probes)
+        rest = dropwhile(lambda probe: probe.error or probe.meets(self.every), onward)
+        for probe in dropwhile(lambda probe: not probe.meets(self.every), rest):
+            del self._probes[probe.value]
+
     def _comb(self, start: float) -> None:
         """Try every value below the lowest that holds, or as many as are cheap."""
         top = int(
@@ -165,7 +192,7 @@ class Survey:
     def _walk(self, start: Probe, upward: bool) -> None:
         """Go one way until there is no answer, no hope, or nothing left to change."""
         costly = self.precision >= _COSTLY_FROM
-        previous, improved = start, set[int]()
+        previous, improved, setbacks = start, set[int](), 0
         for value in self._outward(start.value, upward):
             probe = self.probe(value)
             if probe.error is not None:
@@ -175,7 +202,8 @@ class Survey:
             improved |= {index for index in self.every if changes[index] > 0}
             failing = [index for index in self.every if not probe.verdicts[index].holds]
             hopeless = (changes[index] < 0 or (costly and levelled[index]) for index in failing)
-            if any(hopeless) and not self.problem.command.bumpy:
+            setbacks += any(hopeless) and not self.problem.command.bumpy
+            if setbacks >= (1 if costly else _MOST_SETBACKS):
                 return
             if not failing and (all(levelled) or (costly and min(changes) > 0)):
                 return
@@ -210,12 +238,19 @@ class Survey:
             return {gap for place in holding for gap in (place - 1, place)}
         answered = [place for place, probe in enumerate(probes) if probe.error is None]
         best = max(answered, key=lambda place: room(probes[place].verdicts[index]))
-        sides = [place for place in (best - 1, best + 1) if 0 <= place < len(probes)]
-        worse = [place for place in sides if probes[place].error is None]
-        if any(not self.change(probes[place], probes[best], index) for place in worse):
-            return set()
-        # A peak may hide on either side of the best probe, or lie against the edge of stability.
-        return {min(place, best) for place in sides if len(worse) == 2 or place not in worse}
+        level = {place for place in answered if not self.change(probes[place], probes[best], index)}
+        # A measure may lie level until close to the edge of stability, as a median wait does.
+        gaps = {
+            min(place, side)
+            for place in level
+            for side in (place - 1, place + 1)
+            if 0 <= side < len(probes) and probes[side].error is not None
+            if not isinstance(probes[side].error, LimitError) or len(level) == 1
+        }
+        # A peak may hide on either side of the best probe.
+        if {best - 1, best + 1} <= set(answered) - level:
+            gaps |= {best - 1, best}
+        return gaps
 
     def edge(self, which: Sequence[int], upward: bool) -> tuple[Probe, Probe | None]:
         """The last probe one way that meets these requirements, and the first past it, if any."""

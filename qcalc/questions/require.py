@@ -33,6 +33,11 @@ class Requirement:
         self.text = f"{self.path} {self.operator} {self.limit_text}"
         self._quantities: dict[Dimension, Quantity] = {}
 
+    def opposite(self) -> "Requirement":
+        """The requirement that holds where this one fails."""
+        operator = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}[self.operator]
+        return Requirement(f"{self.path} {operator} {self.limit_text}")
+
     def judge(self, result: Result) -> Verdict:
         """The verdict; where the path has a `*`, that of the row that fares worst."""
         verdicts = [self._judge_one(result, found) for found in paths.find(result, self.path)]

@@ -14,6 +14,9 @@ from qcalc.questions.probing import Probe, Survey
 from qcalc.questions.problem import Problem
 from qcalc.questions.require import Requirement, room
 
+# A step, as a share of a real input, that is well clear of any rounding.
+_CLEAR = 0.05
+
 
 class _End(NamedTuple):
     """One end of the values that hold.
@@ -43,7 +46,12 @@ def solve(
     if not survey.feasible():
         raise _why_none(survey)
     wants_most = variable.parameter.planner_wants == "most"
-    chosen, other = _choose(survey, _end(survey, wants_most), _end(survey, not wants_most))
+    wanted, other = _end(survey, wants_most), _end(survey, not wants_most)
+    _refuse_a_fixed_input(wanted, other)
+    if wanted.nature == "open" and other.nature != "edge":
+        survey.keep_first_stretch(wants_most)
+        wanted = _end(survey, wants_most)
+    chosen, other = _choose(survey, wanted, other)
     _refuse_an_asymptote(survey, chosen)
     neighbour = None
     if outside := chosen.outside:
@@ -64,12 +72,23 @@ def _end(survey: Survey, highest: bool) -> _End:
         at_bound = inside.value == (survey.kind.high if highest else survey.kind.low)
         return _End(inside, None, highest, "bound" if at_bound else "open")
     if outside.error is None:
+        failing = [index for index in survey.every if not outside.verdicts[index].holds]
+        if all(_fails_by_rounding(survey, index, inside, highest) for index in failing):
+            return _End(inside, None, highest, "open")
         return _End(inside, outside, highest, "edge")
     if isinstance(outside.error, LimitError) or not survey.kind.whole:
         return _End(inside, outside, highest, "open")
     return _End(
         inside, outside, highest, "bound" if isinstance(outside.error, InputError) else "edge"
     )
+
+
+def _refuse_a_fixed_input(one: _End, other: _End) -> None:
+    """Refuse to vary an input that the others fix, so that any other value contradicts them."""
+    errors = [end.outside.error if end.outside else None for end in (one, other)]
+    faults = [error for error in errors if isinstance(error, InputError)]
+    if len(faults) == 2 and math.isclose(one.inside.value, other.inside.value, rel_tol=1e-2):
+        raise faults[0]
 
 
 def _choose(survey: Survey, wanted: _End, other: _End) -> tuple[_End, _End]:
@@ -92,22 +111,34 @@ def _choose(survey: Survey, wanted: _End, other: _End) -> tuple[_End, _End]:
     )
 
 
+def _hugs_its_limit(survey: Survey, index: int, probe: Probe, side: int) -> bool:
+    """Whether a measure is all but at its limit here, and nowhere past it on one side (1 holds)."""
+    if probe.error is not None:
+        return False
+    noise = abs(probe.verdicts[index].limit) * ROUNDING
+    rooms = (room(each.verdicts[index]) for each in survey.probes() if each.error is None)
+    near = abs(room(probe.verdicts[index])) <= max(1e4 * noise, 1e-200)
+    return near and not any(side * each > noise for each in rooms)
+
+
+def _fails_by_rounding(survey: Survey, index: int, inside: Probe, highest: bool) -> bool:
+    """Whether an edge is only where a measure rounds to its limit, as a utilization to 100%."""
+    if not survey.kind.whole:
+        inside = survey.probe(inside.value * (1 - _CLEAR if highest else 1 + _CLEAR))
+    return inside.meets([index]) and _hugs_its_limit(survey, index, inside, -1)
+
+
 def _refuse_an_asymptote(survey: Survey, end: _End) -> None:
     """Refuse an answer owed to rounding, such as the trunks at which blocking underflows to 0."""
     if end.outside is None or end.outside.error is not None:
         return
-    beyond = end.outside
-    answered = [probe for probe in survey.probes() if probe.error is None]
-    for index in survey.every:
-        noise = abs(beyond.verdicts[index].limit) * ROUNDING
-        if end.outside.verdicts[index].holds or any(
-            room(probe.verdicts[index]) > noise for probe in answered
-        ):
+    for index, verdict in enumerate(end.outside.verdicts):
+        if verdict.holds or not _hugs_its_limit(survey, index, end.inside, 1):
             continue
-        if not survey.kind.whole:
-            beyond = survey.probe(end.outside.value * (1.05 if end.highest else 0.95))
-        if beyond.error is None and -room(beyond.verdicts[index]) <= max(1e4 * noise, 1e-200):
-            verdict = beyond.verdicts[index]
+        beyond = end.outside
+        if not survey.kind.whole and end.inside.value:
+            beyond = survey.probe(end.inside.value * (1 + _CLEAR if end.highest else 1 - _CLEAR))
+        if _hugs_its_limit(survey, index, beyond, 1):
             raise NoAnswerError(
                 f"No {_label(survey)} gives {verdict.requirement}: {verdict.path} only comes ever "
                 f"closer to {_figure(survey, verdict, verdict.limit)}. Allow a little more."
@@ -115,30 +146,32 @@ def _refuse_an_asymptote(survey: Survey, end: _End) -> None:
 
 
 def _why_none(survey: Survey) -> QcalcError:
-    answered = [probe for probe in survey.probes() if probe.error is None]
-    if not answered:
+    if all(probe.error for probe in survey.probes()):
         first = survey.first_error()
         if isinstance(first, InputError):
             return first
         return NoAnswerError(f"No {_label(survey)} gives the model an answer. {first}")
-    for index in survey.every:
-        if not any(probe.meets([index]) for probe in answered):
-            return _out_of_reach(survey, answered, index)
-    spans = [_span(survey, index) for index in survey.every]
+    spans = []
+    for alone in map(survey.alone, survey.every):
+        if not alone.feasible():
+            return _out_of_reach(alone)
+        spans.append(_span(alone))
     return NoAnswerError(
         f"No {_label(survey)} meets every requirement: {listing(filter(None, spans))}. Relax one, "
         "or change another input."
     )
 
 
-def _out_of_reach(survey: Survey, answered: Sequence[Probe], index: int) -> NoAnswerError:
-    best = max(answered, key=lambda probe: room(probe.verdicts[index]))
-    verdict, label = best.verdicts[index], _label(survey)
+def _out_of_reach(survey: Survey) -> NoAnswerError:
+    """Why the one requirement of a survey holds nowhere."""
+    answered = [probe for probe in survey.probes() if probe.error is None]
+    best = max(answered, key=lambda probe: room(probe.verdicts[0]))
+    verdict, label = best.verdicts[0], _label(survey)
     start = f"No {label} gives {verdict.requirement}: {verdict.path}"
     if verdict.actual is None or math.isinf(verdict.actual):
         return NoAnswerError(f"{start} is {_figure(survey, verdict, verdict.actual)} throughout.")
     figure = _figure(survey, verdict, verdict.actual)
-    if len(answered) > 2 and not any(survey.change(probe, best, index) for probe in answered):
+    if len(answered) > 2 and not any(survey.change(probe, best, 0) for probe in answered):
         return NoAnswerError(f"{start} is {figure} whatever the {label}. Solve for another input.")
     for key, value in (best.result.inputs if best.result else {}).items():
         alike = isinstance(key, Measure) and key.dimension is verdict.measure.dimension
@@ -150,7 +183,7 @@ def _out_of_reach(survey: Survey, answered: Sequence[Probe], index: int) -> NoAn
     stop = next(
         (probe.error for probe in survey.probes() if isinstance(probe.error, LimitError)), None
     )
-    if stop and best is answered[-1] and survey.change(answered[-2:][0], best, index):
+    if stop and best is answered[-1] and survey.change(answered[-2:][0], best, 0):
         return NoAnswerError(
             f"{start} only reaches {figure}, at {_shown(survey, best.value)}. {stop}"
         )
@@ -159,14 +192,14 @@ def _out_of_reach(survey: Survey, answered: Sequence[Probe], index: int) -> NoAn
     )
 
 
-def _span(survey: Survey, index: int) -> str:
-    """Where one requirement holds, in words."""
+def _span(survey: Survey) -> str:
+    """Where the one requirement of a survey holds, in words."""
     needs = []
     for highest, words in ((False, "at least"), (True, "at most")):
-        inside, outside = survey.edge([index], highest)
+        inside, outside = survey.edge([0], highest)
         if outside is not None and outside.error is None:
             needs.append(f"{words} {_shown(survey, inside.value)}")
-    return f"{survey.requirements[index].text} needs {listing(needs)}" if needs else ""
+    return f"{survey.requirements[0].text} needs {listing(needs)}" if needs else ""
 
 
 def _label(survey: Survey) -> str:

@@ -27,6 +27,8 @@ def test_a_round_answer_comes_out_round_unless_the_comparison_is_strict():
         ("mm1 --lambda 1e-9 --solve service-time --require 'p_wait <= 0.5'", "service_time", 5e8),
         ("mm1 --mu 1 --solve lambda --require 'utilization >= 99.99%'", "lambda", 0.9999),
         ("mm1 --mu 1 --solve lambda --require 'wait_p50 <= 0'", "lambda", 0.5),
+        ("mm1 --mu 1 --solve lambda --require 'wait_p50 > 0'", "lambda", 0.5),
+        ("erlang-c -c 10000 --solve load --require 'mean_in_queue >= 1e6'", "load", 9999.99001),
         ("mm1 --load 0.5 --solve at-least --require 'p_at_least < 1e-3'", "at_least", 10),
         ("erlang-b --trunks 1 --solve load --require 'blocking <= 1e-15'", "load", 1e-15),
         ("erlang-c --load 1e9 --solve agents --require 'utilization <= 80%'", "agents", 1.25e9),
@@ -78,6 +80,19 @@ def test_requirements_that_pull_apart_give_the_planners_end_and_the_other():
         (f"{RESPONSE} 'mean_response <= 10ms'", "ever closer"),
         (f"{RESPONSE} 'utilization <= 100%'", "none is the highest"),
         ("erlang-b --load 12 --solve trunks --require 'blocking <= 0'", "ever closer"),
+        (
+            "erlang-c --lambda 10 -c 14 --within 0.1 --solve aht --require 'service_level >= 1'",
+            "ever closer",
+        ),
+        (
+            "network examples/time-sharing.toml --solve population --require 'disk.utilization<1'",
+            "none is the highest",
+        ),
+        (
+            "mm1 --mu 1 --capacity 9 --lambda 1 --solve lambda --require 'blocking < 1%' "
+            "--require 'blocking > 99.99999%'",
+            "blocking > 99.99999% needs at least",
+        ),
         ("mm1 --lambda 2 --mu 1 --solve capacity --require 'blocking < 1%'", "never be under 50%"),
         ("mm1 --lambda 2 --mu 1 --solve within --require 'service_level > 0.5'", "Unstable"),
         ("mm1 --lambda 1 --mu 2 --solve within --require 'mean_wait < 0.1'", "whatever the within"),
@@ -94,11 +109,24 @@ def test_where_nothing_works_it_says_why(line, words):
         ("mm1 --mu 1 --solve arival-rate --require 'p_wait < 0.5'", "Did you mean arrival_rate?"),
         ("mm1 --solve lambda --require 'p_wait < 0.5'", "service time is missing"),
         ("mm1 --mu 1 --solve lambda --require 'pwait < 0.5'", "Did you mean p_wait?"),
+        ("mm1 --lambda 1 --mu 2 --solve service-time --require 'mean_wait < 1'", "--service-rate"),
         ("mm1 --lambda 1 --solve service --require 'p_wait < 0.5'", "numeric input"),
     ],
 )
 def test_a_bad_solve_is_bad_input(line, words):
     assert words in refusal(line)
+
+
+def test_a_requirement_that_holds_at_both_extremes_gives_an_edge():
+    line = "mm1 --lambda 0.8 --capacity 1 --solve mu --require 'variance_in_system <= 0.16'"
+    # One place is busy with chance p = 0.8 / (0.8 + mu), and p·(1 − p) is 0.16 at p = 0.2.
+    assert answer(line)["solved"] == {"mu": pytest.approx(3.2)}
+
+
+def test_a_narrow_stretch_that_fails_is_not_overlooked():
+    found = answer("aloha --slotted --solve attempt-rate --require 'throughput < 0.3678'")
+    rate = found["solved"]["attempt_rate"]
+    assert rate * math.exp(-rate) == pytest.approx(0.3678)
 
 
 def test_the_working_shows_the_last_failure_and_the_first_success():
