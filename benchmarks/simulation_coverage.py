@@ -3,8 +3,8 @@
 Each model is run with seeds 1 to 200, measuring 200,000 customers: a million at utilization 0.9,
 and 20,000 in examples/time-sharing.toml, where each makes 31 visits. The exact values are those of
 the formulas. An interval that is right 95% of the time lands outside 92% to 98% of 200 seeds about
-one time in 30, so the target is set on the mean wait (the mean response in the network) and on all
-the means and fractions pooled, whose range is in brackets.
+one time in 30, so the target is set on the mean wait and on all the means and fractions pooled,
+whose range is in brackets.
 """
 
 from collections import Counter
@@ -44,12 +44,10 @@ def coverage(model: str, seeds: range) -> dict[str, float]:
 def measure() -> Iterator[Figure]:
     for what, model in _MODELS.items():
         shares = coverage(model, _SEEDS)
-        main = "mean_wait" if "mean_wait" in shares else "mean_response"
+        wait = shares["mean_wait"]
         means = [share for name, share in shares.items() if name not in _PERCENTILES]
         pooled = sum(means) / len(means)
-        yield Figure(
-            f"{what}: {main}", f"{shares[main]:.1%}", "92% to 98%", 0.92 <= shares[main] <= 0.98
-        )
+        yield Figure(f"{what}: mean_wait", f"{wait:.1%}", "92% to 98%", 0.92 <= wait <= 0.98)
         spread = f"{pooled:.1%} ({min(means):.1%} to {max(means):.1%})"
         yield Figure(
             f"{what}: {len(means)} means and fractions",

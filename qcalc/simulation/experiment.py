@@ -31,8 +31,8 @@ REPLICATIONS = Limit("replications, times their periods and stations", 10**6)
 TALLIES = Limit("periods, times the stations and classes, in a simulation", 20_000)
 
 _CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
-_FEWEST_LONG_REPLICATIONS, _FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 4, 10, 320
-_PILOT_VISITS = 2**21  # However short the run, its pilot may take this many.
+_FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
+_PILOT_VISITS = 2**22  # However short the run, its pilot may take this many.
 _FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
 _FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
 _LOOKS_A_BATCH, _FEWEST_LOOKS = 10, 100
@@ -155,7 +155,7 @@ class Experiment:
         usual = min(usual, 10_000 // (self._periods + len(self.blueprint.steps)))
         work = max(each, idle_events)
         affordable = int(UNASKED_VISITS.most / (work * outlook.events))
-        usual = max(_FEWEST_LONG_REPLICATIONS, min(max(_FEWEST_REPLICATIONS, usual), affordable))
+        usual = max(2 * self._twins, min(max(_FEWEST_REPLICATIONS, usual), affordable))
         asked = self.is_exact or self.settings.replications is not None
         first, most = self._replications(
             1 if self.is_exact else usual, work, asked or affordable > 0
@@ -207,7 +207,7 @@ class Experiment:
         seed, tick = self.settings.seed, self.crew.show_progress
         found = warmup.detect(self.blueprint, seed, least, longest, extended, tick)
         affordable = int(max(least, customers, UNASKED_VISITS.most / events / runs))
-        return found if found.customers <= affordable else warmup.Warmup(affordable, False, False)
+        return found if found.customers <= affordable else warmup.Warmup(affordable, False)
 
     def extend_to(self, size: float) -> None:
         """Run on, to so many customers or replications in all, or to the most allowed."""
@@ -227,9 +227,8 @@ class Experiment:
                 break
         few = min(looks[0], admitted(merged.trips.sum(axis=(1, 2))).sum()) < _FEWEST_LOOKS
         short = bool(few) and self.timetable is None
-        drifting = (trending or not self.warmup.settled) and looks[0] < _FEWEST_LOOKS
-        if isinstance(self.design, Replications):  # More of them narrow the interval, not the bias.
-            drifting = not self.warmup.forgotten
+        unsettled = trending or not self.warmup.settled
+        drifting = unsettled and (looks[0] < _FEWEST_LOOKS or isinstance(self.design, Replications))
         if not self.settings.antithetic:
             return Batches(merged, merged, short, drifting)
         twin = np.array([list(labels[:n]).count(label) for n, label in enumerate(labels)])

@@ -22,14 +22,10 @@ _PILOT_RUN = 2**32  # Its own random numbers, so that its verdict says nothing o
 
 
 class Warmup(NamedTuple):
-    """The customers to drop from each run, and whether a pilot run had `settled` within them.
-
-    If it had also `forgotten` its start, the bias is small even against many replications.
-    """
+    """The customers to drop from each run, and whether a pilot run had settled within them."""
 
     customers: int
     settled: bool = True
-    forgotten: bool = True
 
 
 class _Look(NamedTuple):
@@ -105,11 +101,11 @@ def detect(
     looks = _pilot(blueprint, seed, least, tick)
     while not (look := next(looks)).settled:
         if 2 * look.length > (most if look.wanders else max(most, extended)):
-            return Warmup(look.length, False, False)
+            return Warmup(look.length, False)
     first, calm = look, None if look.wanders else look
     while 2 * look.length <= extended and not (calm and look.length >= _PROOF * calm.length):
         look = next(looks)
         calm = None if look.wanders else calm or (look if look.settled else None)
     if calm is None:
-        return Warmup(look.length, True, False)
+        return Warmup(look.length, False)
     return Warmup(max(first.length, 2 * calm.cut, calm.length // _WARMUPS_A_PILOT))

@@ -136,7 +136,7 @@ def test_the_usual_length_gives_way_to_what_was_asked(monkeypatch):
     monkeypatch.setattr(experiment, "_CUSTOMERS", 10_000)
     monkeypatch.setattr(experiment, "UNASKED_VISITS", Limit("visits", 400_000))
     assert answer(f"simulate {QUEUE} --replications 50")["customers"] == 100_000
-    assert answer(f"simulate {QUEUE} --duration 300000")["replications"] == 4
+    assert answer(f"simulate {QUEUE} --duration 300000")["replications"] == 2
     assert "--replications" in refusal(f"simulate {QUEUE} --duration 900000")
 
 
