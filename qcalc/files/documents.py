@@ -1,7 +1,9 @@
 """Model and plan files: TOML, or JSON of the same shape, with every number kept exact."""
 
 import json
+import re
 import tomllib
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -12,16 +14,20 @@ from qcalc.files.text import display_name, read_text
 SIZE = Limit("bytes in a model or plan file", 20_000_000)
 NESTING = Limit("levels of nesting in a model or plan file", 20)
 
+_KEY = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 
-def read_document(name: str) -> dict[str, Any]:
+
+def read_document(name: str, sections: Mapping[str, Limit]) -> dict[str, Any]:
     """The tables of a file. Fractions come as Decimal, whose text the kinds read exactly."""
-    return parse_document(read_text(name, SIZE), name)
+    return parse_document(read_text(name, SIZE), name, sections)
 
 
-def parse_document(text: str, name: str) -> dict[str, Any]:
-    """The tables in TOML or JSON text."""
+def parse_document(text: str, name: str, sections: Mapping[str, Limit]) -> dict[str, Any]:
+    """The tables in TOML or JSON text. `sections` are the limits on the tables under a key."""
     is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
     shown = display_name(name)
+    if not is_json:
+        _check_before_parsing(f"\n{text}", shown, sections)
     try:
         if is_json:
             document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
@@ -40,6 +46,15 @@ def parse_document(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{shown} must hold one object, in braces.")
     _check_nesting(document, 1, shown)
     return document
+
+
+def _check_before_parsing(text: str, shown: str, sections: Mapping[str, Limit]) -> None:
+    """TOML is slow to parse, and a dotted key takes memory as the square of its length."""
+    for section, limit in sections.items():
+        headers = re.findall(rf"\n\[(?:\[{section}\]|{section}\.{_KEY})\]", text)
+        limit.check(len(headers), f"Split {shown}, or drop some.")
+    if re.search(rf"[\n\[{{,](?:{_KEY}\.){{{NESTING.most}}}", text):
+        raise NESTING.error(f"Flatten {shown}.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -189,7 +189,8 @@ def read_model(name: str, units: Units, distribution: Kind[Any]) -> ModelFile:
 
         document, warnings = read_jmva(text.lstrip(), origin)
     else:
-        document, warnings = documents.parse_document(text, name), ()
+        sections = {"stations": STATIONS, "classes": CLASSES}
+        document, warnings = documents.parse_document(text, name, sections), ()
     folder, units.folder = units.folder, units.folder if name == "-" else Path(name).parent
     try:
         return replace(model_of(document, origin, units, distribution), warnings=warnings)

@@ -21,7 +21,7 @@ class Check(NamedTuple):
 
 def read_plan(name: str) -> list[Check]:
     """The checks of a plan, in order."""
-    document, shown = read_document(name), display_name(name)
+    document, shown = read_document(name, {"check": CHECKS}), display_name(name)
     for key in document:
         if key != "check":
             raise InputError(

@@ -21,7 +21,9 @@ from qcalc.networks.loading import Load, Loading, no_formula
 from qcalc.networks.model import JobClass, Visits
 from qcalc.networks.speeds import SpeedTable
 
-GENERAL_SERVERS = Limit("servers in all at multi-server stations outside the product form", 50_000)
+GENERAL_SERVERS = Limit(
+    "as the sum of the roots of the servers at general multi-server stations", 25_000
+)
 
 _LEAST_SERVICE_SCV = 0.2
 _ROUNDING = 1e-12
@@ -185,7 +187,7 @@ def decompose(loading: Loading, in_turn: set[str]) -> dict[str, Variability]:
         if busy[name] and not isinstance(loading.stations[name].speeds, SpeedTable)
     ]
     servers = (loading.stations[name].speeds.top for name in general)
-    GENERAL_SERVERS.check(sum(count for count in servers if count > 1), _FEWER)
+    GENERAL_SERVERS.check(sum(math.sqrt(count) for count in servers if count > 1), _FEWER)
     factors = {
         name: _factor(
             loading.stations[name],

@@ -185,3 +185,13 @@ def test_a_name_in_a_path_may_hold_an_equals_sign(tmp_path):
 )
 def test_a_change_that_another_would_undo_is_refused(options, words):
     assert words in refusal(f"network examples/three-tier.toml {options}")
+
+
+@pytest.mark.parametrize(
+    ("piece", "count", "words"),
+    [("a.", 100_000, "levels of nesting"), ("[stations.s]\n", 100_001, "stations in a network")],
+)
+def test_a_file_past_a_limit_is_refused_before_it_is_parsed(tmp_path, piece, count, words):
+    model = tmp_path / "model.toml"
+    model.write_text(piece * count + "not TOML")
+    assert words in refusal(f"network {model}")
