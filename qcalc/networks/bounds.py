@@ -59,12 +59,19 @@ def has_product_form(loading: Loading) -> bool:
     return not in_turn and not decomposition.general_entries(loading)
 
 
+def held_to_target(loading: Loading) -> set[str]:
+    """The classes that must meet a target: those with jobs, or all if none has any."""
+    classes = loading.network.classes
+    return {name for name, jobs in classes.items() if jobs.population != 0} or set(classes)
+
+
 def speedups(loading: Loading, target: Fraction) -> dict[str, Fraction]:
     """The least factor by which each station must be faster for every class to meet a target.
 
     A closed class that meets it has a throughput of at least N / (T + Z), which the station must
     carry. Nor may the station alone take longer than the target.
     """
+    held = held_to_target(loading)
     rates = {
         name: jobs.arrival_rate
         if jobs.population is None
@@ -75,7 +82,7 @@ def speedups(loading: Loading, target: Fraction) -> dict[str, Fraction]:
         station: max(
             ONE,
             sum((rates[name] * demand_per_server(load, name) for name in load.uses), ZERO),
-            *(least_residence(load, name) / target for name in load.uses),
+            *(least_residence(load, name) / target for name in load.uses if name in held),
         )
         for station, load in loading.stations.items()
     }

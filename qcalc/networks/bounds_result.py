@@ -88,7 +88,8 @@ _NO_QUEUE = ("Nobody ever waits, so the response is {min_response} at any load."
 def _verdict(loading: Loading, target: Fraction) -> Values:
     """Whether the asymptotic bound allows the target, and how much faster everything must be."""
     factors: list[float | Fraction] = list(bounds.speedups(loading, target).values())
-    for name, fixed in loading.propagation.items():
+    for name in bounds.held_to_target(loading):
+        fixed = loading.propagation[name]
         work = bounds.min_response(loading, name) - fixed
         if work + fixed > target:
             factors.append(work / (target - fixed) if target > fixed else math.inf)

@@ -73,3 +73,9 @@ def test_the_exact_curve_is_drawn_between_the_bounds(model):
 def test_demands_come_from_one_place():
     assert "missing" in refusal("bounds --population 3")
     assert "--set" in refusal("bounds examples/three-tier.toml --demand a=1s")
+
+
+def test_a_class_with_no_jobs_cannot_miss_a_target():
+    line = "bounds examples/mixed-workload.toml --target-response 1s --set batch.population="
+    assert (answer(f"{line}0")["feasible"], answer(f"{line}1")["feasible"]) == (True, False)
+    assert check_working(f"{line}0")
