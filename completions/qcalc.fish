@@ -725,7 +725,7 @@ complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l report-every -x -
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l precision -x -d 'Run until the intervals of the mean times and the losses are within this share'
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l precision-of -x -d 'A measure that --precision goes by instead'
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l replications -x -d 'Independent runs to take the intervals from, in place of batch means'
-complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l warmup -x -d 'Customers to drop at the start of each run, in place of the warm-up that is detected'
+complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l warmup -x -d 'Customers to drop at the start of each steady-state run, in place of the detected warm-up'
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l seed -x -d 'Seed of the random numbers, 1 unless given: the same seed gives the same output'
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l confidence-level -x -d 'How often an interval should hold the true value; 95% unless given'
 complete -c qcalc -n '__fish_seen_subcommand_from simulate' -l antithetic -d 'Pair each run with one of opposite luck, and report the variance saved'

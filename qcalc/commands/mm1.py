@@ -13,7 +13,7 @@ def _run(given: Given) -> Result:
     extras = station.extras(given, work.timed)
     if station.CAPACITY in given:
         return work.stamp(mm1_finite(work.load, work.service_time, given[station.CAPACITY], extras))
-    return work.stamp(mm1(work.load, work.service_time, extras))
+    return work.stamp(station.with_blocking(mm1(work.load, work.service_time, extras)))
 
 
 COMMAND = Command(

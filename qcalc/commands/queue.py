@@ -29,7 +29,7 @@ def _run(given: Given) -> Result:
             values={**result.values, measures.ABANDONMENT: 0.0},
             notes=[*result.notes, "Nobody can wait here, so nobody gives up."],
         )
-    return reading.stamp(result)
+    return reading.stamp(station.with_blocking(result))
 
 
 COMMAND = Command(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from qcalc.core.result import Result
 
 _UNNAMED = measures.text("", "")
+_SYNONYMS = {"agents": "servers", "trunks": "servers", "servers": "trunks"}  # As in the options.
 _MOST_SUGGESTED = 2000
 
 
@@ -101,9 +102,8 @@ def search(result: Result, path: str) -> list[Found]:
     others |= {"warnings": [*result.warnings]}
     if result.solution and result.solution.other_end is not None:
         others["other_end"] = {result.solution.measure: result.solution.other_end}
-    for spelling in dict.fromkeys(
-        [path, re.sub(r"(p\d+)\.(\d)", r"\1_\2", path.replace("-", "_"))]
-    ):
+    respelled = re.sub(r"(p\d+)\.(\d)", r"\1_\2", path.replace("-", "_"))
+    for spelling in dict.fromkeys([path, _SYNONYMS.get(path, respelled)]):
         for tree in (result.values, solved, result.inputs, others):
             readings = _walk(Found("", _UNNAMED, tree), spelling)
             if len(readings) > 1:

@@ -94,17 +94,21 @@ class Busy:
 
     def __init__(self, load: Fraction, trunks: int) -> None:
         self.load, self.trunks = load, trunks
+        self.lost, self.admitted = lost_and_carried(load, trunks)
 
     def probability(self, busy: int) -> float:
         load, trunks = self.load, self.trunks
         if busy >= trunks:
-            return float(busy == trunks and (not trunks or blocking(load, trunks)))
-        if trunks > load:
-            return poisson.probability(busy, load) / poisson.split(trunks, load)[0]
+            return float(busy == trunks and (not trunks or self.lost))
+        if trunks * load.denominator > load.numerator:
+            # B is the Poisson probability of c over the same total, which saves summing it again.
+            total = poisson.probability(trunks, load) / self.lost if self.lost > 1e-25 else 1
+            return poisson.probability(busy, load) / total
         # Measured from the full state, since in overload every Poisson term underflows.
         shape = poisson.log_probability(busy, trunks) - poisson.log_probability(trunks, trunks)
-        tilt = (busy - trunks) * math.log1p(load / trunks - 1)
-        return blocking(load, trunks) * math.exp(shape + tilt)
+        full_load = trunks * load.denominator
+        tilt = (busy - trunks) * math.log1p((load.numerator - full_load) / full_load)
+        return self.lost * math.exp(shape + tilt)
 
     def at_least(self, busy: int) -> float:
         load, trunks = self.load, self.trunks
@@ -114,7 +118,7 @@ class Busy:
             within, beyond = poisson.split(trunks, load)
             return (poisson.split(busy - 1, load)[1] - beyond) / within
         if busy == trunks:
-            return blocking(load, trunks)
+            return self.lost
         return 1 - self.probability(busy) * poisson.odds_below(busy, load)
 
 
@@ -131,10 +135,13 @@ def erlang_b(
     10.971249
     """
     offered = load_with_retries(load, trunks, retry)
-    lost, admitted = lost_and_carried(offered, trunks)
-    carried, service = min(float(offered) * admitted, float(trunks)), float(service_time)
     busy = Busy(offered, trunks)
-    values: Values = {measures.BLOCKING: lost, measures.TRUNKS: trunks, measures.LOAD: float(load)}
+    carried, service = min(float(offered) * busy.admitted, float(trunks)), float(service_time)
+    values: Values = {
+        measures.BLOCKING: busy.lost,
+        measures.TRUNKS: trunks,
+        measures.LOAD: float(load),
+    }
     if retry:
         values[LOAD_WITH_RETRIES] = float(offered)
     values |= {
@@ -143,6 +150,7 @@ def erlang_b(
         measures.THROUGHPUT: carried / service,
         measures.MEAN_IN_SYSTEM: carried,
         measures.MEAN_RESPONSE: service,
+        measures.P_EMPTY: busy.probability(0),
         **extras.state_values(busy.probability, busy.at_least),
     }
     return Result(
@@ -153,7 +161,7 @@ def erlang_b(
         key=(measures.BLOCKING, measures.CARRIED_LOAD, measures.UTILIZATION),
         working=lambda result: Working(assumptions(retry), blocking_steps(result)),
         charts={"states": lambda: states_chart(busy.probability, carried, carried, trunks)},
-        hidden=(measures.MEAN_IN_SYSTEM, measures.MEAN_RESPONSE),
+        hidden=(measures.MEAN_IN_SYSTEM, measures.MEAN_RESPONSE, measures.P_EMPTY),
     )
 
 

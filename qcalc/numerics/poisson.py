@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cache
 
 _NEGLIGIBLE = 1e-18
-# From here on, quadrature on a fixed grid is quicker than the series of about 9√n terms.
-_QUADRATURE_FROM = 3000
+# Quadrature on a fixed grid costs as much as a series of about a thousand terms, and a series
+# is longer than that only for a large count that is close to the mean.
+_QUADRATURE_FROM, _QUADRATURE_WITHIN = 12_000, 0.04
 _QUADRATURE_STEP = 0.1
 
 
@@ -85,9 +86,9 @@ def _integral(count: int, gap: float, sign: int) -> float:
 
 def odds_below(count: int, mean: float | Fraction) -> float:
     """P(N < count) / P(N = count), for a count at or below a positive mean."""
-    if count >= _QUADRATURE_FROM:
-        return count * _integral(count - 1, _excess(mean, count - 1), 1)
     size = float(mean)
+    if count >= _QUADRATURE_FROM and size - count < _QUADRATURE_WITHIN * count:
+        return count * _integral(count - 1, _excess(mean, count - 1), 1)
     total, term = 0.0, 1.0
     for k in range(count, 0, -1):
         term *= k / size
@@ -100,7 +101,7 @@ def odds_below(count: int, mean: float | Fraction) -> float:
 def odds_above(count: int, mean: float | Fraction) -> float:
     """P(N > count) / P(N = count), for a count at or above the mean."""
     size = float(mean)
-    if count >= _QUADRATURE_FROM:
+    if count >= _QUADRATURE_FROM and count - size < _QUADRATURE_WITHIN * count:
         return size * _integral(count, -_excess(mean, count), -1)
     total, term = 0.0, 1.0
     while term > _NEGLIGIBLE * total:

@@ -5,6 +5,7 @@ from qcalc.core.errors import InputError
 from qcalc.core.extras import PERCENTILES, Extras
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
+from qcalc.core.result import Result
 
 SERVERS = Option(
     measures.SERVERS,
@@ -48,6 +49,14 @@ STATES = Option(
 
 STATE_OPTIONS = (AT_LEAST, STATES)
 EXTRA_OPTIONS = (WITHIN, *STATE_OPTIONS, PERCENTILES)
+
+
+def with_blocking(result: Result) -> Result:
+    """A result with `blocking`, which a script can then read whether or not room is limited."""
+    if measures.BLOCKING in result.values:
+        return result
+    values = {**result.values, measures.BLOCKING: 0.0}
+    return result.replace(values=values, hidden=[*result.hidden, measures.BLOCKING])
 
 
 def extras(given: Given, timed: bool = True) -> Extras:

@@ -10,7 +10,7 @@ from tests import reference
 from tests.support import answer, check_working, refusal
 
 
-@pytest.mark.parametrize("load", ["0.001", "0.7", "12", "143", "2990.3", "999999.9", "1e9"])
+@pytest.mark.parametrize("load", ["0.001", "0.7", "12", "143", "11990.3", "999999.9", "1e9"])
 @pytest.mark.parametrize("deviations", [-20, -1, 0, 0.5, 4, 25])
 def test_erlang_b_and_c_against_mpmath(load, deviations):
     load = Fraction(load)
@@ -35,6 +35,7 @@ def test_erlang_b_states(load, trunks):
     listed = [row["probability"] for row in found["states"]]
     assert listed == pytest.approx([*map(float, states), 0], rel=1e-12, abs=0)
     assert found["p_at_least"] == pytest.approx(float(sum(states[3:])), rel=1e-12)
+    assert reference.error(found["p_empty"], states[0]) < 1e-12
 
 
 @pytest.mark.parametrize("trunks", [1, 15, 5000, 10**9])

@@ -91,6 +91,7 @@ def test_two_moments_give_exact_means_and_marked_tails():
 def test_no_variability_means_exponential_and_says_so():
     options = "--lambda 5 --mu 6 --within 1 --at-least 4"
     general, markovian = answer(f"mg1 {options}"), answer(f"mm1 {options}")
+    assert markovian.pop("blocking") == 0
     assert "exponential" in general["warnings"][0]
     for name, value in markovian.items():
         assert not isinstance(value, float) or general[name] == close(value)

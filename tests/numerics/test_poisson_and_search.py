@@ -9,7 +9,7 @@ from qcalc.numerics.geometric import TruncatedGeometric
 from tests import reference
 
 
-@pytest.mark.parametrize("mean", ["0.001", "0.9", "12", "2999.5", "3000", "40000.1"])
+@pytest.mark.parametrize("mean", ["0.001", "0.9", "12", "11999.5", "12000", "40000.1"])
 @pytest.mark.parametrize("deviations", [-30, -3, -0.1, 0, 0.1, 3, 30])
 def test_both_poisson_tails(mean, deviations):
     mean = Fraction(mean)

@@ -99,3 +99,8 @@ def test_a_plot_keeps_out_of_json():
 )
 def test_output_that_cannot_be_made(folder, options, words):
     assert words in refusal(f"{QUEUE} {options}")
+
+
+def test_a_script_can_use_the_names_that_the_options_have():
+    assert qcalc("erlang-c --load 10 --p-wait 20% --get agents").out == "14\n"
+    assert qcalc("queue M/M/2 --load 1 --get blocking").out == "0.0\n"
