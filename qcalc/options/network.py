@@ -62,6 +62,7 @@ def read(model: ModelFile, given: Given, needs_workload: bool = True) -> Network
 
 def _refuse_overridden(model: ModelFile, written: Network, given: Given) -> None:
     """Refuse an option that would undo a --set, --solve or --sweep of a path."""
+    undone: dict[str, list[Option[Any]]]
     undone = {"population": [POPULATION], "think_time": [THINK_TIME], "arrival_rate": []}
     if sum(len(jobs.sources) for jobs in written.classes.values()) == 1:
         undone["arrival_rate"].append(ARRIVAL_RATE)

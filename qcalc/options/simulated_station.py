@@ -230,12 +230,12 @@ def read(text: str, given: Given) -> Reading:
         values[callers.PATIENCE] = patience.mean
     if network.THINK_TIME in given:
         values[callers.THINK_TIME] = callers.THINK_TIME.read(given[network.THINK_TIME], given.units)
-    reading = kendall.read(notation, Given({**given.values, **values}, given.units))
+    reading = kendall.read(notation, given.changed(values))
     warnings = [*reading.warnings, *(recording.warnings if recording else ())]
     notes = list(recording.notes) if recording else []
     if reading.station.service_assumed or reading.station.arrivals_assumed:
         notes.append("Where only a mean and a variability are given, a gamma is drawn.")
-    schedules = (given.get(option) for option in (ARRIVAL_SCHEDULE, SERVER_SCHEDULE))
+    arrivals, servers = given.get(ARRIVAL_SCHEDULE), given.get(SERVER_SCHEDULE)
     described = LoneStation(
         reading.station,
         discipline,
@@ -243,8 +243,9 @@ def read(text: str, given: Given) -> Reading:
         given[variability.VACATION].build() if variability.VACATION in given else None,
         scheduling.priority_classes(given) if scheduling.CLASS in given else None,
         bool(given.get(scheduling.PREEMPTIVE)),
-        *(written.schedule if written else None for written in schedules),
-        trace=recording.trace if recording else None,
+        arrivals.schedule if arrivals else None,
+        servers.schedule if servers else None,
+        recording.trace if recording else None,
     )
     replaced += [measures.LOAD] if measures.ARRIVAL_RATE in replaced else []
     return Reading(
