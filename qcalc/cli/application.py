@@ -71,7 +71,7 @@ def _show_help(command: Command | None) -> None:
 
 def _typer_command(command: Command) -> TyperCommand:
     def callback(**parsed: Any) -> int:
-        from qcalc.cli.session import respond
+        from qcalc.cli.answering import respond
 
         return respond(command, _as_written(command, parsed))
 

@@ -105,6 +105,14 @@ def _work(given: Given, population: int | None) -> Workload:
     return workload.read(given)
 
 
+def name(text: str, notation: Notation, given: Given) -> str:
+    """The notation as written, or with letters for its sizes if a question has changed one."""
+    if given.varied.isdisjoint(_SIZES):
+        return text
+    sizes = (letter * bool(word) for letter, word in zip("cKN", notation.sizes, strict=True))
+    return "/".join([notation.arrivals.letter, notation.service.letter, *sizes]).rstrip("/")
+
+
 def read(notation: Notation, given: Given) -> Reading:
     """The station that the notation and `OPTIONS` describe; contradictions are refused."""
     servers, capacity, population = (

@@ -249,5 +249,9 @@ def read(text: str, given: Given) -> Reading:
     )
     replaced += [measures.LOAD] if measures.ARRIVAL_RATE in replaced else []
     return Reading(
-        described, text, reading._replace(warnings=tuple(warnings)), notes, tuple(replaced)
+        described,
+        kendall.name(text, notation, given),
+        reading._replace(warnings=tuple(warnings)),
+        notes,
+        tuple(replaced),
     )

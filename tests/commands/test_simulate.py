@@ -162,3 +162,8 @@ def test_a_run_in_which_nobody_arrives():
 def test_aloha_options_need_simulate():
     assert "--simulate" in refusal("aloha --attempt-rate 1 --seed 2")
     assert "Nothing is sent" in refusal("aloha --attempt-rate 0 --simulate")
+
+
+def test_the_title_drops_a_size_that_a_question_has_changed():
+    line = "simulate M/M/3 --lambda 1 --mu 1 --customers 1000 --set servers=5"
+    assert qcalc(line).out.startswith("M/M/c queue")

@@ -1,0 +1,43 @@
+"""Every option, JSON key and file of every release still works."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from qcalc import commands
+from qcalc.cli.application import all_options
+from qcalc.core.paths import leaves
+from tests.support import answer
+
+SNAPSHOTS = {
+    file.stem: json.loads(file.read_text("utf-8")) for file in Path(__file__).parent.glob("*.json")
+}
+
+
+def each(part):
+    return [
+        pytest.param(name, promised, id=f"{version}: {name}")
+        for version, snapshot in SNAPSHOTS.items()
+        for name, promised in snapshot[part].items()
+    ]
+
+
+@pytest.mark.usefixtures("folder")
+@pytest.mark.parametrize(("name", "promised"), each("commands"))
+def test_options_and_keys(name, promised):
+    flags = {flag for option in all_options(commands.load(name)) for flag in option.flags}
+    assert set(promised["options"].split()) <= flags
+    keys = {leaf.path for leaf in leaves(answer(f"{name} {promised['example']}"))}
+    assert set(promised["keys"]) <= keys
+
+
+@pytest.mark.parametrize(("name", "text"), each("files"))
+def test_files(name, text, folder):
+    (folder / name).write_text(text, "utf-8")
+    if "[[check]]" in text:
+        assert answer(f"check {name}")["passed"] == text.count("[[check]]")
+    else:
+        # The simulator honours every key of the format.
+        stations = answer(f"simulate {name} --duration 1min --replications 2")["stations"]
+        assert len(stations) == text.count("[stations.")
