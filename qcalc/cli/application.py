@@ -82,7 +82,7 @@ def _typer_command(command: Command) -> TyperCommand:
 def written_on(command: Command, arguments: list[str]) -> dict[Option[Any], object]:
     """What a command line gives each option, without running it."""
     return _as_written(
-        command, _typer_command(command).make_context(command.name, arguments).params
+        command, _typer_command(command).make_context(command.name, [*arguments]).params
     )
 
 

@@ -123,7 +123,7 @@ class Printer:
             if row.error and row.line is not None:
                 tell(str(row.error), f"Line {row.line}")
         gaps = [row.error for row in series.rows if row.error and row.line is None]
-        if gaps and not self.for_people:
+        if gaps and not (self.for_people and results):
             tell(
                 f"{len(gaps):,} of {len(series.rows):,} points have no answer. "
                 f"The first: {gaps[0]}",

@@ -193,7 +193,7 @@ def _shifted(rows: list[Row], misfits: list[int], width: int, titles: int) -> se
     usual = max(titles, min(map(len, rows)))
     if any(width <= len(row) <= usual and is_value(row[width - 1]) for row in rows):
         return set()
-    long = (index for index in misfits if len(rows[index]) > usual)
+    long = (index for index in misfits if len(rows[index]) > max(usual, width - 1))
     moved = (index for index in long if is_value(rows[index][width - 1]))
     return {index for index in moved if _SPLIT_NUMBER.search(",".join(rows[index]))}
 

@@ -232,3 +232,8 @@ def test_a_long_text_is_read_in_blocks(folder, monkeypatch, quote):
     rows = [[f"row {number}", str(number % 3)] for number in range(20)]
     text = "".join(f"{quote}{name}{quote},{value}\n" for name, value in [["a", "b"], *rows])
     assert cells(saved(folder, text)) == rows
+
+
+def test_short_rows_of_several_lengths_are_filled_with_blanks(folder):
+    table = saved(folder, "1,2,3\n4,5,6\n7,8,9\n10\n11,12\n")
+    assert table.columns[2].cells == ["3", "6", "9", "", ""]

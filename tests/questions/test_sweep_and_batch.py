@@ -49,7 +49,9 @@ def test_a_point_with_no_answer_is_a_row_and_fails_a_gate():
     assert "Unstable" in unstable["error"]
     assert stable["p_wait"] == pytest.approx(float(reference.erlang_c(10, 11)))
     assert qcalc(f"{line} --require 'p_wait < 99%'").status == 1
-    assert qcalc("erlang-c --load 10 --sweep servers=9..10").status == 3
+    hopeless = qcalc("erlang-c --load 10 --sweep servers=9..10")
+    assert hopeless.status == 3
+    assert "2 of 2 points have no answer" in hopeless.err
 
 
 def test_a_sweep_of_a_solve():
