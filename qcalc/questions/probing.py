@@ -54,6 +54,8 @@ class Survey:
         self.requirements = requirements
         self.every = range(len(requirements))
         self.precision = problem.command.precision
+        # Whether to stop walking a way in which every requirement holds and gains.
+        self._hasty = self.precision >= _COSTLY_FROM
         self._probes: dict[float, Probe] = {}
 
     def problem_at(self, value: float) -> Problem:
@@ -115,6 +117,7 @@ class Survey:
         if len(self.requirements) == 1:
             return self
         survey = Survey(self.problem, self.variable, self.kind, [self.requirements[index]])
+        survey._hasty = True  # It only words a refusal, and far values can be slow to compute.
         for value, probe in self._probes.items():
             survey._probes[value] = probe._replace(verdicts=probe.verdicts[index : index + 1])
         survey.explore()
@@ -205,7 +208,7 @@ class Survey:
             setbacks += any(hopeless) and not self.problem.command.bumpy
             if setbacks >= (1 if costly else _MOST_SETBACKS):
                 return
-            if not failing and (all(levelled) or (costly and min(changes) > 0)):
+            if not failing and (all(levelled) or (self._hasty and min(changes) > 0)):
                 return
             previous = probe
 
