@@ -44,7 +44,7 @@ def _series(problem: Problem, question: Question, asked: Given) -> Series:
     from qcalc.questions.batch import batch, holds_numbers, is_input
 
     asked.refuse(questions.SWEEP, because="a batch already has one row for each answer")
-    hints = tables.hints(Given({**problem.given.values, **asked.values}, asked.units))
+    hints = tables.hints(problem.given.changed(asked.values))
     notes: list[str] = []
     columns, lines = read_batch(
         asked[questions.BATCH],

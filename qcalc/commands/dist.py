@@ -25,7 +25,7 @@ _SAMPLE = Option(
     Measure("sample", "Samples", "n", Dimension.COUNT), kinds.whole(1, SAMPLES), "Draw N samples."
 )
 _SEED = Option(
-    Measure("seed", "Seed", "", Dimension.COUNT),
+    measures.SEED,
     kinds.whole(0),
     "Seed of the samples, 1 unless given: the same seed draws the same samples.",
 )

@@ -6,10 +6,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qcalc.core import kinds
+from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.extras import PERCENTILES
-from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
     from qcalc.planning.fitting.findings import Analysis
 
 _FILE = Option(
-    names.FILE,
+    measures.FILE,
     kinds.FILE,
     "A log with a row for each request or call: CSV, TSV or xlsx, or - for standard input.",
     positional=True,
@@ -33,7 +32,7 @@ _SIGNIFICANCE = Option(
     default="5%",
 )
 _MAX_OCCUPANCY = Option(
-    Measure("max_occupancy", "Most occupancy", "ρmax", Dimension.FRACTION),
+    measures.MAX_OCCUPANCY,
     kinds.OPEN_FRACTION,
     "The highest utilization of the servers in the suggested command.",
     default="80%",

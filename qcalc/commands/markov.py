@@ -34,7 +34,7 @@ _STEPS = Option(
     planner_wants="least",
 )
 _TO = Option(
-    measures.text("to", "To"),
+    measures.TO,
     kinds.Repeated(_START.kind),
     "Give the mean time to first reach this state. Repeat it for the first of several.",
 )

@@ -16,7 +16,7 @@ _CAPACITY = Option(
 )
 _WIDTH = Option(WIDTH, kinds.whole(1, CAPACITY), default="1")
 _CLASS = Option(
-    measures.group("class", "Classes"),
+    measures.CLASS,
     NamedRows("NAME=LOAD@WIDTH", LOAD, _WIDTH),
     "Offered erlangs of one class and the units that each call takes, such as video=3@4.",
     aliases=("classes",),

@@ -40,11 +40,11 @@ STATE = Option(
     echoed=False,
 )
 FROM = Option(
-    measures.text("from", "From"),
+    measures.FROM,
     kinds.Custom("NODE", kinds.TEXT.parse),
     "With --to, find the quickest route over the links at their present loads.",
 )
-TO = Option(measures.text("to", "To"), FROM.kind, "The node at which that route ends.")
+TO = Option(measures.TO, FROM.kind, "The node at which that route ends.")
 DIAGRAM = Option(
     measures.text("diagram", "Diagram"),
     kinds.Choice(*diagrams.LANGUAGES),

@@ -10,7 +10,7 @@ from qcalc.options.station import CAPACITY
 from qcalc.options.workload import LOAD
 
 _CLASS = Option(
-    measures.group("class", "Classes"),
+    measures.CLASS,
     NamedRows("NAME=LOAD", LOAD),
     "One queue and its offered erlangs, such as uplink=0.75.",
     aliases=("classes",),

@@ -32,7 +32,7 @@ def _column(role: str, help: str) -> Option[str]:
 
 
 _FILE = Option(
-    measures.text("file", "File"),
+    measures.FILE,
     kinds.Custom("FILE", _read_file),
     "The forecast: CSV, TSV or xlsx with a row for each interval; - is standard input.",
     positional=True,

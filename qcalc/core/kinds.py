@@ -61,6 +61,11 @@ class Custom(Kind[T]):
         return self._reader(text, units, where)
 
 
+def verbatim(metavar: str) -> Kind[str]:
+    """Text kept as written, for something else to read later."""
+    return Custom(metavar, lambda text, units, where: text)
+
+
 class Listed(Custom[T]):
     """Items separated by commas; a plan may give them as an array."""
 
@@ -222,6 +227,6 @@ FRACTION = real(Dimension.FRACTION, high=1)
 OPEN_FRACTION = real(Dimension.FRACTION, high=1, excluded=(0, 1))
 SIZE = real(Dimension.SIZE, excluded=(0,))
 SPEED = real(Dimension.SPEED, excluded=(0,))
-TEXT: Kind[str] = Custom("TEXT", lambda text, units, where: text)
+TEXT = verbatim("TEXT")
 FILE: Kind[str] = Custom("FILE", _read_file_name)
 FLAG = Flag()

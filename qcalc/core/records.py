@@ -52,7 +52,7 @@ class Record(Adjustable):
         field, rest = self._locate(path)
         changed = self.given[field].adjusted(rest, value) if rest else value
         twin = copy(self)
-        twin.given = Given({**self.given.values, field: changed}, self.given.units)
+        twin.given = self.given.changed({field: changed})
         return twin
 
     def echo(self) -> dict[str, Value]:

@@ -165,7 +165,7 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
     """Every key. `distribution` reads a distribution, which may itself name a file."""
     arrivals = (
         Option(measures.ARRIVAL_RATE, _ArrivalRate(Dimension.RATE, Fraction)),
-        Option(measures.group("arrivals", "Arrivals"), distribution),
+        Option(measures.ARRIVALS, distribution),
     )
     packet_size = Option(measures.PACKET_SIZE, kinds.SIZE)
     of_a_class = (
@@ -182,7 +182,7 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
     of_a_station = (
         Option(measures.SERVICE_TIME, kinds.TIME),
         Option(measures.SERVICE_RATE, kinds.POSITIVE_RATE, planner_wants="least"),
-        Option(measures.group("service", "Service"), distribution),
+        Option(measures.SERVICE, distribution),
         Option(measures.DEMAND, kinds.TIME),
         Option(measures.text("service_times", "Service times"), _ServiceTimes()),
         Option(measures.LINK_RATE, kinds.SPEED, planner_wants="least"),
@@ -191,12 +191,12 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
         Option(measures.VISITS, kinds.NUMBER),
         Option(measures.text("routes", "Routes"), _Routes()),
         *arrivals,
-        Option(measures.text("discipline", "Discipline"), kinds.Choice("fifo", "ps", "lifo")),
+        Option(measures.DISCIPLINE, kinds.Choice("fifo", "ps", "lifo")),
         Option(PROPAGATION, kinds.TIME),
-        Option(measures.text("from", "From"), _Name()),
-        Option(measures.text("to", "To"), _Name()),
+        Option(measures.FROM, _Name()),
+        Option(measures.TO, _Name()),
         Option(measures.CAPACITY, kinds.whole(1, limits.CAPACITY), planner_wants="least"),
         Option(measures.group("patience", "Patience"), distribution),
-        Option(measures.group("vacation", "Vacation"), distribution),
+        Option(measures.VACATION, distribution),
     )
     return Vocabulary(_keys(*of_a_class), _keys(*of_a_class, priority), _keys(*of_a_station))

@@ -113,7 +113,7 @@ class _Matrix(kinds.Kind[ChainSource]):
 
 
 FILE = Option(
-    measures.text("file", "File"),
+    measures.FILE,
     kinds.Custom("FILE", _read_file),
     "A table: a matrix, or a list with the header from,to,rate or from,to,probability.",
     positional=True,

@@ -127,7 +127,7 @@ def read_empirical(text: str, units: Units, where: str) -> Specification:
         units.see_real(f"{where} {text}")
     else:  # Worded so that the remedy for a mix of styles is a spelling that works.
         units.see(Quantity(Fraction(1)), Dimension.TIME, where, f"{text},unit=")
-    source: Values = {names.FILE: name, _COLUMN: column.name, names.COUNT: len(present)}
+    source: Values = {measures.FILE: name, _COLUMN: column.name, names.COUNT: len(present)}
     if left_out := len((column.table.whole or column.table).rows) - len(present):
         source[names.LEFT_OUT] = left_out
     return _Observed(Empirical(present), source, units)

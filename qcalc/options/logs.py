@@ -50,7 +50,7 @@ ARRIVAL_UNIT = Option(
 )
 WHERE = Option(
     measures.text("where", "Where"),
-    kinds.Repeated(kinds.Custom("CONDITION", lambda text, units, where: text)),
+    kinds.Repeated(kinds.verbatim("CONDITION")),
     "Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.",
 )
 

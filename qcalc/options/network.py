@@ -20,7 +20,7 @@ def read_model_file(text: str, units: Units, where: str) -> ModelFile:
 
 
 FILE = Option(
-    measures.text("file", "File"),
+    measures.FILE,
     kinds.Custom("FILE", read_model_file),
     "The model: a TOML, JSON or JMVA file, or - for standard input.",
     positional=True,

@@ -2,7 +2,7 @@
 
 from qcalc.core import kinds, measures
 from qcalc.core.errors import InputError
-from qcalc.core.kinds import Custom, Kind, Repeated
+from qcalc.core.kinds import Custom, Kind, Repeated, verbatim
 from qcalc.core.limits import Limit
 from qcalc.core.options import Option, T
 from qcalc.core.quantities import time_unit
@@ -13,10 +13,6 @@ DIGITS_LIMIT = Limit("significant digits", 17)
 
 def _option(name: str, kind: Kind[T], help: str, default: str | None = None) -> Option[T]:
     return Option(measures.text(name, name), kind, help, default=default)
-
-
-def _text(metavar: str) -> Kind[str]:
-    return Custom(metavar, lambda text, units, where: text)
 
 
 def _read_time_unit(text: str, units: Units, where: str) -> str:
@@ -31,15 +27,15 @@ TIME_UNIT_KIND.choices = ("ns", "us", "ms", "s", "min", "h", "d")
 
 REQUIRE = _option(
     "require",
-    Repeated(_text("CONDITION")),
+    Repeated(verbatim("CONDITION")),
     "Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.",
 )
 SOLVE = _option(
-    "solve", _text("INPUT"), "Find the value of this input at the edge of the requirements."
+    "solve", verbatim("INPUT"), "Find the value of this input at the edge of the requirements."
 )
 SWEEP = _option(
     "sweep",
-    Repeated(_text("INPUT=VALUES")),
+    Repeated(verbatim("INPUT=VALUES")),
     "Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.",
 )
 BATCH = _option(
@@ -49,12 +45,12 @@ BATCH = _option(
 )
 SET = _option(
     "set",
-    Repeated(_text("PATH=VALUE")),
+    Repeated(verbatim("PATH=VALUE")),
     "Change a value inside a model file or a distribution. Repeatable.",
 )
 EXPLAIN = _option("explain", kinds.FLAG, "Show the working, formula by formula.")
 PLOT = _option(
-    "plot", _text("MEASURE"), "Draw a measure over a sweep, or one of the model's own charts."
+    "plot", verbatim("MEASURE"), "Draw a measure over a sweep, or one of the model's own charts."
 )
 PLOT_FILE = _option("plot_file", kinds.FILE, "Write the plot to a PNG or SVG image instead.")
 
@@ -63,7 +59,7 @@ FORMAT = _option(
 )
 JSON = _option("json", kinds.FLAG, "Short for --format json.")
 GET = _option(
-    "get", Repeated(_text("NAME[,NAME]")), "Print only these values, on one line, tab-separated."
+    "get", Repeated(verbatim("NAME[,NAME]")), "Print only these values, on one line, tab-separated."
 )
 DIGITS = _option("digits", kinds.whole(1, DIGITS_LIMIT), "Significant digits in the table.", "4")
 TIME_UNIT = _option(

@@ -16,7 +16,7 @@ from qcalc.simulation.scenario import Settings, Watcher
 CUSTOMER_COUNT = Limit("customers or frames in one simulation", 10**10)
 
 SEED = Option(
-    names.SEED,
+    measures.SEED,
     kinds.whole(0),
     "Seed of the random numbers, 1 unless given: the same seed gives the same output.",
 )
@@ -59,7 +59,7 @@ PRECISION = Option(
 )
 PRECISION_OF = Option(
     measures.text("precision_of", "Precision of"),
-    kinds.Repeated(kinds.Custom("MEASURE", lambda text, units, where: text)),
+    kinds.Repeated(kinds.verbatim("MEASURE")),
     "A measure that --precision goes by instead, such as response_p99. Repeatable.",
 )
 ANTITHETIC = Option(

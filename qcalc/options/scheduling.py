@@ -7,13 +7,13 @@ from qcalc.models.priority import PriorityClass
 from qcalc.options.workload import ARRIVAL_RATE, SERVICE
 
 DISCIPLINE = Option(
-    measures.text("discipline", "Discipline"),
+    measures.DISCIPLINE,
     kinds.Choice("fifo", "ps", "lifo"),
     "Order of service: first come, first served (the default); processor sharing; or last come, "
     "first served without interruption.",
 )
 CLASS = Option(
-    measures.group("class", "Classes"),
+    measures.CLASS,
     NamedRows("NAME=RATE@DIST", ARRIVAL_RATE, SERVICE),
     "A class, highest priority first: its arrival rate and its service time or distribution, such "
     "as voice=300/s@deterministic:mean=1ms.",

@@ -7,7 +7,7 @@ from fractions import Fraction
 from qcalc.core import kinds, measures
 from qcalc.core.errors import InputError, UnstableError
 from qcalc.core.extras import Extras
-from qcalc.core.measures import Dimension, Measure
+from qcalc.core.measures import Dimension
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result, Values
 from qcalc.core.working import Working, scope_of, steps
@@ -34,7 +34,7 @@ MEAN_WAIT = Option(
     planner_wants="least",
 )
 MAX_OCCUPANCY = Option(
-    Measure("max_occupancy", "Most occupancy", "ρmax", Dimension.FRACTION),
+    measures.MAX_OCCUPANCY,
     kinds.real(Dimension.FRACTION, high=1, excluded=(0,)),
     "Target: the highest utilization of the servers.",
     planner_wants="least",

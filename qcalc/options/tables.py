@@ -41,13 +41,13 @@ ENCODING = Option(
 )
 SHEET = Option(
     measures.text("sheet", "Sheet"),
-    kinds.Custom("NAME", lambda text, units, where: text),
+    kinds.verbatim("NAME"),
     "The sheet of a workbook to read, by name or number.",
 )
 
 UNDATED_OPTIONS = (DECIMAL, DELIMITER, ENCODING, SHEET)
 OPTIONS = (*UNDATED_OPTIONS, DATE_ORDER)
-COLUMN = kinds.Custom("COLUMN", lambda text, units, where: text)
+COLUMN = kinds.verbatim("COLUMN")
 """The kind of an option that picks a column, by name or number."""
 
 

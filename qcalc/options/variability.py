@@ -33,7 +33,7 @@ ARRIVAL_CV = Option(
     "Standard deviation of the time between arrivals over its mean: 1 is like Poisson.",
 )
 VACATION = Option(
-    measures.group("vacation", "Vacation"),
+    measures.VACATION,
     workload.DISTRIBUTION,
     "Distribution of the time the server goes away for whenever it finds nobody waiting.",
 )

@@ -67,12 +67,12 @@ LINK_RATE = Option(
     measures.LINK_RATE, kinds.SPEED, "Speed of the link, such as 10Mbps.", planner_wants="least"
 )
 SERVICE = Option(
-    measures.group("service", "Service"),
+    measures.SERVICE,
     DISTRIBUTION,
     "Distribution of the service time, as family:key=value,...",
 )
 ARRIVALS = Option(
-    measures.group("arrivals", "Arrivals"),
+    measures.ARRIVALS,
     DISTRIBUTION,
     "Distribution of the time between arrivals.",
 )

@@ -11,7 +11,8 @@ from qcalc.core.result import Result
 from qcalc.report import rows, table, wording
 from qcalc.report.blocks import Cell, Grid, Paragraph, Section
 
-_MOST_COLUMNS = _MOST_METHODS = 5
+_MOST_COLUMNS = 5
+_MOST_METHODS = 5
 
 
 def value_at(row: Row, path: str) -> Any:

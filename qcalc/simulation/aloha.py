@@ -91,7 +91,7 @@ def simulate_aloha(
         clearing = estimator.mean(cleared, frames, load)
         tree[aloha.MEAN_BACKLOG_DELAY] = clearing.inverse().scaled(backlog * frame)
     values: Values = {**analytic.values, **trees.values(tree)}
-    values |= {names.ATTEMPTS: int(attempts.sum()), names.SEED: settings.seed}
+    values |= {names.ATTEMPTS: int(attempts.sum()), measures.SEED: settings.seed}
     scope = values | {_SUCCESSES: int(successes.sum()), names.ELAPSED: float(frames.sum() * frame)}
     worked = steps(
         scope,
@@ -109,6 +109,6 @@ def simulate_aloha(
         approximate=trees.estimated(tree),
         warnings=[*analytic.warnings, *cut_short * interrupted],
         working=lambda result: Working(assumed, worked),
-        hidden=(*analytic.hidden, names.SEED),
+        hidden=(*analytic.hidden, measures.SEED),
         exit_status=INTERRUPTED if interrupted else 0,
     )

@@ -3,7 +3,6 @@
 from qcalc.core import measures
 from qcalc.core.measures import Dimension, Measure
 
-SEED = Measure("seed", "Seed", "", Dimension.COUNT)
 CUSTOMERS = Measure("customers", "Customers measured", "n", Dimension.COUNT)
 ATTEMPTS = Measure("attempts", "Attempts simulated", "n", Dimension.COUNT)
 ELAPSED = Measure("time_measured", "Time measured", "T", Dimension.TIME)

@@ -40,7 +40,7 @@ _HEADLINE = (
     "The mean response is {mean_response}, of which {mean_wait} is waiting.",
     "The bottleneck is {bottleneck}.",
 )
-_FACTS = (names.SEED, names.CONFIDENCE_LEVEL, names.BATCHES, names.REPLICATIONS, names.WARMUP)
+_FACTS = (measures.SEED, names.CONFIDENCE_LEVEL, names.BATCHES, names.REPLICATIONS, names.WARMUP)
 _MOST_COLUMNS = 3
 
 
@@ -85,13 +85,13 @@ def _facts(experiment: Experiment, batches: Batches, sample: Sample) -> Values:
     settings, design, ledger = experiment.settings, experiment.design, batches.ledger
     facts: Values = {names.CUSTOMERS: ledger.customers + ledger.unfinished}
     if experiment.is_exact:
-        return facts | {names.SEED: settings.seed}
+        return facts | {measures.SEED: settings.seed}
     facts |= {
         names.WARMUP: experiment.warmup.customers,
         names.REPLICATIONS: design.runs,
         names.BATCHES: ledger.batches,
         names.CONFIDENCE_LEVEL: experiment.level,
-        names.SEED: settings.seed,
+        measures.SEED: settings.seed,
     }
     if settings.antithetic or settings.control_variates:
         plain, aided = _noise(Sample(batches.apart, experiment.level)), _noise(sample)

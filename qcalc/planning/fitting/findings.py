@@ -68,7 +68,7 @@ class Analysis:
     ) -> Result:
         """The findings at a significance level, with servers sized for an occupancy."""
         durations, arrivals, level = self.durations, self.arrivals, float(significance)
-        values: Values = {names.SERVICE: None, names.ARRIVALS: None}
+        values: Values = {names.SERVICE: None, measures.ARRIVALS: None}
         headline: list[str] = []
         notes, warnings = list(self.log.notes), [*self.log.warnings, *self._lacking]
         pictures: dict[str, Callable[[], Chart]] = {}
@@ -86,7 +86,7 @@ class Analysis:
             pictures["tail"] = lambda: charts.tail(durations.sample, fit)
             key += ["service.mean", "service.cv", "service.best", "service.fits"]
         if arrivals:
-            values[names.ARRIVALS] = arrivals.values(level)
+            values[measures.ARRIVALS] = arrivals.values(level)
             traffic = suggestion.traffic_of(arrivals, level)
             headline += _arrival_headline(arrivals, level)
             notes += _arrival_notes(arrivals)

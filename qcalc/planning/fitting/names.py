@@ -4,11 +4,9 @@ from qcalc.core import measures
 from qcalc.core.measures import Dimension, Measure
 
 SERVICE = measures.group("service", "Durations")
-ARRIVALS = measures.group("arrivals", "Arrivals")
 SUGGESTION = measures.group("suggestion", "Suggested model")
 CANDIDATES = measures.group("candidates", "Fits, by AIC")
 
-FILE = measures.text("file", "File")
 SIGNIFICANCE = Measure("significance", "Significance level", "α", Dimension.FRACTION)
 COUNT = Measure("count", "Count", "n", Dimension.COUNT)
 LEFT_OUT = Measure("left_out", "Rows left out", "", Dimension.COUNT)

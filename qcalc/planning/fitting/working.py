@@ -127,7 +127,7 @@ def working(result: Result, durations: Durations | None, arrivals: Arrivals | No
             found += _candidate_steps(name, row, rounded, name == service[names.BEST])
     if arrivals:
         assumptions += _ARRIVAL_ASSUMPTIONS
-        found += _arrival_steps(arrivals, result[names.ARRIVALS])
+        found += _arrival_steps(arrivals, result[measures.ARRIVALS])
     if durations and arrivals:
         found += steps(
             {**result.inputs, **result[names.SUGGESTION]},
