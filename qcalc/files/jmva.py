@@ -11,8 +11,11 @@ from defusedxml.ElementTree import fromstring
 
 from qcalc.core import kinds
 from qcalc.core.errors import InputError, quote, suggestion
+from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension
 from qcalc.files.model_keys import INFINITE
+
+TAGS = Limit("XML tags in a JMVA file", 1_000_000)
 
 _CLASS_KEYS = {"closedclass": ("population", "population"), "openclass": ("rate", "arrival_rate")}
 _STATION_TAGS = ("listation", "ldstation", "delaystation")
@@ -46,6 +49,7 @@ def read_jmva(text: str, origin: str) -> tuple[dict[str, Any], tuple[str, ...]]:
 
 
 def _model(text: str, origin: str) -> Element:
+    TAGS.check(text.count("<"), f"Save {origin} without its solutions, or as a TOML model.")
     try:
         root = fromstring(text, forbid_dtd=True)
     except DefusedXmlException:

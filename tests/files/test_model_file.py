@@ -158,6 +158,7 @@ def test_jmva_is_solved_and_its_stored_answer_ignored(model, station):
         ('<!DOCTYPE model [<!ENTITY a "b">]><model/>', "DOCTYPE"),
         ("<model><parameters>", "not valid XML"),
         ("<archive/>", "not a JMVA model"),
+        pytest.param("<a>" * 1_000_001, "1,000,000 XML tags", id="too many tags"),
         (jmva(jmva_station("prioritystation", "a", "1")), "cannot be solved here"),
         (jmva(jmva_station("listation", "a", "1") * 2), "twice"),
         (jmva(jmva_station("listation", "a", "NaN")), "station a"),
