@@ -64,6 +64,7 @@ _ATTEMPTS = Option(
     run_control.CUSTOMERS.kind,
     "Attempts to simulate; a million unless given.",
     aliases=("customers",),
+    solvable=False,
 )
 _RUN_CONTROL = (_ATTEMPTS, run_control.SEED, run_control.CONFIDENCE_LEVEL)
 

@@ -22,12 +22,16 @@ _AT = Option(
     planner_wants="least",
 )
 _SAMPLE = Option(
-    Measure("sample", "Samples", "n", Dimension.COUNT), kinds.whole(1, SAMPLES), "Draw N samples."
+    Measure("sample", "Samples", "n", Dimension.COUNT),
+    kinds.whole(1, SAMPLES),
+    "Draw N samples.",
+    solvable=False,
 )
 _SEED = Option(
     measures.SEED,
     kinds.whole(0),
     "Seed of the samples, 1 unless given: the same seed draws the same samples.",
+    solvable=False,
 )
 
 

@@ -19,6 +19,7 @@ class Option(Generic[T_co]):
     `planner_wants` is the end that a solve gives when requirements hold on an interval: the most
     of a load, the least of a resource. `default` is text, read as if the user had written it.
     `echoed` is false for an option that shapes the report and is no input to the model.
+    `solvable` is false for one that only steers a run, where a solve would hunt for good luck.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class Option(Generic[T_co]):
         planner_wants: Literal["most", "least"] = "most",
         positional: bool = False,
         echoed: bool = True,
+        solvable: bool = True,
     ) -> None:
         self.measure = measure
         self.kind = kind
@@ -41,6 +43,7 @@ class Option(Generic[T_co]):
         self.planner_wants = planner_wants
         self.positional = positional
         self.echoed = echoed
+        self.solvable = solvable and echoed
         self.flags = [
             f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}" for name in self.names
         ]

@@ -19,17 +19,20 @@ SEED = Option(
     measures.SEED,
     kinds.whole(0),
     "Seed of the random numbers, 1 unless given: the same seed gives the same output.",
+    solvable=False,
 )
 CONFIDENCE_LEVEL = Option(
     names.CONFIDENCE_LEVEL,
     kinds.OPEN_FRACTION,
     "How often an interval should hold the true value; 95% unless given.",
+    solvable=False,
 )
 CUSTOMERS = Option(
     names.CUSTOMERS.renamed("customers", "Customers"),
     kinds.whole(1, CUSTOMER_COUNT),
     "Customers to measure after the warm-up, usually a million; with --replications, in each. "
     "With --precision, the most.",
+    solvable=False,
 )
 DURATION = Option(
     names.DURATION,
@@ -40,22 +43,26 @@ REPORT_EVERY = Option(
     Measure("report_every", "Report every", "", Dimension.TIME),
     kinds.POSITIVE_TIME,
     "Also report each period of this length; goes with --duration, a schedule or a trace.",
+    solvable=False,
 )
 REPLICATIONS = Option(
     names.REPLICATIONS,
     kinds.whole(1),
     "Independent runs to take the intervals from, in place of batch means. With --precision, the "
     "most.",
+    solvable=False,
 )
 WARMUP = Option(
     names.WARMUP,
     kinds.whole(0, CUSTOMER_COUNT),
     "Customers to drop at the start of each steady-state run, in place of the detected warm-up.",
+    solvable=False,
 )
 PRECISION = Option(
     names.PRECISION,
     kinds.OPEN_FRACTION,
     "Run until the intervals of the mean times and the losses are within this share, such as 1%.",
+    solvable=False,
 )
 PRECISION_OF = Option(
     measures.text("precision_of", "Precision of"),

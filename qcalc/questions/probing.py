@@ -11,8 +11,9 @@ from itertools import dropwhile, pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from qcalc.core.comparison import ROUNDING
-from qcalc.core.errors import LimitError, QcalcError, UnstableError
+from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError
 from qcalc.core.kinds import Numeric
+from qcalc.core.measures import CONFIDENCE
 from qcalc.core.outcomes import Verdict
 from qcalc.core.result import Result
 from qcalc.numerics.search import narrow, tidy
@@ -23,6 +24,9 @@ _SMALLEST, _LARGEST = 1e-24, 1e24
 _MOST_REFINEMENTS = 200
 _FEWEST_COMBED, _MOST_COMBED = 32, 1500
 _COSTLY_FROM = 1e-6
+_PRECISION_OF_ESTIMATES = 1e-3
+# A margin that gains less than this share in one stride has all but levelled off.
+_SLIGHT = 0.01
 # A measure of a model that sizes its own servers may dip before it follows its trend.
 _MOST_SETBACKS = 4
 
@@ -55,8 +59,12 @@ class Survey:
         self.every = range(len(requirements))
         self.precision = problem.command.precision
         # Whether to stop walking a way in which every requirement holds and gains.
-        self._hasty = self.precision >= _COSTLY_FROM
+        self._hasty = False
         self._probes: dict[float, Probe] = {}
+
+    @property
+    def _costly(self) -> bool:
+        return self.precision >= _COSTLY_FROM
 
     def problem_at(self, value: float) -> Problem:
         """The problem at the decimal that the value prints as, so an answer can be run again."""
@@ -72,6 +80,8 @@ class Survey:
                 self._probes[value] = Probe(value, error=error)
             else:
                 result.stop_if_interrupted()
+                if CONFIDENCE in result.values:
+                    self.precision = max(self.precision, _PRECISION_OF_ESTIMATES)
                 verdicts = [requirement.judge(result) for requirement in self.requirements]
                 self._probes[value] = Probe(value, verdicts, result=result)
         return self._probes[value]
@@ -98,8 +108,13 @@ class Survey:
         start = self._answerable_start()
         if start.error is not None:
             return
-        for upward in (True, False):
-            self._walk(start, upward)
+        wants_most = self.variable.parameter.planner_wants == "most"
+        self._walk(start, wants_most, bracketed=False)
+        failed = any(
+            not probe.meets(self.every) and not isinstance(probe.error, InputError)
+            for probe in self._probes.values()
+        )
+        self._walk(start, not wants_most, bracketed=failed and self.kind.whole)
         for _ in range(_MOST_REFINEMENTS):
             if self.feasible() or not (middles := list(self._promising())):
                 break
@@ -117,6 +132,7 @@ class Survey:
         if len(self.requirements) == 1:
             return self
         survey = Survey(self.problem, self.variable, self.kind, [self.requirements[index]])
+        survey.precision = self.precision
         survey._hasty = True  # It only words a refusal, and far values can be slow to compute.
         for value, probe in self._probes.items():
             survey._probes[value] = probe._replace(verdicts=probe.verdicts[index : index + 1])
@@ -125,7 +141,7 @@ class Survey:
 
     def keep_first_stretch(self, upward: bool) -> None:
         """Where the requirements hold, fail and hold again, forget all past that failure."""
-        for requirement in self.requirements if self.precision < _COSTLY_FROM else ():
+        for requirement in () if self._costly else self.requirements:
             # A narrow stretch that fails may lie between the probes.
             contrary = Survey(self.problem, self.variable, self.kind, [requirement.opposite()])
             contrary.explore()
@@ -192,9 +208,13 @@ class Survey:
         probes = (self.probe(guess) for guess in guesses if guess is not None)
         return next((probe for probe in probes if probe.error is None), first)
 
-    def _walk(self, start: Probe, upward: bool) -> None:
-        """Go one way until there is no answer, no hope, or nothing left to change."""
-        costly = self.precision >= _COSTLY_FROM
+    def _walk(self, start: Probe, upward: bool, bracketed: bool) -> None:
+        """Go one way until there is no answer, no hope, or nothing left to change.
+
+        Once the end a planner wants is `bracketed`, this way can only add the other end, which is
+        not worth the slow runs at vast sizes after the margins have all but levelled off.
+        """
+        costly, hasty = self._costly, self._hasty or self._costly
         previous, improved, setbacks = start, set[int](), 0
         for value in self._outward(start.value, upward):
             probe = self.probe(value)
@@ -208,7 +228,9 @@ class Survey:
             setbacks += any(hopeless) and not self.problem.command.bumpy
             if setbacks >= (1 if costly else _MOST_SETBACKS):
                 return
-            if not failing and (all(levelled) or (self._hasty and min(changes) > 0)):
+            if not failing and (all(levelled) or (hasty and min(changes) > 0)):
+                return
+            if not failing and bracketed and min(changes) > 0 and _gains_little(previous, probe):
                 return
             previous = probe
 
@@ -255,8 +277,13 @@ class Survey:
             gaps |= {best - 1, best}
         return gaps
 
-    def edge(self, which: Sequence[int], upward: bool) -> tuple[Probe, Probe | None]:
-        """The last probe one way that meets these requirements, and the first past it, if any."""
+    def edge(
+        self, which: Sequence[int], upward: bool, *, to_limit: bool = True
+    ) -> tuple[Probe, Probe | None]:
+        """The last probe one way that meets these requirements, and the first past it, if any.
+
+        Only with `to_limit` does it close in on a stated limit, where the runs are slowest.
+        """
         probes = self.probes()[:: 1 if upward else -1]
         place = max(place for place, probe in enumerate(probes) if probe.meets(which))
         if place == len(probes) - 1:
@@ -267,7 +294,7 @@ class Survey:
             if not self.kind.whole and outside.error is None and high <= 4 * low:
                 return self._narrowed(which, inside, outside)
             middle = self._middle(low, high, max(self.precision, 1e-12))
-            if middle is None:
+            if middle is None or (isinstance(outside.error, LimitError) and not to_limit):
                 return inside, outside
             probe = self.probe(middle)
             inside, outside = (probe, outside) if probe.meets(which) else (inside, probe)
@@ -290,9 +317,17 @@ class Survey:
         short = self.probe(tidy(last))
         # The very next float may differ from the limit by rounding alone, so step clear of it.
         clear = float(f"{first_past * (1 + math.copysign(1e-6, outside.value - last)):.7g}")
-        past = self.probe(first_past if self.precision >= _COSTLY_FROM else clear)
+        past = self.probe(first_past if self._costly else clear)
         failing = past.error is None and not past.meets(which)
         return short if short.meets(which) else self.probe(last), past if failing else outside
+
+
+def _gains_little(before: Probe, after: Probe) -> bool:
+    """Whether each margin has barely grown, or is that of a measure which has all but vanished."""
+    return all(
+        room(old) >= (1 - _SLIGHT) * room(new) or abs(new.actual or 0) < _SLIGHT * new.limit
+        for old, new in zip(before.verdicts, after.verdicts, strict=True)
+    )
 
 
 def _excess(verdict: Verdict) -> float:

@@ -41,12 +41,18 @@ def solve(
             f"--solve needs a numeric input, and {variable.name} is not one. For a number inside "
             "it give the path, such as service.mean or db.servers."
         )
+    if not variable.parameter.solvable:
+        raise InputError(
+            f"{variable.option.flag} only steers how the answer is found or shown, so --solve "
+            "cannot aim with it. Solve for an input of the model, or use --sweep."
+        )
     survey = Survey(problem, variable, variable.kind, requirements)
     survey.explore()
     if not survey.feasible():
         raise _why_none(survey)
     wants_most = variable.parameter.planner_wants == "most"
-    wanted, other = _end(survey, wants_most), _end(survey, not wants_most)
+    wanted = _end(survey, wants_most)
+    other = _end(survey, not wants_most, to_limit=wanted.nature != "edge")
     _refuse_a_fixed_input(wanted, other)
     if wanted.nature == "open" and other.nature != "edge":
         survey.keep_first_stretch(wants_most)
@@ -66,8 +72,8 @@ def solve(
     )
 
 
-def _end(survey: Survey, highest: bool) -> _End:
-    inside, outside = survey.edge(survey.every, highest)
+def _end(survey: Survey, highest: bool, *, to_limit: bool = True) -> _End:
+    inside, outside = survey.edge(survey.every, highest, to_limit=to_limit)
     if outside is None:
         at_bound = inside.value == (survey.kind.high if highest else survey.kind.low)
         return _End(inside, None, highest, "bound" if at_bound else "open")
@@ -196,7 +202,7 @@ def _span(survey: Survey) -> str:
     """Where the one requirement of a survey holds, in words."""
     needs = []
     for highest, words in ((False, "at least"), (True, "at most")):
-        inside, outside = survey.edge([0], highest)
+        inside, outside = survey.edge([0], highest, to_limit=False)
         if outside is not None and outside.error is None:
             needs.append(f"{words} {_shown(survey, inside.value)}")
     return f"{survey.requirements[0].text} needs {listing(needs)}" if needs else ""

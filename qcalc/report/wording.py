@@ -130,6 +130,8 @@ def solved(solution: Solution, style: Style) -> list[str]:
     """A solution in a sentence or two."""
     name, dimension = solution.measure, solution.measure.dimension
     words = name if "." in name else name.replace("_", " ")
+    if words.partition(" ")[0] in ("at", "within", "over"):  # These are no nouns.
+        words = f"--{name.replace('_', '-')}"
     if dimension is Dimension.COUNT and words.endswith("s"):
         extreme = f"The {'most' if solution.highest else 'fewest'} {words} that meet"
     else:

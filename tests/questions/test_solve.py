@@ -3,6 +3,7 @@ from itertools import count
 
 import pytest
 
+from qcalc.questions.probing import Survey
 from tests import reference
 from tests.support import answer, qcalc, refusal
 
@@ -111,6 +112,10 @@ def test_where_nothing_works_it_says_why(line, words):
         ("mm1 --mu 1 --solve lambda --require 'pwait < 0.5'", "Did you mean p_wait?"),
         ("mm1 --lambda 1 --mu 2 --solve service-time --require 'mean_wait < 1'", "--service-rate"),
         ("mm1 --lambda 1 --solve service --require 'p_wait < 0.5'", "numeric input"),
+        ("mm1 --load 0.5 --solve states --require 'p_wait < 0.6'", "only steers"),
+        ("simulate M/M/1 --load 0.5 --solve seed --require 'p_wait < 0.5'", "only steers"),
+        ("simulate M/M/1 --load 0.5 --solve customers --require 'p_wait < 0.5'", "only steers"),
+        ("aloha --attempt-rate 1 --simulate --solve attempts --require 'throughput > 0'", "steers"),
     ],
 )
 def test_a_bad_solve_is_bad_input(line, words):
@@ -144,3 +149,45 @@ def test_both_ends_can_be_picked_by_the_name_that_was_solved_for():
     line = "mm1 --mu 1 --solve lambda --require 'load <= 0.5' --require 'load >= 0.25' --get"
     assert qcalc(f"{line} solved.lambda,other_end.lambda").out == "0.5\t0.25\n"
     assert "solved.lambda" in refusal(f"{line} solved.arrival_rate")
+
+
+@pytest.fixture
+def tried(monkeypatch):
+    """The values at which a solve runs its model."""
+    values, problem_at = [], Survey.problem_at
+
+    def noted(survey, value):
+        values.append(value)
+        return problem_at(survey, value)
+
+    monkeypatch.setattr(Survey, "problem_at", noted)
+    return values
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "measure"),
+    [
+        ("mg1 --lambda 0.8 --service lognormal:mean=1,cv=2", "at-least", "p_at_least"),
+        ("queue M/G/1/K --lambda 0.8 --service pareto:mean=1,shape=2.5", "capacity", "blocking"),
+    ],
+)
+def test_a_long_tail_is_not_followed_far_past_the_answer(tried, line, name, measure):
+    (value,) = answer(f"{line} --solve {name} --require '{measure} < 1e-3'")["solved"].values()
+    assert max(tried) < 100 * value
+    below, at = (answer(f"{line} --{name} {each}")[measure] for each in (value - 1, value))
+    assert at < 1e-3 <= below
+
+
+def test_a_simulated_answer_is_not_pinned_down_finer_than_its_noise(tried):
+    asked = "--attempts 100000 --solve attempt-rate --require 'throughput > 0.25'"
+    found = answer(f"aloha --slotted --simulate {asked}")["solved"]["attempt_rate"]
+    assert found * math.exp(-found) == pytest.approx(0.25, rel=0.03)
+    assert len(tried) < 50
+
+
+def test_an_edge_beyond_a_plateau_is_found():
+    # With so many sources the server is as good as always busy, whichever way they change.
+    line = "queue M/M/1//N --population 5000 --think-time 10 --mu 1"
+    solved = answer(f"{line} --solve population --require 'utilization > 90%'")["solved"]
+    fewest = next(n for n in count(1) if reference.erlang_b(10, n) < 0.1)
+    assert solved == {"population": fewest}
