@@ -19,7 +19,7 @@ _NAMES = Option(
 )
 _START = Option(
     measures.text("start", "Start"),
-    kinds.Custom("STATE", kinds.TEXT.parse),
+    kinds.verbatim("STATE"),
     "The state at time zero, or their chances, such as up=90%,down=10%.",
 )
 _AT = Option(

@@ -41,7 +41,7 @@ STATE = Option(
 )
 FROM = Option(
     measures.FROM,
-    kinds.Custom("NODE", kinds.TEXT.parse),
+    kinds.verbatim("NODE"),
     "With --to, find the quickest route over the links at their present loads.",
 )
 TO = Option(measures.TO, FROM.kind, "The node at which that route ends.")

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from qcalc.core import kinds, measures
-from qcalc.core.command import Command, Purpose
+from qcalc.core.command import PRECISION_OF_ESTIMATES, Command, Purpose
 from qcalc.core.errors import InputError, QcalcError, quote
 from qcalc.core.extras import Extras
 from qcalc.core.options import Given, Option
@@ -146,5 +146,5 @@ COMMAND = Command(
         *station.EXTRA_OPTIONS,
     ),
     run=_run,
-    precision=1e-3,
+    precision=PRECISION_OF_ESTIMATES,
 )

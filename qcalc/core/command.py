@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 
+PRECISION_OF_ESTIMATES = 1e-3
+"""How closely a solve pins down an input of a simulated model; any finer is lost in the noise."""
+
 
 class Purpose(Enum):
     """The headings that commands are listed under."""

@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import dropwhile, pairwise, zip_longest
 from typing import Any, NamedTuple
 
+from qcalc.core.command import PRECISION_OF_ESTIMATES
 from qcalc.core.comparison import ROUNDING
 from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError
 from qcalc.core.kinds import Numeric
@@ -24,7 +25,6 @@ _SMALLEST, _LARGEST = 1e-24, 1e24
 _MOST_REFINEMENTS = 200
 _FEWEST_COMBED, _MOST_COMBED = 32, 1500
 _COSTLY_FROM = 1e-6
-_PRECISION_OF_ESTIMATES = 1e-3
 # A margin that gains less than this share in one stride has all but levelled off.
 _SLIGHT = 0.01
 # A measure of a model that sizes its own servers may dip before it follows its trend.
@@ -57,6 +57,7 @@ class Survey:
         self.problem, self.variable, self.kind = problem, variable, kind
         self.requirements = requirements
         self.every = range(len(requirements))
+        self.wants_most = variable.parameter.planner_wants == "most"
         self.precision = problem.command.precision
         # Whether to stop walking a way in which every requirement holds and gains.
         self._hasty = False
@@ -81,7 +82,7 @@ class Survey:
             else:
                 result.stop_if_interrupted()
                 if CONFIDENCE in result.values:
-                    self.precision = max(self.precision, _PRECISION_OF_ESTIMATES)
+                    self.precision = max(self.precision, PRECISION_OF_ESTIMATES)
                 verdicts = [requirement.judge(result) for requirement in self.requirements]
                 self._probes[value] = Probe(value, verdicts, result=result)
         return self._probes[value]
@@ -108,13 +109,12 @@ class Survey:
         start = self._answerable_start()
         if start.error is not None:
             return
-        wants_most = self.variable.parameter.planner_wants == "most"
-        self._walk(start, wants_most, bracketed=False)
+        self._walk(start, self.wants_most, bracketed=False)
         failed = any(
             not probe.meets(self.every) and not isinstance(probe.error, InputError)
             for probe in self._probes.values()
         )
-        self._walk(start, not wants_most, bracketed=failed and self.kind.whole)
+        self._walk(start, not self.wants_most, bracketed=failed and self.kind.whole)
         for _ in range(_MOST_REFINEMENTS):
             if self.feasible() or not (middles := list(self._promising())):
                 break
@@ -194,7 +194,7 @@ class Survey:
         if isinstance(first.error, UnstableError) and 1 <= first.error.utilization < _LARGEST:
             # The overload says how far off the stability limit is.
             overload = first.error.utilization
-            if self.variable.parameter.planner_wants == "most":
+            if self.wants_most:
                 guesses = [
                     int(first.value / overload) if kind.whole else first.value / overload / 2
                 ]
@@ -228,9 +228,8 @@ class Survey:
             setbacks += any(hopeless) and not self.problem.command.bumpy
             if setbacks >= (1 if costly else _MOST_SETBACKS):
                 return
-            if not failing and (all(levelled) or (hasty and min(changes) > 0)):
-                return
-            if not failing and bracketed and min(changes) > 0 and _gains_little(previous, probe):
+            enough = hasty or (bracketed and _gains_little(previous, probe))
+            if not failing and (all(levelled) or (enough and min(changes) > 0)):
                 return
             previous = probe
 

@@ -50,13 +50,12 @@ def solve(
     survey.explore()
     if not survey.feasible():
         raise _why_none(survey)
-    wants_most = variable.parameter.planner_wants == "most"
-    wanted = _end(survey, wants_most)
-    other = _end(survey, not wants_most, to_limit=wanted.nature != "edge")
+    wanted = _end(survey, survey.wants_most)
+    other = _end(survey, not survey.wants_most, to_limit=wanted.nature != "edge")
     _refuse_a_fixed_input(wanted, other)
     if wanted.nature == "open" and other.nature != "edge":
-        survey.keep_first_stretch(wants_most)
-        wanted = _end(survey, wants_most)
+        survey.keep_first_stretch(survey.wants_most)
+        wanted = _end(survey, survey.wants_most)
     chosen, other = _choose(survey, wanted, other)
     _refuse_an_asymptote(survey, chosen)
     neighbour = None
