@@ -20,7 +20,9 @@ def run(arguments: Sequence[str]) -> int:
     except QcalcError as error:
         tell(str(error), "Error" if error.exit_status == 2 else "No answer")
         return error.exit_status
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interruption:
+        if interruption.args:
+            tell(str(interruption), "Interrupted")
         return INTERRUPTED
     except MemoryError:
         tell("This needs more memory than there is. Make the problem smaller.", "Error")

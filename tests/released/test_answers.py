@@ -23,21 +23,23 @@ def interval(value):
     return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def agrees(now, released, tolerance):
+def agrees(now, released, tolerance, scale):
     (low, high), (old_low, old_high) = interval(now), interval(released)
     gap = max(low - old_high, old_low - high)
     if isinstance(now, list) and not isinstance(released, list):
         return False  # An exact value has become an estimate.
-    return gap <= tolerance * max(abs(low), abs(old_low))
+    return gap <= tolerance * max(abs(low), abs(old_low), abs(scale))
 
 
 @pytest.mark.usefixtures("folder")
 @pytest.mark.parametrize(("line", "released"), RELEASED)
 def test_answers(line, released):
     now, tolerance = pinned_values(answer(line)), DIGITS.get(line.split()[0], 1e-12)
+    # A margin is a difference, so it has the digits of its limit and not its own.
+    scales = {path[:-5] + "margin": each for path, each in now.items() if path.endswith(".limit")}
     moved = {
         path: (value, now.get(path))
         for path, value in released.items()
-        if path not in now or not agrees(now[path], value, tolerance)
+        if path not in now or not agrees(now[path], value, tolerance, scales.get(path, 0))
     }
     assert moved == {}

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from qcalc.core.errors import InputError, LimitError, listing
+from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError, listing
 from qcalc.core.measures import CONFIDENCE, MEAN_IN_SYSTEM
 from qcalc.core.options import NO_AIM, Aim
 from qcalc.core.result import Result
+from qcalc.models.queues.station import NoFormulaError
 from qcalc.simulation.settings import Settings, Watcher
 
 
@@ -47,6 +48,15 @@ class Formula(NamedTuple):
     result: Result | None
     lacking: str = ""
     replaceable: bool = False
+
+
+def without_formula(error: QcalcError, request: RunRequest) -> Formula:
+    """What is left when the formulas fail. Only `method=simulate` can do without their answer."""
+    if isinstance(error, NoFormulaError):
+        return Formula(None, f"{error.reason}.")
+    if request.method != Method.SIMULATE or isinstance(error, UnstableError):
+        raise error
+    return Formula(None, "No formula gives an answer at this size.")
 
 
 def missing_percentiles(result: Result, aim: Aim) -> list[str]:

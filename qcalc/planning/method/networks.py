@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcalc.core import measured_errors, measures
-from qcalc.core.errors import InputError, QcalcError, listing
+from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, listing
 from qcalc.core.extras import Extras
 from qcalc.core.measures import CLASSES, MEAN_WAIT, STATIONS, VISITS
 from qcalc.core.options import Aim
@@ -19,7 +19,14 @@ from qcalc.networks.model import Network
 from qcalc.networks.open.decomposition import general_entries
 from qcalc.networks.result import diagrams, words
 from qcalc.networks.solution import NetworkSolution
-from qcalc.planning.method.choice import Formula, Method, RunRequest, choose, missing_percentiles
+from qcalc.planning.method.choice import (
+    Formula,
+    Method,
+    RunRequest,
+    choose,
+    missing_percentiles,
+    without_formula,
+)
 from qcalc.simulation.model.scenario import Scenario
 
 _HEADLINE = (measures.BLOCKING, measures.ABANDONMENT, measures.MEAN_RESPONSE, measures.THROUGHPUT)
@@ -129,11 +136,11 @@ def answer(
     extras = Extras(within, percentiles=sorted({*listed, *aim.percentiles}))
     try:
         solution = words.solved(network, Method.AUTO if forced else request.method, aim.fractions)
-    except NoFormulaError as error:
+    except (NoFormulaError, LimitError, NoAnswerError) as error:
+        formula = without_formula(error, request)
         for name, value in zip(("state", "from", "diagram"), asked, strict=True):
             if value is not None:
-                raise InputError(f"`{name}` cannot be used here: {error.reason}.") from None
-        formula = Formula(None, f"{error.reason}.")
+                raise InputError(f"`{name}` cannot be used here: {formula.lacking}") from None
     else:
         means = _with_state_and_route(words.result_of(solution), solution, asked)
         formula = _formula_for(solution, means, extras, aim)

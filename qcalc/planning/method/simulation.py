@@ -36,19 +36,25 @@ def simulate(
     settings, explicit = request.settings, request.settings.precision is not None
     if headline is not None and not (explicit or settings.customers or settings.replications):
         settings = settings._replace(precision=USUAL_PRECISION)
+    result = None
     try:
         with announcing(request.watcher.compiling):
             experiment = Experiment(scenario, settings, extras, request.watcher)
         rule = StoppingRule(experiment, request.aim, headline, explicit)
         size: float = experiment.first
-        while size > experiment.design.size:
+        while True:
             experiment.extend_to(size)
             result, too_short = report(experiment, beside)
             result = present(merged(known, result, keep_exact=not forced) if known else result)
             if experiment.is_exact or experiment.threads.interrupted:
                 return result
             size = rule.next_size(result, too_short)
+            if size <= experiment.design.size:
+                return rule.with_shortfall(result)
     except UnstableError as error:
         error.message += " To watch it for a limited time, use `duration` with simulate or fleet."
         raise
-    return rule.with_shortfall(result)
+    except KeyboardInterrupt:
+        if result is None:
+            raise KeyboardInterrupt("The run had not got past its warm-up.") from None
+        raise

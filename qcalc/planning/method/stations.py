@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from qcalc.core import measured_errors, measures
 from qcalc.core.disciplines import Discipline
-from qcalc.core.errors import InputError, QcalcError, listing
+from qcalc.core.errors import InputError, LimitError, QcalcError, listing
 from qcalc.core.extras import Extras
 from qcalc.core.options import NO_AIM, Aim
 from qcalc.core.result import Result
@@ -18,7 +18,14 @@ from qcalc.models.queues.analytic import analytic
 from qcalc.models.queues.markovian import Markovian
 from qcalc.models.queues.station import KendallStation, NoFormulaError
 from qcalc.models.queues.station_words import assumptions_of, title_of, with_blocking
-from qcalc.planning.method.choice import Formula, Method, RunRequest, choose, missing_percentiles
+from qcalc.planning.method.choice import (
+    Formula,
+    Method,
+    RunRequest,
+    choose,
+    missing_percentiles,
+    without_formula,
+)
 
 if TYPE_CHECKING:
     from qcalc.simulation.model.single_station import SingleStation
@@ -136,7 +143,10 @@ def answer(
 ) -> Result:
     """The formula's result or a simulation's, as the method says."""
     instant = request.method == Method.APPROXIMATE
-    formula = formula_for(station, discipline, extras, request.aim, instant=instant)
+    try:
+        formula = formula_for(station, discipline, extras, request.aim, instant=instant)
+    except LimitError as error:
+        formula = without_formula(error, request)
     known, headline = formula.result, _headline(formula, extras)
 
     def present(result: Result) -> Result:

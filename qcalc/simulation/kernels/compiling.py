@@ -36,10 +36,24 @@ def kernel(function: F) -> F:
     """A function that Python calls. It runs beside other threads, and is cached if it can be."""
     # Numba watches only a kernel's own file, so the cache is named after every file it draws on.
     function.__qualname__ += f"_{_DIGEST:08x}"
+    uncached = njit(nogil=True, **_OPTIONS)(function)
     try:
-        return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder can be written to.
-        return cast(F, njit(nogil=True, **_OPTIONS)(function))
+        return cast(F, uncached)
+
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except Exception:  # A kernel raises nothing, and a damaged cache file can raise anything.
+            try:
+                compiled.recompile()  # This empties the cache's index.
+            except OSError:
+                compiled = uncached
+            return compiled(*arguments)
+
+    return cast(F, run)
 
 
 class _CompileListener(event.Listener):

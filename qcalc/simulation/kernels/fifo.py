@@ -11,7 +11,6 @@ from qcalc.simulation.kernels.layout import (
     BLOCKED,
     COMPLETED,
     JUST_AFTER,
-    JUST_BEFORE,
     OUT_OF_DRAWS,
     OUT_OF_MEMORY,
     REACHED,
@@ -72,7 +71,7 @@ def run_fifo(
     control = controls[0]
     now, present, head, slot = control.now, control.present, control.head, control.slot
     shift, base, mask = control.bin_shift, control.bin_base, len(queue) - 1
-    until, place, completed, surplus = control.until_time * JUST_BEFORE, cursors[0], 0, 0.0
+    until, place, completed, surplus = control.horizon, cursors[0], 0, 0.0
     measured = slot != control.spare_slot
 
     def start(slot: int, wait: float, service: float) -> None:

@@ -61,7 +61,7 @@ def _record(floats: str, integers: str, flags: str = "") -> np.dtype[Any]:
 
 
 CONTROL = _record(
-    "now changed until_time closing within",
+    "now changed until_time horizon closing within deadline",
     "started until_count settling outstanding slot spare_slot present events free free_count "
     "reserve last_draw out_of_draws bin_shift bin_base head first_ready last_ready to_dispatch "
     "dispatched",
@@ -70,7 +70,8 @@ CONTROL = _record(
 
 A kernel runs to `until_time`, or until `until_count` customers have `started`, or, when
 `settling`, until no measured customer is `outstanding`. Customers are tallied in the `slot` in
-which they arrived; those of the `spare_slot` are not measured.
+which they arrived; those of the `spare_slot` are not measured. `horizon` is `until_time` moved by a
+rounding error, to decide which side of it a tie falls on.
 
 `to_dispatch` is the replica that the last event changed. To have every replica dispatched after a
 change from Python, set `dispatched` to 0. The kernel returns before an event could need more than

@@ -13,7 +13,6 @@ from qcalc.simulation.kernels.layout import (
     COMPLETED,
     CONTINUES,
     JUST_AFTER,
-    JUST_BEFORE,
     NONE,
     ON_VACATION,
     OUT_OF_DRAWS,
@@ -230,7 +229,7 @@ def run_network(
             control.first_ready = actors[who].next_ready
         elif is_done(control):
             break
-        elif not control.events or events[0].time >= control.until_time * JUST_BEFORE:
+        elif not control.events or events[0].time >= control.horizon:
             control.now = control.now if control.until_time == math.inf else control.until_time
             break
         else:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qcalc.core.comparison import ties
 from qcalc.distributions.base import Distribution
 from qcalc.networks.model import Schedule
 from qcalc.simulation.kernels.layout import Floats
@@ -74,10 +75,10 @@ class StepRate:
         return float(self._before[step] + (time - self._starts[step]) * self._rates[step])
 
     def times_of(self, expected: Floats) -> Floats:
-        """When the integral reaches each value; infinity if it never does."""
+        """When the integral passes each value; infinity if it never does."""
         if len(self._rates) == 1 and self._rates[0]:
             return expected / float(self._rates[0])
-        step = np.maximum(self._before.searchsorted(expected) - 1, 0)
+        step = self._before.searchsorted(expected, "right") - 1
         rates, never = self._rates[step], np.full(len(expected), np.inf)
         spans = np.divide(expected - self._before[step], rates, out=never, where=rates > 0)
         times: Floats = self._starts[step] + spans
@@ -96,6 +97,8 @@ class Stream(NamedTuple):
     rates: StepRate | None = None
     recorded: Floats | None = None
     group: Distribution | None = None
+    start: float = 0.0
+    """Where the first gap starts, in expected arrivals since time 0."""
 
     def feed(self, random: RandomStreams) -> Feed:
         if self.recorded is not None:
@@ -104,7 +107,19 @@ class Stream(NamedTuple):
         if self.group is not None:
             sizes = random.feed((StreamUse.GROUP, *self.key), self.group)
             draw = _in_groups(draw, sizes, float(self.group.mean))
-        return draw if self.rates is None else _clock(draw, self.rates)
+        return draw if self.rates is None else _clock(draw, self.rates, self.start)
+
+    def closing_at(self, time: float) -> "Stream":
+        """The stream for a run that closes its doors at a time.
+
+        An evenly spaced arrival that is due at that very time would be shut out. It comes at time 0
+        instead, so that 24 hours at one an hour hold 24.
+        """
+        if not (self.rates and self.distribution and self.distribution.is_deterministic):
+            return self
+        gap = float(self.group.mean) if self.group else 1.0
+        count = self.rates.expected_by(time) / gap
+        return self._replace(start=-gap) if ties(count, round(count)) else self
 
 
 def _replay(recorded: Floats) -> Feed:
@@ -135,9 +150,7 @@ def _in_groups(gaps: Feed, sizes: Feed, mean_size: float) -> Feed:
     return draw
 
 
-def _clock(gaps: Feed, rates: StepRate) -> Feed:
-    reached = 0.0
-
+def _clock(gaps: Feed, rates: StepRate, reached: float) -> Feed:
     def draw(count: int) -> Floats:
         nonlocal reached
         expected = gaps(count).cumsum()

@@ -61,7 +61,8 @@ def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterat
     """Everything that a user should know before trusting the figures."""
     sums = batches.sums
     if experiment.threads.interrupted:
-        yield f"Interrupted: these figures are from the {sums.customers:,} customers so far."
+        part = "" if experiment.design.runs else " No replication had reached its end."
+        yield f"Interrupted: these figures are from the {sums.customers:,} customers so far.{part}"
     if stranded := int(sample.total[:, layout.STRANDED].sum()):
         yield (
             f"{counted(stranded, 'customer')} could never be served, so the mean wait is infinite. "

@@ -87,10 +87,10 @@ class BatchMeans:
 
     def extend(self, customers: int) -> None:
         threads, batches = self._factory.threads, self.runs * _BATCHES_A_RUN
+        threads.planned += customers
         if not self.size:
             threads.planned += self.runs * self._warmup
             threads.run([partial(self._warm_up, engine) for engine in self._engines])
-        threads.planned += customers
         piece = max(_FIRST_PIECE, self.size // batches)
         self.size += customers
         # A long run passes over its batches several times, so Ctrl-C finds data in all of them.
@@ -135,6 +135,7 @@ class Replications:
         self.customers_each = customers_each
         self._twins = 2 if factory.antithetic else 1
         self._parts: dict[tuple[int, int], BatchSums] = {}
+        self._cut_short: dict[tuple[int, int], BatchSums] = {}
         self.size = 0
         """The replications asked for so far."""
         self._finished: list[int] = []
@@ -158,16 +159,19 @@ class Replications:
         tallies, done = self._factory.tallies(self._periods), 0
         while done < len(numbers) and self._factory.threads.go_on():
             if not self._run(self._factory.engine(tallies, numbers[done])):
-                return  # Half a day would bias the rest of this batch.
+                # Half a day would bias the whole ones, so it is used only if there are none.
+                self._cut_short[batch, numbers[0]] = tallies.sums(True)
+                return
             done += 1
         if done:
             self._parts[batch, numbers[0]] = tallies.sums(True)
             self._finished.append(done)
 
     def batch_data(self) -> BatchData:
-        if not self._parts:
+        parts = self._parts or self._cut_short
+        if not parts:
             raise KeyboardInterrupt
-        keys = sorted(self._parts)
+        keys = sorted(parts)
         batches = np.array([batch for batch, _ in keys])
-        sums = BatchSums.joined([self._parts[key] for key in keys]).regrouped(batches)
+        sums = BatchSums.joined([parts[key] for key in keys]).regrouped(batches)
         return BatchData(sums, [np.unique(batches) // self._twins])

@@ -49,14 +49,17 @@ class Engine:
         customers: int | None = None,
         until: float = math.inf,
         settle: bool = False,
+        inclusive: bool = False,
     ) -> bool:
         """Run and tally in a slot, up to a number of arrivals or a time.
 
-        With `settle`, it stops when every measured customer has left. `go_on` is called with the
+        With `settle`, it stops when every measured customer has left. With `inclusive`, services
+        that end at `until` are part of this run; arrivals never are. `go_on` is called with the
         arrivals since its last call; if it returns false, the run stops and returns false.
         """
         control, told, reached = self.control, self.started, True
         control["slot"], control["until_time"], control["settling"] = slot, until, settle
+        control["horizon"] = until * (1 + layout.ROUNDING / 2 if inclusive else layout.JUST_BEFORE)
         control["until_count"] = UNLIMITED if customers is None else told + customers
         while True:
             self.pool.refill(self._draws_an_event)

@@ -153,6 +153,7 @@ class Experiment:
     def _terminating(self, timetable: Timetable) -> tuple[Replications, int, int]:
         sizing, trace = self.sizing, self.arrays.scenario.trace
         self._check_span(timetable.last_change)
+        self.arrays.streams = [each.closing_at(timetable.closing) for each in self.arrays.streams]
         closed_rate = sizing.rate - sum(float(jobs.arrival_rate) for jobs in sizing.classes)
         each = sum(timetable.expected) + closed_rate * timetable.closing + sizing.population
         each = len(trace.arrivals) if trace else max(each, 1e-9)
@@ -186,7 +187,7 @@ class Experiment:
         if settings.precision and not replicated:
             customers = min(customers, usual)
         floor = max(40, min(1000 / sizing.events, by_clock / 4))
-        least = int(max(floor, _FILLINGS * sizing.present, customers / 100))
+        least = int(max(floor, _FILLINGS * sizing.present, min(customers, _USUAL_VISITS) / 100))
         least = least if settings.warmup is None else settings.warmup
         asked = settings.customers is not None
         if replicated:

@@ -79,7 +79,8 @@ class Timetable:
         engine.control["closing"] = math.inf if self.open_ended else self.closing
         for slot, (start, end) in enumerate(self.periods):
             engine.staff(self._changes.get(start, {}))
-            if not engine.run(slot, go_on, until=end):
+            # A departure at a period's very end counts in it, unless the servers change then.
+            if not engine.run(slot, go_on, until=end, inclusive=end not in self._changes):
                 return False
         later = sorted(time for time in self._changes if time > self.periods[-1][0])
         slot = last if self.open_ended else engine.tallies.spare

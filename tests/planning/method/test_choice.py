@@ -133,3 +133,9 @@ def test_simulate_and_queue_choose_the_same_formula():
     assert answer(f"queue {station} --method approximate")["approximate"] == ["variance_in_system"]
     simulated = answer(f"simulate {station} --customers 20000")
     assert "analytic.variance_in_system" in simulated["approximate"]
+
+
+def test_a_simulation_that_is_asked_for_does_not_need_the_formula():
+    line = "queue M/M/2 --lambda 0.0005 --mu 1 --group 1990"
+    assert "use simulate" in refusal(line)
+    assert holds(answer(f"{line} --method simulate --customers 2e6"), "utilization", 0.4975)

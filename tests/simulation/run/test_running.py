@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tracemalloc
-from contextlib import contextmanager
+from contextlib import nullcontext
 
 import pytest
 
@@ -12,7 +12,7 @@ from qcalc.options import run_control
 from qcalc.simulation.kernels import compiling
 from qcalc.simulation.model.arrays import ModelArrays
 from qcalc.simulation.run import threads
-from tests.support import answer, qcalc
+from tests.support import answer, qcalc, refusal
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -92,13 +92,14 @@ def press_ctrl_c(monkeypatch, when):
         if share > when:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(run_control, "progress", contextmanager(lambda label: iter([progress])))
+    monkeypatch.setattr(run_control, "progress", lambda label: nullcontext(progress))
 
 
 @pytest.mark.parametrize(
     ("line", "when"),
     [
-        (f"{QUEUE} --customers 1e9 --warmup 1000", 0.002),
+        (f"{QUEUE} --customers 9e9", 0.001),
+        (f"{QUEUE} --duration 1e9 --replications 2", 0.0003),
         (f"{QUEUE} --duration 100000 --replications 32", 0.2),
         ("aloha --attempt-rate 0.5 --simulate --attempts 1e9", 0.001),
     ],
@@ -111,6 +112,49 @@ def test_ctrl_c_reports_what_was_gathered(monkeypatch, line, when):
     assert found["warnings"][0].startswith("Interrupted")
     assert found["throughput"] == pytest.approx(found["analytic"]["throughput"], rel=0.02)
     assert found["confidence"]["throughput"]["high"] is not None
+
+
+def test_ctrl_c_in_the_warm_up_says_that_nothing_was_measured(monkeypatch):
+    press_ctrl_c(monkeypatch, -1)
+    assert "warm-up" in refusal(QUEUE, 130)
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_truncated_cache_is_compiled_again(monkeypatch, tmp_path, damaged, kept):
+    def compilations():
+        def double(number):
+            return 2 * number
+
+        told = []
+        with compiling.announcing(lambda: told.append("compiling")):
+            assert compiling.kernel(double)(21) == 42
+        return len(told)
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    assert [compilations(), compilations()] == [1, 0]
+    (file,) = tmp_path.rglob(damaged)
+    file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
+    assert [compilations(), compilations()] == [1, 0]
+
+
+@pytest.mark.parametrize("general", [False, True])
+@pytest.mark.parametrize(
+    ("options", "customers", "span"),
+    [
+        ("--arrival-rate 1/h --service-time 1h --duration 24h", 24, 86400),
+        ("--arrival-rate 1/h --service-time 30min --duration 24h", 24, 86400),
+        ("--arrival-rate 10/s --service-time 100ms --duration 1h", 36000, 3600),
+        ("--arrival-rate 1/h --group 3 --service-time 20min --duration 24h", 72, 86400),
+        ("--arrival-schedule 0s=0,1h=10/h,2h=0,3h=7/h,4h=0 --service-time 6min", 17, 14400),
+    ],
+)
+def test_evenly_spaced_arrivals_fill_the_run(monkeypatch, general, options, customers, span):
+    if general:
+        monkeypatch.setattr(ModelArrays, "is_plain_fifo", False)
+    found = answer(f"simulate D/D/1 {options}")
+    assert found["customers"] == customers
+    assert found["throughput"] == pytest.approx(customers / span, rel=1e-12)
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
