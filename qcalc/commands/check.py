@@ -22,6 +22,7 @@ from qcalc.options import growth, questions
 from qcalc.options.keywords import ParsedCall, aliases_among, match_keywords, read_request
 from qcalc.options.plan_defaults import defaults_for, option_for
 from qcalc.questions.problem import find_option, snake_case
+from qcalc.questions.rows import without_model
 from qcalc.questions.sweep import sweep
 from qcalc.report.formats import checks, junit
 from qcalc.report.progress import track
@@ -85,7 +86,7 @@ def _rows(request: ParsedCall) -> Sequence[Row]:
     try:
         return [Row({}, question.answer(problem).stop_if_interrupted())]
     except NoAnswerError as error:
-        return [Row({}, None, error)]
+        return [Row({}, None, error.with_traceback(None))]
 
 
 def _run_check(
@@ -114,11 +115,12 @@ def _run_check(
     warnings = [warning for row in rows if row.result for warning in row.result.warnings]
     if extra and check.grows and not option:
         warnings.append(f"{command.name} has no arrivals to grow, so this ran as it is written.")
+    worst = min(rows, key=_slack)
     return Checked(
         check.name,
         check.command,
         request.problem.given.units,
-        min(rows, key=_slack),
+        worst._replace(result=worst.result and without_model(worst.result)),
         list(dict.fromkeys(warnings)),
         grown=bool(option) if extra else None,
         time_unit=request.asked.get(questions.TIME_UNIT),

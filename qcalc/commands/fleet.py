@@ -194,6 +194,7 @@ COMMAND = Command(
         _LOSE_ZONES,
         _LOSE_REPLICAS,
         station.WITHIN,
+        station.DEADLINE,
         PERCENTILES,
         *run_control.OPTIONS,
     ),

@@ -38,6 +38,6 @@ COMMAND = Command(
         "--streams 10 --arrival-rate 80/s --packet-size 1250B --link-rate 1Mbps",
         "--streams 10 --lambda 8 --mu 10 --explain",
     ),
-    options=(_STREAMS, *workload.OPTIONS, station.WITHIN, PERCENTILES),
+    options=(_STREAMS, *workload.OPTIONS, station.WITHIN, station.DEADLINE, PERCENTILES),
     run=_run,
 )

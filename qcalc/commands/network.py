@@ -36,9 +36,9 @@ def _run(given: Given) -> Result:
     described = network.read(given[network.FILE], given)
     ends = (given[FROM], given[TO]) if given.among(FROM, TO) else None
     asked = networks.NetworkExtras(given.get(STATE), ends, given.get(DIAGRAM))
-    within, percentiles = given.get(station.WITHIN), given.get(PERCENTILES) or ()
+    wanted = station.extras(given)._replace(percentiles=given.get(PERCENTILES) or ())
     with run_control.requested(given) as request:
-        return networks.answer(described, within, percentiles, asked, request)
+        return networks.answer(described, wanted, asked, request)
 
 
 COMMAND = Command(
@@ -68,6 +68,7 @@ COMMAND = Command(
         *network.WORKLOAD_OPTIONS,
         PERCENTILES,
         station.WITHIN,
+        station.DEADLINE,
         STATE,
         FROM,
         TO,

@@ -34,7 +34,7 @@ COMMAND = Command(
         "classes from the highest down; a time alone is an exponential service with that mean. "
         "When the low classes overload the server, the stable ones still get their answer.\n\n"
         "With `servers` the answer is exact if all the classes have the same exponential service, "
-        "and is simulated otherwise."
+        "and is simulated otherwise, or with `deadline`."
     ),
     examples=(
         "--class voice=300/s@deterministic:mean=1ms --class data=200/s@2ms",
@@ -43,6 +43,6 @@ COMMAND = Command(
         "--class voice=300/s@1ms --class data=200/s@2ms --solve data.arrival_rate "
         "--require 'data.mean_wait <= 10ms'",
     ),
-    options=(CLASS, PREEMPTIVE, _SERVERS, GROWTH, *run_control.AUTO_RUN_OPTIONS),
+    options=(CLASS, PREEMPTIVE, _SERVERS, GROWTH, station.DEADLINE, *run_control.AUTO_RUN_OPTIONS),
     run=_run,
 )

@@ -65,6 +65,16 @@ class Extras(NamedTuple):
     longer_than: Fraction | None = None
     more_waiting: int | None = None
     exact: bool = False
+    deadline: Fraction | None = None
+
+    @property
+    def of_times(self) -> list[str]:
+        """The options given that need the distribution of the wait or the response time."""
+        names = ("within", "deadline", "longer_than")
+        return [f"`{name}`" for name in names if getattr(self, name) is not None]
+
+    def without_times(self) -> "Extras":
+        return self._replace(within=None, deadline=None, longer_than=None)
 
     @property
     def of_states(self) -> bool:

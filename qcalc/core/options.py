@@ -25,7 +25,8 @@ class Option(Generic[T_co]):
     of a load, the least of a resource. `default` is text, read as if the user had written it.
     `echoed` is false for an option that only shapes the report. `solvable` is false for one that
     only controls a run, such as the seed. `label_like` is true if its name is also a usual heading
-    for a batch's own labels.
+    for a batch's own labels. An option with `column_needs` is newer than some batches, so a column
+    gives it only if the command line has the option or names that measure.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Option(Generic[T_co]):
         echoed: bool = True,
         solvable: bool = True,
         label_like: bool = False,
+        column_needs: str = "",
     ) -> None:
         self.measure = measure
         self.kind = kind
@@ -52,6 +54,7 @@ class Option(Generic[T_co]):
         self.echoed = echoed
         self.solvable = solvable and echoed
         self.label_like = label_like
+        self.column_needs = column_needs
 
     def __str__(self) -> str:
         """How a message names the option."""

@@ -187,7 +187,7 @@ def _why_absent(result: Result, path: str) -> str:
     untimed = measures.LOAD in result.inputs and measures.SERVICE_TIME not in result.inputs
     if untimed and re.match(r"mean_wait|mean_response|wait_p|response_p|throughput", path):
         return "A load alone gives no times or rates. Add `service_time`."
-    needs = {str(measures.SERVICE_LEVEL): "`within`", str(measures.P_AT_LEAST): "`at_least`"}
+    needs = {"service_level": "`within`", "on_time": "`deadline`", "p_at_least": "`at_least`"}
     if path == "cost":
         return "Give some prices, as in `cost=servers=10`."
     return f"It needs {needs[path]}, where the command has it." if path in needs else ""

@@ -97,5 +97,7 @@ def read(given: Given) -> QueueToStaff:
     work = known.at(Fraction(1)) if finds_load else known.complete()
     if MEAN_WAIT in given:
         work.require_times(MEAN_WAIT)
+    if given.get(CONCURRENCY) not in (None, 1):
+        given.refuse(station.DEADLINE, because="with `concurrency` only the waits are known")
     extras, concurrency = station.extras(given, work.timed), given.get(CONCURRENCY) or Fraction(1)
     return QueueToStaff(known, servers, goals, extras, concurrency, given.get(SHRINKAGE))

@@ -30,8 +30,15 @@ CAPACITY = Option(
 WITHIN = Option(
     measures.WITHIN,
     kinds.TIME,
-    "The wait that counts as on time; gives service_level.",
+    "Give service_level, the share that wait no longer than this for service to start.",
     planner_wants="least",
+)
+DEADLINE = Option(
+    measures.DEADLINE,
+    kinds.POSITIVE_TIME,
+    "Give on_time, the share of all arrivals that are finished within this. Lost ones are late.",
+    planner_wants="least",
+    column_needs=measures.ON_TIME,
 )
 AT_LEAST = Option(
     measures.AT_LEAST,
@@ -59,13 +66,13 @@ STATES = Option(
 )
 
 STATE_OPTIONS = (AT_LEAST, STATES)
-EXTRA_OPTIONS = (WITHIN, *STATE_OPTIONS, PERCENTILES)
+EXTRA_OPTIONS = (WITHIN, DEADLINE, *STATE_OPTIONS, PERCENTILES)
 TAIL_OPTIONS = (LONGER_THAN, MORE_WAITING)
 
 
 def refuse_times(given: Given, because: str) -> None:
     """Refuse the options that need the distribution of the wait or the response time."""
-    given.refuse(WITHIN, LONGER_THAN, because=because)
+    given.refuse(WITHIN, DEADLINE, LONGER_THAN, because=because)
     usual = PERCENTILES.read(PERCENTILES.default, given.units)
     if not set(given.get(PERCENTILES) or ()) <= set(usual):
         raise InputError(f"Percentiles cannot be given here: {because}.")
@@ -74,7 +81,7 @@ def refuse_times(given: Given, because: str) -> None:
 def extras(given: Given, timed: bool = True) -> Extras:
     """The extra measures asked for. Those of time need a `timed` workload, not just a load."""
     if not timed:
-        for option in given.among(WITHIN, LONGER_THAN):
+        for option in given.among(WITHIN, DEADLINE, LONGER_THAN):
             raise InputError(f"{option} needs a service time as well. Add `service_time`.")
     return Extras(
         given.get(WITHIN),
@@ -84,4 +91,5 @@ def extras(given: Given, timed: bool = True) -> Extras:
         given.get(LONGER_THAN),
         given.get(MORE_WAITING),
         given.aim.fractions,
+        given.get(DEADLINE),
     )

@@ -1,7 +1,8 @@
 """Asking one question of every row of a table whose columns are inputs."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple, cast
 
 from qcalc.core.errors import InputError, QcalcError
 from qcalc.core.kinds import Numeric
@@ -9,10 +10,18 @@ from qcalc.core.measures import Values
 from qcalc.core.optimum import Objective
 from qcalc.core.records import echo
 from qcalc.core.requirements import Requirement
+from qcalc.core.result import Result
 from qcalc.core.series import Row, Series
 from qcalc.questions.asking import Question
-from qcalc.questions.columns import is_a_label, refuse_repeats, variable_of, warning_for
+from qcalc.questions.columns import (
+    is_a_label,
+    named_input,
+    refuse_repeats,
+    variable_of,
+    warning_for,
+)
 from qcalc.questions.problem import Problem, Variable, snake_case
+from qcalc.questions.rows import without_model
 from qcalc.questions.sweep import Tracker
 
 _Line = tuple[int, Mapping[str, str], InputError | None]
@@ -65,7 +74,10 @@ def batch(
     refuse_repeats(problem, columns)
     layout = _layout(problem, lines, columns)
     used = {*layout.inputs, *layout.questions}
-    rows = [_row(problem, question, line, layout, used) for line in track(lines, len(lines))]
+    rows = [
+        _row(partial(_answered, problem, question, line, layout, used))
+        for line in track(lines, len(lines))
+    ]
     if not used:
         raise InputError(
             f"No column of the batch is an option of {problem.command.name}. Name the columns in "
@@ -95,7 +107,15 @@ def _filled(
     return problem, failure
 
 
-def _row(
+def _row(answer: Callable[[], Row]) -> Row:
+    def again() -> Result:
+        return cast(Result, answer().result)
+
+    row = answer()
+    return row._replace(result=without_model(row.result, again)) if row.result else row
+
+
+def _answered(
     problem: Problem, question: Question, line: _Line, layout: _BatchColumns, used: set[str]
 ) -> Row:
     number, cells, _ = line
@@ -103,7 +123,7 @@ def _row(
     keys, own = layout.keys, question
     problem, failure = _filled(problem.with_own_units(), line, layout.inputs, values)
     if layout.unsettled:
-        found = {column: problem.find_variable(column) for column in layout.unsettled}
+        found = {column: named_input(problem, column) for column in layout.unsettled}
         paths = {column: variable for column, variable in found.items() if variable}
         problem, later = _filled(problem, line, paths, values)
         failure, keys = failure or later, {**keys, **_keys(paths)}
@@ -115,7 +135,7 @@ def _row(
                 own = _extended(own, snake_case(column), cells[column].strip())
             if own is not question or own.costs:
                 problem = own.prepared(problem)
-            return Row(labels, own.answer(problem).stop_if_interrupted(), None, number)
+            return Row(labels, own.answer(problem), None, number)
         except QcalcError as error:
             failure = error
     return Row(labels, None, problem.spelling.applied_to(failure).with_traceback(None), number)

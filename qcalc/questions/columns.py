@@ -25,9 +25,18 @@ _INPUT_WORDS = (
 )
 
 
+def named_input(problem: Problem, column: str) -> Variable | None:
+    """The input that has a column's name or path, if a column may give it."""
+    variable = problem.find_variable(column)
+    if variable and (needs := variable.option.column_needs):
+        named = any(path.endswith(needs) for path in problem.aim.paths)
+        return variable if named or variable.option in problem.given else None
+    return variable
+
+
 def variable_of(problem: Problem, column: str) -> Variable | None:
     """The input that a column gives. A target may go by its trade name, as `GoS` does."""
-    if variable := problem.find_variable(column):
+    if variable := named_input(problem, column):
         return variable
     name = _TARGET.sub("", snake_case(column))
     option = find_option(problem.command.options, _SYNONYMS.get(name, name))
@@ -76,6 +85,11 @@ def warning_for(problem: Problem, column: str) -> str:
     if variable := variable_of(problem, column):
         option = variable.option
         return f"No cell of {quote(column)} is a value of {option}, so it is only carried through."
+    if (unused := problem.find_variable(column)) and (needs := unused.option.column_needs):
+        return (
+            f"The column {quote(column)} is only carried through. To use it, name {needs} in "
+            f"`require` or `get`, or give {unused.option} too."
+        )
     name = re.sub(r"[\W_]+", "_", column.lower()).strip("_")
     names = [each for option in problem.command.options for each in option.names if len(each) > 2]
     near = get_close_matches(name[:60], names, n=1, cutoff=0.7)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,10 +14,12 @@ from qcalc.core.measures import Dimension
 from qcalc.core.paths import MissingPathError
 from qcalc.core.quantities import SECONDS
 from qcalc.core.records import echo
+from qcalc.core.result import Result
 from qcalc.core.series import Row, Series
 from qcalc.core.units import Units
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem, Variable
+from qcalc.questions.rows import without_model
 
 POINTS = Limit("points in a sweep", 250_000)
 _FEWER = "Use a larger step, or several sweeps."
@@ -121,18 +124,22 @@ def sweep(problem: Problem, question: Question, texts: Sequence[str], track: Tra
     total = math.prod(shape)
     POINTS.check(total, _FEWER)
     keys = [axis.variable.measure for axis in axes]
-    rows = []
-    for point in track(product(*(axis.values for axis in axes)), total):
+
+    def answer_at(point: Sequence[object]) -> Result:
         there = problem
         for axis, value in zip(axes, point, strict=True):
             there = there.with_value(axis.variable, value)
+        return question.answer(there)
+
+    rows = []
+    for point in track(product(*(axis.values for axis in axes)), total):
         labels: dict[str, Any] = dict(zip(keys, map(echo, point), strict=True))
         try:
-            rows.append(Row(labels, question.answer(there).stop_if_interrupted()))
+            rows.append(Row(labels, without_model(answer_at(point), partial(answer_at, point))))
         except MissingPathError:
             raise
         except QcalcError as error:
-            rows.append(Row(labels, None, there.spelling.applied_to(error).with_traceback(None)))
+            rows.append(Row(labels, None, problem.spelling.applied_to(error).with_traceback(None)))
     if all(isinstance(row.error, InputError) for row in rows) and rows[0].error:
         raise rows[0].error
     return Series(problem.command.name, problem.given.units, rows, keys, shape)

@@ -15,8 +15,6 @@ PRECISION = Measure("precision", "Precision", "ε", Dimension.FRACTION)
 VARIANCE_SAVED = Measure("variance_saved", "Variance saved", "v", Dimension.FRACTION)
 
 STRANDED = Measure("stranded", "Never served", "Ps", Dimension.FRACTION)
-FAILURE = Measure("failure", "Failure", "Pf", Dimension.FRACTION)
-GOODPUT = Measure("goodput", "Goodput", "G", Dimension.RATE)
 MEAN_ATTEMPTS = Measure("mean_attempts", "Mean attempts", "a", Dimension.NUMBER)
 PERIODS = measures.group("periods", "Periods")
 START_TIME = Measure("start_time", "From", "t0", Dimension.TIME)

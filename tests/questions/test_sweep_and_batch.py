@@ -1,6 +1,8 @@
 import csv
+import gc
 import io
 import sys
+import tracemalloc
 
 import pytest
 
@@ -108,7 +110,7 @@ def test_a_bare_row_is_not_shown_in_the_units_of_its_neighbours(folder):
 def test_a_sweep_shows_what_its_input_moves_and_what_is_plotted():
     assert "81.61%" in qcalc("mm1 --lambda 1 --mu 2 --sweep within=1,2").out  # 1 − e⁻¹/2
     grid = qcalc("mm1 --mu 2 --sweep within=1,2 --sweep lambda=1,1.5").out
-    assert "Service level by" in grid
+    assert "Service level (wait) by" in grid
     table = qcalc("mm1 --mu 2 --sweep lambda=1,1.5 --plot p_empty").out.partition("Given")[0]
     assert "empty" in table
 
@@ -129,3 +131,28 @@ def test_a_batch_warns_of_a_column_that_looks_like_an_option(folder):
     (folder / "sites.csv").write_text("Site,Load,Peak Load,Shrinkage,Owner\nA,20,30,30%,B\n")
     lines = qcalc("size-trunks --batch sites.csv").err.splitlines()
     assert [line.split("'")[1] for line in lines] == ["Peak Load", "Shrinkage"]
+
+
+@pytest.mark.parametrize("form", ["sweep", "batch", "plan"])
+def test_memory_does_not_grow_with_the_answers(folder, form):
+    service = "lognormal:mean=1,cv=2"
+
+    def peak(count):
+        (folder / "b.csv").write_text("lambda\n" + "0.5\n" * count)
+        check = f"command = 'mg1'\nlambda = 0.5\nservice = '{service}'\nrequire = 'L < 9'"
+        (folder / "p.toml").write_text(f"[defaults]\n{check}\n" + "[[check]]\n" * count)
+        lines = {
+            "sweep": f"mg1 --service {service} --lambda 0.5 --sweep growth=1%..{count}%",
+            "batch": f"mg1 --service {service} --batch b.csv",
+            "plan": "check p.toml",
+        }
+        gc.disable()
+        tracemalloc.start()
+        try:
+            answer(lines[form])
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+            gc.enable()
+
+    assert peak(30) < 1.5 * peak(3)

@@ -21,8 +21,7 @@ STREAMS = Measure("streams", "Streams", "m", Dimension.COUNT)
 def _scheme(state: SteadyState, copies: int, extras: Extras, timed: bool) -> Values:
     """The measures of `copies` identical queues side by side."""
     queue, times = station_values(state, extras), [measures.MEAN_RESPONSE, measures.MEAN_WAIT]
-    if extras.within is not None:
-        times.append(measures.SERVICE_LEVEL)
+    times += [name for name in (measures.ON_TIME, measures.SERVICE_LEVEL) if name in queue]
     times += [
         measures.percentile(of, each) for of in ("response", "wait") for each in extras.percentiles
     ]

@@ -11,7 +11,13 @@ from qcalc.models.queues.mm1 import mm1, mm1k
 from qcalc.models.queues.station_words import Derivation, station_result
 
 _ASSUMPTIONS = (shared.POISSON, f"{shared.ONE_SERVER[:-1]}; service times are exponential.")
-_LEADING = (measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL, measures.P_WAIT)
+_LEADING = (
+    measures.ON_TIME,
+    measures.MEAN_RESPONSE,
+    measures.MEAN_WAIT,
+    measures.SERVICE_LEVEL,
+    measures.P_WAIT,
+)
 
 KEY = (
     *shared.ASKED_KEY,
@@ -54,6 +60,7 @@ def _lines(load: Fraction, extras: Extras) -> tuple[Line, ...]:
         (measures.P_MORE_WAITING, "{utilization}^({more_waiting} + 2)", "one more is in service"),
         (measures.P_WAIT_LONGER, "{utilization} × exp(−{longer_than} / {mean_response})"),
         (measures.P_RESPONSE_LONGER, "exp(−{longer_than} / {mean_response})"),
+        (measures.ON_TIME, "1 − exp(−{deadline} / {mean_response})"),
         (measures.SERVICE_LEVEL, "1 − {utilization} × exp(−{within} / {mean_response})"),
         *tails,
     )

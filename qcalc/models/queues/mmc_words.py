@@ -26,7 +26,7 @@ def erlang_c(
     if servers > _MOST_WRITTEN_OUT:
         state = state._replace(terms={_ERLANG_B: blocking(load, servers)})
     method = Derivation("Erlang C formula", ASSUMPTIONS, _lines(load, max(servers, 1), extras))
-    leading = (*_KEY, measures.MEAN_WAIT_IF_DELAYED)
+    leading = (measures.ON_TIME, *_KEY, measures.MEAN_WAIT_IF_DELAYED)
     return station_result("Erlang C (M/M/c)", method, state, extras, leading).reworded(
         headline=(
             *shared.ASKED,

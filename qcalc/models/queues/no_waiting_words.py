@@ -26,8 +26,8 @@ def _result(
     result = station_result(title, method, state, extras)
     waits = [measures.percentile("wait", percent) for percent in extras.percentiles]
     responses = [measures.percentile("response", percent) for percent in extras.percentiles]
-    if extras.longer_than is not None:
-        responses.append(measures.P_RESPONSE_LONGER)
+    tails = (measures.P_RESPONSE_LONGER, measures.ON_TIME)
+    responses += [name for name in tails if name in result.values]
     waits += [measures.P_WAIT, measures.MEAN_WAIT_IF_DELAYED, measures.MEAN_IN_QUEUE]
     return result.replace(approximate=responses if station.service_assumed else ()).reworded(
         hidden=[*result.words.hidden, *waits, *([] if station.servers else [measures.UTILIZATION])],

@@ -37,13 +37,25 @@ FROM_MEAN_WAIT: tuple[Line, ...] = (
     (measures.MEAN_IN_QUEUE, "{mean_wait} × {throughput}", "Little's law"),
     IN_SYSTEM,
 )
+FROM_THE_RESPONSE: Line = (
+    measures.ON_TIME,
+    "",
+    "the response's distribution at the deadline, with any who are lost counted as late",
+)
 TURNED_AWAY = "{blocking} of arrivals are turned away."
+ON_TIME = "{on_time} of arrivals are finished within {deadline}."
 ASKED = (
+    ON_TIME,
     "{p_wait_longer} wait longer than {longer_than}, and {p_response_longer} take longer in all.",
     "More than {more_waiting} are waiting {p_more_waiting} of the time.",
 )
 """Sentences of a headline, which appear only when their figures were asked for."""
-ASKED_KEY = (measures.P_WAIT_LONGER, measures.P_RESPONSE_LONGER, measures.P_MORE_WAITING)
+ASKED_KEY = (
+    measures.ON_TIME,
+    measures.P_WAIT_LONGER,
+    measures.P_RESPONSE_LONGER,
+    measures.P_MORE_WAITING,
+)
 
 
 class Derivation(NamedTuple):
@@ -146,6 +158,8 @@ def _working(result: Result, method: Derivation, state: SteadyState, extras: Ext
             extras = extras._replace(more_waiting=None)
         shares, last = single_states(queue.process, present, servers, extras, _ratio(queue))
         terms, lines = terms | shares, [*lines, *last]
+    if measures.ON_TIME not in {line[0] for line in lines}:
+        lines.append(FROM_THE_RESPONSE)
     return Working(method.assumptions, steps(scope_of(result, terms), *lines))
 
 

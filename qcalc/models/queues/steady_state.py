@@ -26,11 +26,11 @@ class Flow(NamedTuple):
 class Times(NamedTuple):
     """The distributions of the wait and the response time, as functions.
 
-    `on_time` is the share of all arrivals that start within a time. Among those admitted,
+    `start_within` is the share of all arrivals that start within a time. Among those admitted,
     `*_longer` is P(T > time) and `*_exceeded_by` is its inverse.
     """
 
-    on_time: Callable[[float], float]
+    start_within: Callable[[float], float]
     wait_exceeded_by: Callable[[float], float]
     response_exceeded_by: Callable[[float], float]
     wait_longer: Callable[[float], float]
@@ -56,9 +56,8 @@ class SteadyState(NamedTuple):
 
 def _refuse_unavailable(extras: Extras, times: Times | None, present: Count | None) -> None:
     unknown = {
-        "`within`": times is None and extras.within is not None,
+        **dict.fromkeys(extras.of_times, times is None),
         "`at_least`": present is None and extras.at_least is not None,
-        "`longer_than`": times is None and extras.longer_than is not None,
         "`more_waiting`": present is None and extras.more_waiting is not None,
         "`states`": present is None and extras.states is not None,
     }
@@ -74,11 +73,19 @@ def station_values(state: SteadyState, extras: Extras) -> Values:
     flow, times, present = state.flow, state.times, state.present
     _refuse_unavailable(extras, times, present)
     throughput, p_wait = flow.carried / flow.service_time, min(1.0, flow.p_wait)
-    values: Values = {} if flow.blocking is None else {measures.BLOCKING: flow.blocking}
+    values: Values = {}
+    if times and extras.deadline is not None:
+        admitted = 1.0 if flow.blocking is None or not flow.load else flow.carried / flow.load
+        late = times.response_longer(float(extras.deadline))
+        values[measures.ON_TIME] = min(1.0, max(0.0, admitted * (1 - late)))
+    if flow.blocking is not None:
+        values[measures.BLOCKING] = flow.blocking
     values[measures.MEAN_RESPONSE] = flow.mean_wait + flow.service_time
     values[measures.MEAN_WAIT] = flow.mean_wait
     if times and extras.within is not None:
-        values[measures.SERVICE_LEVEL] = min(1.0, max(0.0, times.on_time(float(extras.within))))
+        values[measures.SERVICE_LEVEL] = min(
+            1.0, max(0.0, times.start_within(float(extras.within)))
+        )
     if times and extras.longer_than is not None:
         time = float(extras.longer_than)
         values[measures.P_WAIT_LONGER] = min(1.0, times.wait_longer(time))

@@ -6,11 +6,11 @@ station, and one path for every job, so that none overtakes. The waits alone are
 and have no such formula.
 """
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 from qcalc.core import measures
 from qcalc.core.disciplines import Discipline
+from qcalc.core.extras import Extras
 from qcalc.core.measures import Values
 from qcalc.distributions.hypoexponential import Hypoexponential
 from qcalc.networks.demands import Loading
@@ -63,13 +63,16 @@ def _sojourn_times(loading: Loading) -> list[Fraction] | None:
     return [sojourn for sojourn in sojourns if sojourn] or None
 
 
-def response_percentiles(loading: Loading, percents: Sequence[Fraction]) -> Values | None:
-    """The response percentiles, with propagation; None unless the stable network is a tandem."""
+def response_tails(loading: Loading, extras: Extras) -> Values | None:
+    """`on_time` and the response percentiles; None unless the stable network is a tandem."""
     sojourns = _sojourn_times(loading)
     if sojourns is None:
         return None
     response, fixed = Hypoexponential(sojourns), float(next(iter(loading.propagation.values())))
-    return {
-        measures.percentile("response", percent): fixed + response.quantile(percent / 100)
-        for percent in percents
-    }
+    values: Values = {}
+    if extras.deadline is not None:
+        left = float(extras.deadline) - fixed
+        values[measures.ON_TIME] = response.cdf(left) if left > 0 else 0.0
+    for percent in extras.percentiles:
+        values[measures.percentile("response", percent)] = fixed + response.quantile(percent / 100)
+    return values

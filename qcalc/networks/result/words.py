@@ -13,6 +13,7 @@ from qcalc.core.exact import Exact
 from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.result import Result, Words
 from qcalc.models import product_form
+from qcalc.models.queues.station_words import ON_TIME
 from qcalc.networks import packets, rational
 from qcalc.networks.demands import loading_of
 from qcalc.networks.measures import BOTTLENECK, MEAN_RESIDENCE, SATURATION_FACTOR
@@ -83,11 +84,17 @@ def result_of(solution: NetworkSolution) -> Result:
         Words(
             title(network),
             headline=(
+                ON_TIME,
                 "The mean response is {mean_response} at a throughput of {throughput}.",
                 "The bottleneck is {bottleneck}.",
                 *([] if values.get(SATURATION_FACTOR) == math.inf else [_GROWTH]),
             ),
-            key=(measures.THROUGHPUT, measures.MEAN_RESPONSE, measures.MEAN_IN_SYSTEM),
+            key=(
+                measures.ON_TIME,
+                measures.THROUGHPUT,
+                measures.MEAN_RESPONSE,
+                measures.MEAN_IN_SYSTEM,
+            ),
             working=lambda result: working.working(solution.exact or solution, result),
             charts=charts(values[measures.STATIONS]),
             records=measures.STATIONS,

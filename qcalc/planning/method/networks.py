@@ -1,8 +1,7 @@
 """The answer for a network: the best formula, a simulation, or one beside the other."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcalc.core import measured_errors, measures
@@ -65,27 +64,29 @@ def _measured_error(solution: NetworkSolution) -> str:
     return "; and ".join(errors)
 
 
-def _with_percentiles(result: Result, percentiles: Mapping[str, Any]) -> Result:
-    classes = {name: row | percentiles for name, row in result[measures.CLASSES].items()}
+def _with_tails(result: Result, tails: Mapping[str, Any]) -> Result:
+    classes = {name: row | tails for name, row in result[measures.CLASSES].items()}
     first = {name: result.values[name] for name in (measures.THROUGHPUT, measures.MEAN_RESPONSE)}
     return result.replace(
-        values={**first, **percentiles, **result.values, measures.CLASSES: classes},
+        values={**first, **tails, **result.values, measures.CLASSES: classes},
         method=f"{result.method}; percentiles from a sum of exponential stays",
     )
 
 
 def _formula_for(solution: NetworkSolution, means: Result, extras: Extras, aim: Aim) -> Formula:
-    """The `means` of a solution, with the percentiles that are exact."""
+    """The `means` of a solution, with the percentiles and `on_time` where those are exact."""
     result = means.replace(measured_error=_measured_error(solution))
     lacking = [] if extras.within is None else ["`within`"]
-    if extras.percentiles:
-        from qcalc.networks.open.tandem import response_percentiles
+    tails = ["percentiles"] if extras.percentiles else []
+    tails += [] if extras.deadline is None else ["`deadline`"]
+    if tails:
+        from qcalc.networks.open.tandem import response_tails
 
-        if exact := response_percentiles(solution.loading, extras.percentiles):
-            result = _with_percentiles(result, exact)
+        if exact := response_tails(solution.loading, extras):
+            result = _with_tails(result, exact)
             lacking += missing_percentiles(result, aim)
         else:
-            lacking.append("percentiles")
+            lacking += tails
     reason = f"No formula gives {listing(lacking)} for this network." if lacking else ""
     return Formula(result, reason, _ignores_distributions(solution))
 
@@ -123,17 +124,11 @@ def _with_diagram(result: Result, solution: NetworkSolution, language: str) -> R
     )
 
 
-def answer(
-    network: Network,
-    within: Fraction | None,
-    percentiles: Sequence[Fraction],
-    asked: NetworkExtras,
-    request: RunRequest,
-) -> Result:
+def answer(network: Network, extras: Extras, asked: NetworkExtras, request: RunRequest) -> Result:
     """The formula's result or a simulation's, as the method says."""
     aim, forced, solution = request.aim, request.method == Method.SIMULATE, None
-    listed = () if aim.searching else percentiles
-    extras = Extras(within, percentiles=sorted({*listed, *aim.percentiles}))
+    listed = () if aim.searching else extras.percentiles
+    extras = extras._replace(percentiles=sorted({*listed, *aim.percentiles}))
     try:
         solution = words.solved(network, Method.AUTO if forced else request.method, aim.fractions)
     except (NoFormulaError, LimitError, NoAnswerError) as error:
@@ -144,7 +139,10 @@ def answer(
     else:
         means = _with_state_and_route(words.result_of(solution), solution, asked)
         formula = _formula_for(solution, means, extras, aim)
-    known, headline = formula.result, list[str]([*_HEADLINE, measures.SERVICE_LEVEL])
+    known, headline = (
+        formula.result,
+        list[str]([*_HEADLINE, measures.SERVICE_LEVEL, measures.ON_TIME]),
+    )
     for name in (measures.percentile("response", percent) for percent in listed):
         headline += [name, f"classes.*.{name}"]
 

@@ -22,12 +22,22 @@ def answer(
 ) -> Result:
     """The waits of each class, which are listed from the highest priority down."""
     try:
-        return request.unsimulated(priority_words.priority(classes, preemptive, servers, extras))
+        known = priority_words.priority(classes, preemptive, servers, extras)
     except NoFormulaError:
-        return _simulated(classes, preemptive, servers, request)
+        known = None
+    if known and extras.deadline is None:
+        return request.unsimulated(known)
+    return _simulated(classes, preemptive, servers, extras, request, known)
 
 
-def _simulated(classes: _Classes, preemptive: bool, servers: int, request: RunRequest) -> Result:
+def _simulated(
+    classes: _Classes,
+    preemptive: bool,
+    servers: int,
+    extras: Extras,
+    request: RunRequest,
+    known: Result | None,
+) -> Result:
     from qcalc.planning.method.simulation import simulate
     from qcalc.simulation.model.single_station import SingleStation
 
@@ -53,4 +63,5 @@ def _simulated(classes: _Classes, preemptive: bool, servers: int, request: RunRe
         return result.replace(values=values).reworded(key=priority_words.key_waits(classes))
 
     scenario = described.scenario(priority_words.title(preemptive), timed=True)
-    return simulate(scenario, request, headline=["classes.*.mean_wait"], present=with_loads)
+    headline = ["classes.*.mean_wait", "classes.*.on_time"]
+    return simulate(scenario, request, extras, headline=headline, known=known, present=with_loads)

@@ -82,10 +82,7 @@ def _mg1_variant(
         complete = not station.service_assumed
         return model(station.load, station.service, some, complete=complete, vacation=vacation)
 
-    found = _with_supported_extras(formula, extras)._replace(replaceable=bool(extras.percentiles))
-    if extras.within is not None:
-        return found._replace(lacking=f"Under {discipline}, no formula here gives `within`.")
-    return found
+    return _with_supported_extras(formula, extras)._replace(replaceable=bool(extras.percentiles))
 
 
 def formula_for(
@@ -116,7 +113,12 @@ def formula_for(
 
 def _headline(formula: Formula, extras: Extras) -> list[str]:
     """The measures to estimate precisely. They include percentiles if the means are exact."""
-    wanted: list[str] = [*_HEADLINE, measures.MEAN_IN_SYSTEM, measures.SERVICE_LEVEL]
+    wanted: list[str] = [
+        *_HEADLINE,
+        measures.MEAN_IN_SYSTEM,
+        measures.SERVICE_LEVEL,
+        measures.ON_TIME,
+    ]
     result, _, replaceable = formula
     if replaceable and result and not result.is_approximate(measures.MEAN_WAIT):
         wanted += [measures.percentile("response", percent) for percent in extras.percentiles]
@@ -156,8 +158,8 @@ def answer(
         if (extras.longer_than, extras.more_waiting) != (None, None):
             name = "more_waiting" if extras.longer_than is None else "longer_than"
             raise InputError(
-                f"`{name}` cannot be used here: a simulation gives `percentiles` and `within` "
-                "instead."
+                f"`{name}` cannot be used here: a simulation gives `percentiles`, `within` and "
+                "`deadline` instead."
             )
         from qcalc.distributions.exponential import Exponential
         from qcalc.planning.method.simulation import simulate

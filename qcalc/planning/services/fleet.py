@@ -136,6 +136,7 @@ def one_queue(traffic: KendallStation, fleet: Fleet, extras: Extras) -> Result |
 def reported(fleet: Fleet, extras: Extras) -> list[Measure]:
     """The measures of a single station that a fleet has too, in the order shown."""
     return [
+        *([measures.ON_TIME] if extras.deadline is not None else []),
         *([measures.BLOCKING] if fleet.capacity is not None else []),
         measures.MEAN_RESPONSE,
         *(measures.percentile("response", percent) for percent in extras.percentiles),

@@ -9,11 +9,12 @@ from qcalc.core import measures
 from qcalc.core.chart import Chart
 from qcalc.core.extras import Extras
 from qcalc.core.figures import counted, percentage
-from qcalc.core.measures import Dimension, Measure, Values
+from qcalc.core.measures import FAILURE, GOODPUT, Dimension, Measure, Values
 from qcalc.core.options import Aim
 from qcalc.core.result import Result, Words
 from qcalc.core.working import Step, Working, steps
 from qcalc.models.queues.station import KendallStation
+from qcalc.models.queues.station_words import ON_TIME
 from qcalc.networks.replicas import Balancer
 from qcalc.planning.method.merging import merged
 from qcalc.planning.method.stations import with_assumptions
@@ -25,7 +26,7 @@ from qcalc.planning.services.fleet import (
     as_queues,
     reported,
 )
-from qcalc.simulation.measures import FAILURE, GOODPUT, MEAN_ATTEMPTS
+from qcalc.simulation.measures import MEAN_ATTEMPTS
 
 WORKERS = Measure("workers", "Workers", "c", Dimension.COUNT)
 FAN_OUT = Measure("fan_out", "Fan-out", "k", Dimension.COUNT)
@@ -90,11 +91,13 @@ class FleetReport(NamedTuple):
         lost = [measures.BLOCKING] if self.fleet.capacity else []
         if client.reports_failure:
             lost = [FAILURE]
-        return [*lost, measures.MEAN_RESPONSE, *(measures.percentile("response", p) for p in tail)]
+        on_time = [] if self.extras.deadline is None else [measures.ON_TIME]
+        tails = (measures.percentile("response", percent) for percent in tail)
+        return [*on_time, *lost, measures.MEAN_RESPONSE, *tails]
 
     def _words(self, words: Words) -> Words:
         tails = measures.percentiles_among(self.key, "response")
-        headline = []
+        headline = [ON_TIME]
         if FAILURE in self.key:
             headline.append("{failure} of requests get no answer.")
         if measures.BLOCKING in self.key:
@@ -138,7 +141,14 @@ class FleetReport(NamedTuple):
         known = Result("", self.exact | self._fleet_values(), result.words)
         estimated = _for_fleet(with_assumptions(result, self.traffic), self.fleet.client.longest)
         whole = merged(known, estimated)
-        order = [FAILURE, *reported(self.fleet, self.extras), GOODPUT, MEAN_ATTEMPTS, *whole.values]
+        order = [
+            measures.ON_TIME,
+            FAILURE,
+            *reported(self.fleet, self.extras),
+            GOODPUT,
+            MEAN_ATTEMPTS,
+            *whole.values,
+        ]
         return whole.replace(
             values={name: whole.values[name] for name in order if name in whole.values},
             words=self._words(result.words)._replace(

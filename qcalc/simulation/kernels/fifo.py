@@ -15,7 +15,6 @@ from qcalc.simulation.kernels.layout import (
     OUT_OF_MEMORY,
     REACHED,
     RESPONSES,
-    ROUNDING,
     SERVED,
     SURPLUS,
     WAITS,
@@ -75,8 +74,8 @@ def run_fifo(
     measured = slot != control.spare_slot
 
     def start(slot: int, wait: float, service: float) -> None:
-        on_time = wait <= control.within + now * ROUNDING
-        tally(trips[slot, 0], SERVED, wait, wait + service, service, on_time)
+        control.now = now
+        tally(control, trips[slot, 0], SERVED, wait, wait, wait + service, service)
         record_time(histograms[slot, 0, WAITS], wait, shift, base)
         record_time(histograms[slot, 0, RESPONSES], wait + service, shift, base)
 

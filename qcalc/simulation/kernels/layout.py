@@ -34,8 +34,8 @@ REACHED, OUT_OF_DRAWS, OUT_OF_MEMORY, PAUSED = range(4)
 # The columns of a tally of customers: the ways that one can leave, and then sums over them all.
 # Those who are TIMED_OUT or BLOCKED have no wait and no response. Only calls have ATTEMPTS.
 SERVED, ABANDONED, STRANDED, TIMED_OUT, BLOCKED = range(5)
-DELAYED, ON_TIME, WAIT, RESPONSE, STAY, WORK, ATTEMPTS = range(5, 12)
-TALLY_COLUMNS = 12
+DELAYED, STARTED_WITHIN, WAIT, RESPONSE, STAY, WORK, ATTEMPTS, ON_TIME = range(5, 13)
+TALLY_COLUMNS = 13
 
 # The outcomes of an event that do not end its job: the job takes its next step, or it waits.
 CONTINUES, WAITS_FOR_EVENT = -1, -2

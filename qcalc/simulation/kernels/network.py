@@ -20,7 +20,6 @@ from qcalc.simulation.kernels.layout import (
     PAUSED,
     REACHED,
     RESPONSES,
-    ROUNDING,
     SERVED,
     STRANDED,
     THINKING,
@@ -75,8 +74,8 @@ def _end_job(state: State, who: int, outcome: int, calls: Feature) -> None:
         return
     source = state.sources[job.source]
     wait, stay = job.total_wait, job.total_stay
-    on_time = outcome == SERVED and job.total_lead <= control.within + control.now * ROUNDING
-    tally(state.trips[job.slot, source.group], outcome, wait, stay, job.total_work, on_time)
+    row = state.trips[job.slot, source.group]
+    tally(control, row, outcome, job.total_lead, wait, stay, job.total_work)
     if outcome == STRANDED:
         wait = stay = math.inf
     if outcome < TIMED_OUT:

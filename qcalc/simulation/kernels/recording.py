@@ -9,6 +9,9 @@ from qcalc.simulation.kernels.layout import (
     DELAYED,
     ON_TIME,
     RESPONSE,
+    ROUNDING,
+    SERVED,
+    STARTED_WITHIN,
     STAY,
     STRANDED,
     TIMED_OUT,
@@ -19,16 +22,20 @@ from qcalc.simulation.kernels.layout import (
 
 
 @part
-def tally(row: Floats, outcome: int, wait: float, stay: float, work: float, on_time: bool) -> None:
-    """Count a customer who has left a station, or the whole system."""
+def tally(
+    control: Any, row: Floats, outcome: int, lead: float, wait: float, stay: float, work: float
+) -> None:
+    """Count a customer who has left a station, or the whole system, and first waited `lead`."""
     row[outcome] += 1
     row[STAY] += stay
     row[WORK] += work
     if outcome < TIMED_OUT:
         row[DELAYED] += wait > 0 or outcome == STRANDED
-        row[ON_TIME] += on_time
         row[WAIT] += wait
         row[RESPONSE] += stay
+    if outcome == SERVED:
+        row[STARTED_WITHIN] += lead <= control.within + control.now * ROUNDING
+        row[ON_TIME] += stay <= control.deadline + control.now * ROUNDING
 
 
 @part

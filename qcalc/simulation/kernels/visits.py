@@ -15,7 +15,6 @@ from qcalc.simulation.kernels.layout import (
     LEAST_CONNECTIONS,
     NONE,
     QUEUING,
-    ROUNDING,
     SERVED,
     STRANDED,
     SURPLUS,
@@ -90,8 +89,7 @@ def end_visit(state: State, who: int, special: Feature, balanced: Feature) -> in
     replica.present -= 1
     station.present -= 1
     state.areas[step.station, COMPLETED] += outcome == SERVED
-    on_time = outcome == SERVED and job.lead <= control.within + now * ROUNDING
-    tally(state.visits[job.slot, job.step], outcome, wait, wait + work, work, on_time)
+    tally(control, state.visits[job.slot, job.step], outcome, job.lead, wait, wait + work, work)
     job.total_wait += wait
     job.total_lead += job.lead
     job.total_stay += wait + work

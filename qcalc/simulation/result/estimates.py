@@ -83,8 +83,8 @@ class MeasureEstimator:
         retries = max(client.retries for client in clients)
         attempts = sample.estimator.mean(tally[:, layout.ATTEMPTS], requests, retries)
         return {
-            names.FAILURE: sample.estimator.share(requests - tally[:, SERVED], requests),
-            names.GOODPUT: sample.rate(tally[:, SERVED]),
+            measures.FAILURE: sample.estimator.share(requests - tally[:, SERVED], requests),
+            measures.GOODPUT: sample.rate(tally[:, SERVED]),
             names.MEAN_ATTEMPTS: attempts if retries else Estimate.certain(1.0),
         }
 
@@ -95,13 +95,16 @@ class MeasureEstimator:
     def _customers(self, sample: Sample, group: int | None) -> Tree:
         tally = sample.total if group is None else sample.trips[:, group]
         share, percents = sample.estimator.share, self.extras.percentiles
-        tree = self._losses(sample, tally) | self._failures(sample, tally)
+        tree: Tree = {}
+        if self.extras.deadline is not None:
+            tree[measures.ON_TIME] = share(tally[:, layout.ON_TIME], arrived(tally))
+        tree |= self._losses(sample, tally) | self._failures(sample, tally)
         tree[measures.MEAN_RESPONSE] = sample.time(tally, layout.RESPONSE, admitted(tally))
         tree[measures.MEAN_WAIT] = self._wait(sample, tally, self._waits)
         if self.extras.within is not None:
-            on_time = share(tally[:, layout.ON_TIME], arrived(tally))
+            level = share(tally[:, layout.STARTED_WITHIN], arrived(tally))
             sure = not (self._waits or self._blocks)
-            tree[measures.SERVICE_LEVEL] = Estimate.certain(1.0) if sure else on_time
+            tree[measures.SERVICE_LEVEL] = Estimate.certain(1.0) if sure else level
         tree[measures.P_WAIT] = share(tally[:, DELAYED], admitted(tally)) if self._waits else _ZERO
         tree[measures.MEAN_WAIT_IF_DELAYED] = sample.time(tally, layout.WAIT, tally[:, DELAYED])
         waits = sample.percentiles("wait", percents, self.bins, group)

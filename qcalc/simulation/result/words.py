@@ -15,6 +15,7 @@ from qcalc.core.figures import percentage
 from qcalc.core.measures import TIME_POWERS, Measure, Values
 from qcalc.core.paths import leaves
 from qcalc.core.result import Outcome, Result, Words
+from qcalc.models.queues.station_words import ON_TIME
 from qcalc.networks.model import Visits
 from qcalc.simulation import measures as names
 from qcalc.simulation.kernels import layout
@@ -113,15 +114,14 @@ def _notes(experiment: Experiment, analytic: Result | None) -> Iterator[str]:
 
 def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
     """The paths that the table leaves out. Rows keep few columns, since each has an interval."""
-    lone, within = experiment.arrays.scenario.lone, experiment.extras.within
-    sizing = experiment.sizing
+    lone, sizing = experiment.arrays.scenario.lone, experiment.sizing
     hidden: list[str] = [*_FACTS, measures.CARRIED_LOAD, "stations.*.classes", "periods.*.stations"]
     hidden += [measures.CLASSES] if len(sizing.classes) == 1 else []
     if not lone:
         hidden += measures.percentiles_among(tree, "wait")
         hidden += [measures.MEAN_WAIT_IF_DELAYED, measures.P_WAIT]
     tail = [measures.percentile("response", p) for p in experiment.extras.percentiles][-1:]
-    level = [measures.SERVICE_LEVEL] if within is not None else []
+    level = [measures.ON_TIME, measures.SERVICE_LEVEL]
     first = measures.MEAN_WAIT if lone else measures.MEAN_RESPONSE
     wanted: dict[Measure, list[Measure]] = {
         measures.STATIONS: [measures.UTILIZATION, measures.MEAN_RESPONSE, measures.MEAN_IN_SYSTEM],
@@ -187,14 +187,24 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
     if analytic and analytic.approximate:
         shown = (leaf.path for leaf in leaves(values.get(measures.ANALYTIC, {})))
         approximate += [f"analytic.{path}" for path in shown if analytic.is_approximate(path)]
-    key = [*_LOSSES, measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL]
+    key = [
+        measures.ON_TIME,
+        *_LOSSES,
+        measures.MEAN_RESPONSE,
+        measures.MEAN_WAIT,
+        measures.SERVICE_LEVEL,
+    ]
     key += [measures.UTILIZATION if scenario.lone else measures.THROUGHPUT]
     result = Result(
         working.method(experiment),
         values,
         Words(
             f"{scenario.title}, simulated",
-            headline=[*(_LOSS_WORDS[name] for name in _LOSSES if name in tree), *_HEADLINE],
+            headline=[
+                ON_TIME,
+                *(_LOSS_WORDS[name] for name in _LOSSES if name in tree),
+                *_HEADLINE,
+            ],
             key=[name for name in key if name in tree],
             working=lambda result: working.working(experiment, sample),
             charts=_charts(tree, sums.time_in_state),

@@ -18,6 +18,7 @@ _ARRIVED = Measure("arrived", "Customers who came", "n", Dimension.COUNT)
 _ADMITTED = Measure("let_in", "Customers let in", "m", Dimension.COUNT)
 _BLOCKED = Measure("turned_away", "Customers turned away", "nb", Dimension.COUNT)
 _ABANDONED = Measure("gave_up", "Customers who gave up", "na", Dimension.COUNT)
+_ON_TIME = Measure("finished_in_time", "Customers finished in time", "nd", Dimension.COUNT)
 _DELAYED = Measure("waited", "Customers who waited", "nw", Dimension.COUNT)
 _COMPLETED = Measure("completions", "Completions", "C", Dimension.COUNT)
 _WAITS = Measure("total_wait", "All waits together", "ΣWq", Dimension.TIME)
@@ -66,6 +67,7 @@ def working(experiment: Experiment, sample: Sample) -> Working:
         _ADMITTED: admitted(tally),
         _BLOCKED: tally[:, layout.BLOCKED],
         _ABANDONED: tally[:, layout.ABANDONED],
+        _ON_TIME: tally[:, layout.ON_TIME],
         _DELAYED: tally[:, layout.DELAYED],
         _COMPLETED: system[:, layout.COMPLETED],
     }
@@ -80,6 +82,7 @@ def working(experiment: Experiment, sample: Sample) -> Working:
         measures.MEAN_RESPONSE: (_RESPONSES, _ADMITTED),
         measures.MEAN_WAIT: (_WAITS, _ADMITTED),
         measures.P_WAIT: (_DELAYED, _ADMITTED),
+        measures.ON_TIME: (_ON_TIME, _ARRIVED),
         measures.BLOCKING: (_BLOCKED, _ARRIVED),
         measures.ABANDONMENT: (_ABANDONED, _ARRIVED),
         measures.THROUGHPUT: (_COMPLETED, names.ELAPSED),

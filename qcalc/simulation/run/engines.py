@@ -32,6 +32,7 @@ class Engine:
         self.control = self.controls[0]
         self.control["closing"] = math.inf
         self.control["within"] = float(tallies.extras.within or 0)
+        self.control["deadline"] = float(tallies.extras.deadline or 0)
         self.control["slot"] = self.control["spare_slot"] = tallies.spare
         self.control["bin_shift"], self.control["bin_base"] = tallies.bins.shift, tallies.bins.base
         self.areas = np.zeros(tallies.areas.shape[1:])

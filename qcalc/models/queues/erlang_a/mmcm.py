@@ -154,6 +154,10 @@ class ErlangAQueue:
 
     def still_present(self, time: float, service: float) -> float:
         """The share who are waiting or in service after this time; `service` is the mean."""
+        return self.still_waiting(time) + self.in_service(time, service)
+
+    def in_service(self, time: float, service: float) -> float:
+        """The share who are in service this long after they came."""
         served = self.at_once * math.exp(-time / service)
         if self.offered:
             served += self.delayed * self.offered.expected(
@@ -161,4 +165,4 @@ class ErlangAQueue:
                 high=time,
                 kinks=(time - service * back for back in (1, 8, 40)),
             )
-        return self.still_waiting(time) + served
+        return served

@@ -109,6 +109,10 @@ def steady_state(
             min(1.0, on_time / counted) if on_time else 0.0
         )
         terms[_SHORT_SHARE] = max(0.0, 1 - counted)
+    if extras.deadline is not None:  # One who gives up has left by then too, but is not on time.
+        deadline = float(extras.deadline / patience)
+        unfinished = queue.in_service(deadline, service / patient)
+        values[measures.ON_TIME] = max(0.0, queue.answered_within(deadline) - unfinished)
 
     def wait_exceeded_by(share: float) -> float:
         return patient * time_exceeded_by(queue.still_waiting, share * admitted, if_delayed, 1e-12)

@@ -15,6 +15,7 @@ from qcalc.models.queues.erlang_a.performance import (
 from qcalc.models.queues.station_words import Derivation, station_result
 
 _LEADING = (
+    measures.ON_TIME,
     measures.SERVICE_LEVEL,
     measures.ABANDONMENT,
     measures.P_WAIT,

@@ -26,8 +26,8 @@ from qcalc.models.queues.mg1.waits import (
     ClosedFormPart,
     Computed,
     DelayTransform,
-    longer_than,
     response_quantile,
+    shares_asked,
     without_waiting,
 )
 from qcalc.numerics.inversion import Band, Complexes
@@ -100,13 +100,10 @@ def tails(
     def flagged(value: Computed, share: float | Fraction) -> Computed:
         return value._replace(accurate=value.accurate and share >= _LEAST_SHARE * weight)
 
-    values: dict[Measure, Computed] = {}
-    if extras.within is not None:
-        level = wait.share(float(extras.within), False)
-        values[measures.SERVICE_LEVEL] = flagged(level, level.value if extras.within else 1)
-    if extras.longer_than is not None:
-        for name, longer in longer_than(service, wait, response, extras.longer_than).items():
-            values[name] = flagged(longer, longer.value)
+    values = shares_asked(service, wait, response, extras)
+    for name, each in values.items():
+        is_closed_form = name is measures.SERVICE_LEVEL and not extras.within
+        values[name] = flagged(each, 1 if is_closed_form else each.value)
     in_all = partial(response_quantile, service, wait, response)
     for of, quantile in (("wait", wait.quantile), ("response", in_all)):
         for percent in extras.percentiles:

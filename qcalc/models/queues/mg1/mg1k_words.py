@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import takewhile
 
 from qcalc.core import measures
+from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras
 from qcalc.core.measures import Measure, Values
 from qcalc.core.result import Result
@@ -58,7 +59,7 @@ def mg1k_result(
     )
     assumptions = (shared.POISSON, shared.ONE_SERVER, shared.INDEPENDENT, shared.FINITE_CAPACITY)
     method = Derivation("embedded chain at departures", assumptions, lines)
-    untimed = extras._replace(within=None, longer_than=None)
+    untimed = extras.without_times()
     result = station_result("M/G/1/K queue", method, state, untimed)
     if capacity > WAITS.most and extras == untimed:
         note = f"Percentiles are left out above {WAITS.most:,} places; simulate has them."
@@ -66,7 +67,7 @@ def mg1k_result(
     if extras == untimed and not extras.percentiles:
         return result
     if capacity > WAITS.most:
-        raise NoFormulaError(WAITS.exceeded, "Leave out `within` and `longer_than`, or use mg1.")
+        raise NoFormulaError(WAITS.exceeded, f"Leave out {listing(extras.of_times)}, or use mg1.")
     admitted = state.flow.carried / state.flow.load
     return _with_tails(result, tails(float(load / service.mean), service, found, extras), admitted)
 
@@ -74,7 +75,8 @@ def mg1k_result(
 def _with_tails(result: Result, found: dict[Measure, Computed], admitted: float) -> Result:
     values: Values = dict.fromkeys(takewhile(measures.MEAN_IN_SYSTEM.__ne__, result.values))
     for name, (value, _) in found.items():
-        values[name] = value * admitted if name is measures.SERVICE_LEVEL else value
+        of_all_arrivals = name in (measures.SERVICE_LEVEL, measures.ON_TIME)
+        values[name] = value * admitted if of_all_arrivals else value
     inaccurate = [name for name, each in found.items() if not each.accurate]
     return result.replace(
         method=f"{result.method}, and the wait's transform inverted numerically",

@@ -17,9 +17,14 @@ from qcalc.models.queues.station import NoFormulaError
 from qcalc.models.queues.steady_state import Flow, SteadyState, station_values
 
 if TYPE_CHECKING:
-    from qcalc.models.queues.mg1.waits import Computed, Delays
+    from qcalc.models.queues.mg1.waits import Delays
 
-_LONGER = (measures.P_WAIT_LONGER, measures.P_RESPONSE_LONGER)
+_SHARES = (
+    measures.ON_TIME,
+    measures.SERVICE_LEVEL,
+    measures.P_WAIT_LONGER,
+    measures.P_RESPONSE_LONGER,
+)
 
 
 class MG1Queue:
@@ -120,15 +125,10 @@ class MG1Queue:
         waits = {measures.percentile("wait", each): each / 100 for each in extras.percentiles}
         totals = {measures.percentile("response", each): each / 100 for each in extras.percentiles}
         if self.is_markovian:
-            return self._as_mm1(extras, measures.SERVICE_LEVEL, *_LONGER, *waits, *totals), []
-        from qcalc.models.queues.mg1.waits import longer_than
+            return self._as_mm1(extras, *_SHARES, *waits, *totals), []
+        from qcalc.models.queues.mg1.waits import shares_asked
 
-        found: dict[Measure, Computed] = {}
-        if extras.within is not None:
-            found[measures.SERVICE_LEVEL] = self.delays.wait.share(float(extras.within), False)
-        if extras.longer_than is not None:
-            delays = self.delays
-            found |= longer_than(self.service, delays.wait, delays.response, extras.longer_than)
+        found = shares_asked(self.service, self.delays.wait, self.delays.response, extras)
         found |= {name: self.delays.wait.quantile(share) for name, share in waits.items()}
         found |= {name: self.delays.response_quantile(share) for name, share in totals.items()}
         finite = {name: each for name, each in found.items() if each.value < math.inf}

@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from qcalc.core import measures
+from qcalc.core.extras import Extras
 from qcalc.core.measures import Measure
 from qcalc.distributions.base import Continuous, Distribution
 from qcalc.distributions.spectrum import Transform, spectrum
@@ -182,20 +183,27 @@ class Delays:
         return response_quantile(self._service, self.wait, self.response, share)
 
 
-def longer_than(
-    service: Distribution, wait: DelayTransform, response: DelayTransform, time: Fraction
+def shares_asked(
+    service: Distribution, wait: DelayTransform, response: DelayTransform, extras: Extras
 ) -> dict[Measure, Computed]:
-    """The chances that the wait and the response are longer than a time."""
-    if not service.is_deterministic:
-        in_all = response.share(float(time), True)
-    elif time < service.mean:
-        in_all = Computed(1.0)
-    else:
-        in_all = wait.share(float(time - service.mean), True)
-    return {
-        measures.P_WAIT_LONGER: wait.share(float(time), True),
-        measures.P_RESPONSE_LONGER: in_all,
-    }
+    """Of those admitted, the shares that `within`, `deadline` and `longer_than` ask for."""
+
+    def in_all(time: Fraction, above: bool) -> Computed:
+        if not service.is_deterministic:
+            return response.share(float(time), above)
+        if time < service.mean:
+            return Computed(float(above))
+        return wait.share(float(time - service.mean), above)
+
+    found = {}
+    if extras.deadline is not None:
+        found[measures.ON_TIME] = in_all(extras.deadline, False)
+    if extras.within is not None:
+        found[measures.SERVICE_LEVEL] = wait.share(float(extras.within), False)
+    if extras.longer_than is not None:
+        found[measures.P_WAIT_LONGER] = wait.share(float(extras.longer_than), True)
+        found[measures.P_RESPONSE_LONGER] = in_all(extras.longer_than, True)
+    return found
 
 
 def response_quantile(

@@ -44,11 +44,11 @@ def mg1(
     """
     require_stable(load, 1, _REMEDY)
     queue = MG1Queue(load, service, vacation)
-    wants_tails = bool(extras.percentiles) or (extras.within, extras.longer_than) != (None, None)
+    wants_tails = bool(extras.percentiles or extras.of_times)
     tails, missed = queue.tails(extras) if wants_tails else ({}, [])
     states = queue.states(extras)
     means = with_fractions(queue.means(), queue.fractions() if extras.exact else {})
-    leading = (measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL)
+    leading = (measures.ON_TIME, measures.MEAN_RESPONSE, measures.MEAN_WAIT, measures.SERVICE_LEVEL)
     every = means | tails
     values: Values = {name: every[name] for name in leading if name in every}
     values |= {name: means[name] for name in (measures.UTILIZATION, measures.P_WAIT)}
@@ -143,9 +143,11 @@ def mg1_ps(load: Fraction, service_time: Fraction, extras: Extras = NO_EXTRAS) -
 
 def _without_times(extras: Extras) -> Extras:
     """The extras without the tails of times, which are known only for FCFS."""
-    if extras.longer_than is not None:
-        raise NoFormulaError("No formula here gives `longer_than` for this order of service")
-    return extras._replace(within=None, percentiles=())
+    if extras.of_times:
+        raise NoFormulaError(
+            f"No formula here gives {listing(extras.of_times)} for this order of service"
+        )
+    return extras._replace(percentiles=())
 
 
 def _assuming_a_gamma(draw: Callable[[], Chart]) -> Callable[[], Chart]:
