@@ -10,6 +10,7 @@ from qcalc.core.errors import listing
 from qcalc.core.figures import Style
 from qcalc.core.result import Result
 from qcalc.core.series import Series
+from qcalc.core.verdicts import Verdict
 
 _MOST_LINES = 20
 
@@ -40,14 +41,24 @@ def unproved(results: Sequence[Result]) -> list[str]:
     return [f"The optimum is not proved: {each.grounds}." for each in optima if not each.proved]
 
 
-def caveats(results: Sequence[Result], style: Style) -> list[str]:
+def bases(results: Sequence[Result], style: Style) -> list[str]:
     """Warnings about verdicts that are undecided or rest on an approximation."""
     verdicts = (verdict for result in results for verdict in result.outcome.verdicts)
     if not any(each.undecided or each.approximation for each in verdicts):
         return []
     from qcalc.report.text import table
 
-    return table.caveats(results, style)
+    return table.bases(results, style)
+
+
+def caveats(results: Sequence[Result]) -> list[str]:
+    """A line for each caveat."""
+    if not any(result.caveats for result in results):
+        return []
+    from qcalc.report.text import table
+
+    gathered = (caveat for result in results for caveat in result.outcome.caveats)
+    return shortened([*gathered, *table.caveats(results)])
 
 
 def shortened(warnings: Iterable[str]) -> list[str]:
@@ -63,13 +74,20 @@ def tell_all(lines: Iterable[str], kind: str) -> None:
         tell(line, kind)
 
 
-def redirected() -> bool:
-    """Whether standard output is a file or a pipe that standard error does not share."""
+def streams_differ() -> bool:
+    """Whether standard output and standard error go to different places."""
     try:
         report, log = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
     except (AttributeError, OSError, ValueError):
         return False
-    return not sys.stdout.isatty() and not os.path.samestat(report, log)
+    return not os.path.samestat(report, log)
+
+
+def _why(verdict: Verdict) -> str:
+    """Why a requirement fails, where its figure does not show it."""
+    if verdict.undecided:
+        return ", too close to call" if verdict.is_bounded else ", not known from this run"
+    return ", but has a caveat" if verdict.caveats else ""
 
 
 def failures(result: Result, style: Style) -> list[str]:
@@ -80,7 +98,7 @@ def failures(result: Result, style: Style) -> list[str]:
 
     return [*result.outcome.failures] + [
         f"{each.requirement} ({each.path} is {wording.mark(result, each.path)}"
-        f"{wording.actual(each, style)}{', too close to call' if each.undecided else ''})."
+        f"{wording.actual(each, style)}{_why(each)})."
         for each in result.outcome.verdicts
         if not each.holds
     ]

@@ -89,7 +89,8 @@ class Printer:
         if self.format == "csv":  # It has no place for what was assumed or left out.
             diagnostics.tell_all(result.notes, "Note")
         diagnostics.tell_all(warnings, "Warning")
-        if not self.human_readable or result.words.document is not None or diagnostics.redirected():
+        if not self.human_readable or result.words.document or diagnostics.streams_differ():
+            diagnostics.tell_all(diagnostics.caveats([result]), "Caveat")
             diagnostics.tell_all(diagnostics.failures(result, style), "Failed")
         diagnostics.tell_all(result.outcome.errors, "Error")
 
@@ -146,7 +147,8 @@ class Printer:
                 "Warning",
             )
         diagnostics.tell_all(warnings, "Warning")
-        if not self.human_readable or diagnostics.redirected():
+        if not self.human_readable or diagnostics.streams_differ():
+            diagnostics.tell_all(diagnostics.caveats(results), "Caveat")
             diagnostics.tell_all(diagnostics.series_failures(series, style), "Failed")
 
     def _picked(self, picks: list[dict[str, object]], single: bool) -> str:
@@ -201,8 +203,9 @@ class Printer:
         show_on_stderr(drawing)
 
     def _warnings(self, results: Sequence[Result], style: Style, more: Sequence[str]) -> list[str]:
-        """The results' own warnings, and the caveats that this output format cannot show."""
-        found = [*more, *(each for result in results for each in result.warnings)]
+        """The results' own warnings, and what else this output format cannot show."""
+        said = {caveat for result in results for caveat in result.caveats}
+        found = [*more, *(one for each in results for one in each.warnings if one not in said)]
         if self.names:
             found += diagnostics.inexact(results, self.names)
         if self.exporter.fractions:
@@ -210,5 +213,5 @@ class Printer:
         if self.names or self.format == "csv":
             found += diagnostics.unproved(results)
         if not self.human_readable or (results and results[0].words.document):
-            found += diagnostics.caveats(results, style)
+            found += diagnostics.bases(results, style)
         return diagnostics.shortened(found)

@@ -62,13 +62,15 @@ def _with_growth(command: Command, option: Option[Fraction], extra: Fraction) ->
     return command._replace(run=run)
 
 
-def _slack(row: Row) -> tuple[bool, float]:
+def _slack(row: Row) -> tuple[bool, bool, float]:
+    """Orders a sweep's rows: failures first, then passes with a caveat, then by margin."""
     if row.result is None:
-        return False, -math.inf
+        return False, True, -math.inf
     least = min(
         slack(verdict) / (abs(verdict.limit) or 1) for verdict in row.result.outcome.verdicts
     )
-    return row.result.passed, least
+    is_clean = not any(verdict.caveats for verdict in row.result.outcome.verdicts)
+    return row.result.passed, is_clean or not row.result.passed, least
 
 
 def _rows(request: ParsedCall) -> Sequence[Row]:
@@ -89,17 +91,17 @@ def _rows(request: ParsedCall) -> Sequence[Row]:
         return [Row({}, None, error.with_traceback(None))]
 
 
-def _run_check(
-    check: Check, defaults: Mapping[str, object], folder: Path, extra: Fraction | None
-) -> Checked:
+def _run_check(check: Check, defaults: Mapping[str, object], folder: Path, given: Given) -> Checked:
     """Run one check. If it cannot run, its row holds the error."""
     taken: dict[str, str] = {}
-    option, spelling = None, Spelling(plan_key)
+    option, spelling, extra = None, Spelling(plan_key), given.get(_GROWTH)
     try:
         command = _command(check)
         options = (*command.options, *questions.ASKABLE)
         shared = defaults_for(command, check.keys, defaults)
         keys, taken = shared | check.keys, aliases_among(options, shared)
+        if given.get(questions.STRICT):
+            keys["strict"] = True
         spelling = Spelling(plan_key, aliases_among(options, keys))
         if extra and check.grows and (option := find_option(command.options, measures.GROWTH)):
             command = _with_growth(command, option, extra)
@@ -151,7 +153,7 @@ def _run(given: Given) -> Result:
         plan = read_plan(given[_PLAN])
         warnings = _unused_defaults(plan, path.name)
         done = [
-            _run_check(check, plan.defaults, path.parent, given.get(_GROWTH))
+            _run_check(check, plan.defaults, path.parent, given)
             for check in track(plan.checks, len(plan.checks))
         ]
         if all(check.grown is False for check in done):
@@ -172,16 +174,17 @@ COMMAND = Command(
     description=(
         "A plan is a list of [[check]] tables. Each has a name, a command, that command's options "
         "in snake case, and require, a list of requirements; it may also have set, solve, sweep, "
-        "cost, minimize and maximize. The options in [defaults] go to each check that takes them. "
-        "Files are found relative to the plan.\n\n"
+        "cost, minimize, maximize and strict. The options in [defaults] go to each check that "
+        "takes them. Files are found relative to the plan.\n\n"
         "The exit status is 1 if any check fails or is unstable. It is 2 if one cannot run, as "
         "with an unknown key, a missing file or nothing required; the others still run."
     ),
     examples=(
         "examples/plan.toml",
+        "examples/plan.toml --strict",
         "examples/plan.toml --growth 1% --format markdown --junit capacity.xml",
     ),
-    options=(_PLAN, _GROWTH, _JUNIT),
+    options=(_PLAN, _GROWTH, questions.STRICT, _JUNIT),
     run=_run,
     is_model=False,
 )

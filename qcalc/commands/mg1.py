@@ -64,7 +64,9 @@ def _run(given: Given) -> Result:
     if given.get(_DISCIPLINE) != Discipline.PS:  # Under PS only the mean matters.
         result = result.replace(warnings=[*shape.warnings, *result.warnings])
         if not shape.complete:
-            result = result.replace(measured_error=measured_errors.GAMMA_ASSUMED)
+            result = result.replace(
+                measured_error=measured_errors.gamma_assumed(shape.distribution.cv)
+            )
     return work.annotate(result)
 
 

@@ -1,31 +1,105 @@
-"""The measured error of each approximation, for a verdict to quote.
+"""The measured error of each approximation, for a verdict to quote and to allow for.
 
 The benchmarks named beside them fail when what they measure is no longer what is quoted here.
 """
 
-# benchmarks/verdicts.py
-QUEUE_FORMULA = (
-    "the G/G/c formula. On services with slow requests, its response_p99 was out by "
-    "a median of 11% and at worst 100%, and its mean_wait by a median of 9% and at worst 116%"
-)
-GAMMA_ASSUMED = (
-    "a gamma with the given mean and cv. On services with slow requests, its response_p99 was out "
-    "by a median of 21% and at worst 5064%, and its mean_wait by a median of 22% and at worst 351%"
-)
-DECOMPOSITION = (
-    "two-moment decomposition. On networks with slow requests, its mean_response was out by "
-    "a median of 6% and at worst 46%"
-)
+import math
+from collections.abc import Sequence
+from typing import Self
 
-GAMMA_GAPS_ASSUMED = "gaps from a gamma distribution with the given cv, whose error is not measured"
+_DISTRIBUTION = "Give the whole distribution (`service`, `arrivals`), and let it be simulated."
+_SIMULATE = "Use `method=simulate`."
+
+
+class MeasuredError(str):
+    """An approximation and how far out it has been, in words.
+
+    `factor` is the most by which the truth has exceeded it, and is infinite if that is not known.
+    It was measured on means and on percentiles up to p99, unless the error is only `numerical`.
+    """
+
+    factor: float
+    remedy: str
+    numerical: bool
+
+    def __new__(
+        cls, text: str, factor: float = math.inf, remedy: str = "", numerical: bool = False
+    ) -> Self:
+        error = super().__new__(cls, text)
+        error.factor, error.remedy, error.numerical = factor, remedy, numerical
+        return error
+
+
+def together(errors: Sequence[MeasuredError]) -> MeasuredError | None:
+    """The error of an answer that rests on all of these."""
+    if not errors:
+        return None
+    factor = math.prod(each.factor for each in errors)
+    return MeasuredError("; and ".join(errors), factor, errors[0].remedy)
+
+
+def _factor(by_cv: dict[int, float], cv: float) -> float:
+    return next((factor for most, factor in by_cv.items() if cv <= most), math.inf)
+
+
+# benchmarks/verdicts.py. Each table has the factor for a service time's cv of up to each key.
+QUEUE_FORMULA_FACTORS = {2: 1.5, 4: 2.3, 10: 10.2}
+GAMMA_FACTORS = {2: 1.6, 10: 2.0}
+
+
+def queue_formula(cv: float) -> MeasuredError:
+    return MeasuredError(
+        "the G/G/c formula. On services with slow requests, its response_p99 was out by "
+        "a median of 11% and at worst 100%, and its mean_wait by a median of 9% and at worst 116%",
+        _factor(QUEUE_FORMULA_FACTORS, cv),
+        _DISTRIBUTION,
+    )
+
+
+def gamma_assumed(cv: float) -> MeasuredError:
+    return MeasuredError(
+        "a gamma with the given mean and cv. On services with slow requests, its response_p99 was "
+        "out by a median of 21% and at worst 5064%, and its mean_wait by a median of 22% and at "
+        "worst 351%",
+        _factor(GAMMA_FACTORS, cv),
+        "Give the whole distribution (`service`).",
+    )
+
+
+DECOMPOSITION = MeasuredError(
+    "two-moment decomposition. On networks with slow requests, its mean_response was out by "
+    "a median of 6% and at worst 46%",
+    1.9,
+    _SIMULATE,
+)
+GAMMA_GAPS_ASSUMED = MeasuredError(
+    "gaps from a gamma distribution with the given cv, whose error is not measured",
+    remedy="Give the whole distribution (`arrivals`).",
+)
+INDEPENDENCE_ASSUMED = MeasuredError(
+    "a formula that ignores the order of the log, whose times come in spells",
+    remedy="Let queue, fleet or network simulate it. If the order means nothing, add "
+    ",order=random after the file's name.",
+)
 
 # benchmarks/network_approximation.py
-LINEARIZER = "Linearizer, whose mean_response was out by at most 4.7% on random networks"
-FIRST_COME_LINEARIZER = (
-    "Linearizer at first-come stations, whose mean_response was out by at most 6.2% on random "
-    "networks with a cv of up to 2"
+LINEARIZER = MeasuredError(
+    "Linearizer, whose mean_response was out by at most 4.7% on random networks", 1.05, _SIMULATE
 )
-KLEINROCK = (
+FIRST_COME_LINEARIZER = MeasuredError(
+    "Linearizer at first-come stations, whose mean_response was out by at most 6.2% on random "
+    "networks with a cv of up to 2",
+    1.07,
+    _SIMULATE,
+)
+KLEINROCK = MeasuredError(
     "Kleinrock's independence approximation, whose mean_response was out by at most 16.5% on lines "
-    "of four links"
+    "of four links",
+    1.2,
+    _SIMULATE,
+)
+
+# benchmarks/queue_accuracy.py has errors under 0.01%.
+INVERSION = MeasuredError(
+    "a numerical inversion that is not sure of five digits here", 1.01, numerical=True
 )

@@ -42,6 +42,8 @@ class Measure(str):
     dimension: Dimension
     percentile_of = ""
     """For a percentile, the time that it is of: "wait" or "response"."""
+    share_beyond: float | None = None
+    """For a percentile, the share of the times that are longer."""
 
     def __new__(cls, name: str, label: str, symbol: str, dimension: Dimension) -> Self:
         self = super().__new__(cls, name)
@@ -83,7 +85,7 @@ def percentile(of: str, percent: Fraction) -> Measure:
     label = f"{of.capitalize()} p{figure}".lstrip()
     symbol = {"wait": "Wq", "response": "W"}.get(of, "t")
     measure = Measure(name, label, f"{symbol}[{figure}%]", Dimension.TIME)
-    measure.percentile_of = of
+    measure.percentile_of, measure.share_beyond = of, float(1 - percent / 100)
     return measure
 
 

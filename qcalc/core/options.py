@@ -1,6 +1,6 @@
 """The inputs of a command: how each is declared, and the values a user gave them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -73,6 +73,31 @@ class Option(Generic[T_co]):
         return self.kind.read(raw, units, str(self))
 
 
+class Uncertainty:
+    """What an input leaves open about the real times, such as a short log does.
+
+    `finest` is the smallest share of requests that the input says anything about. Of several of
+    one kind, the one with the largest speaks for all.
+    """
+
+    finest: float
+
+    def stressed(self, longer: bool) -> "Adjustable | None":
+        """The input with times as long, or as short, as they could well be; None for no change."""
+        raise NotImplementedError
+
+    def too_fine(self, share: float) -> str:
+        """The caveat for a requirement that turns on a smaller share of requests than `finest`."""
+        raise NotImplementedError
+
+    def overturned(self, outcome: str, overshoot: float) -> str:
+        """The caveat for a requirement that fails under stress, with a clause for the `outcome`.
+
+        The stress moved the figure by `overshoot` times its distance from the limit.
+        """
+        raise NotImplementedError
+
+
 class Adjustable:
     """A value with inputs inside it, such as a distribution or a model file.
 
@@ -107,6 +132,14 @@ class Adjustable:
         """What a report should say of how the value was read."""
         return ()
 
+    def parts(self) -> "Iterable[tuple[str, Option[Any], object]]":
+        """The path, the option and the value of each input inside that may hold others."""
+        return ()
+
+    def uncertainties(self) -> Sequence[Uncertainty]:
+        """What the value itself, apart from its parts, leaves open."""
+        return ()
+
 
 class Aim(NamedTuple):
     """What a question needs from a model, so that a simulation knows when to stop.
@@ -115,7 +148,7 @@ class Aim(NamedTuple):
     `searching` is true for the trial runs of a solve, and false for the answer that is reported.
     `fractions` asks for an `Exact` in place of each float that the model can give as a fraction.
     `percentiles` are those that the paths name. A requirement may be on one of the `inputs`, or on
-    the cost at the `prices`.
+    the cost at the `prices`. With `strict`, a requirement that has a caveat fails.
     """
 
     paths: tuple[str, ...] = ()
@@ -125,6 +158,7 @@ class Aim(NamedTuple):
     percentiles: tuple[Fraction, ...] = ()
     inputs: Mapping[str, Value] = {}
     prices: "Prices | None" = None
+    strict: bool = False
 
 
 NO_AIM = Aim()

@@ -69,6 +69,9 @@ class Record(Adjustable):
     def notes(self) -> list[str]:
         return notes_of(self.given.values.values())
 
+    def parts(self) -> Iterable[tuple[str, Option[Any], object]]:
+        return ((field.measure, field, value) for field, value in self.given.values.items())
+
 
 class Rows(Adjustable):
     """Records by name, in the order given. A name alone is a path to its first field."""
@@ -109,6 +112,10 @@ class Rows(Adjustable):
 
     def notes(self) -> list[str]:
         return notes_of(self.records.values())
+
+    def parts(self) -> Iterable[tuple[str, Option[Any], object]]:
+        for name, record in self.records.items():
+            yield from ((f"{name}.{path}", field, value) for path, field, value in record.parts())
 
 
 class NamedRows(Kind[Rows]):

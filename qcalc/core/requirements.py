@@ -8,6 +8,7 @@ from qcalc.core.comparison import ties
 from qcalc.core.errors import InputError, quote
 from qcalc.core.kinds import READERS, read_quantity
 from qcalc.core.limits import Limit
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import Dimension
 from qcalc.core.quantities import Quantity
 from qcalc.core.result import Result
@@ -15,6 +16,7 @@ from qcalc.core.units import Units
 from qcalc.core.verdicts import Verdict
 
 LENGTH = Limit("characters in a requirement", 1000)
+_HAIR = 1e-6
 _TRUTH = {"true": 1.0, "yes": 1.0, "1": 1.0, "false": 0.0, "no": 0.0, "0": 0.0}
 
 
@@ -45,8 +47,20 @@ class Requirement:
         `units` are for a result that comes straight from a model, and has none of its own yet.
         """
         result = result.with_outcome(units=units) if units else result
-        verdicts = [self._judge_one(result, found) for found in result.find(self.path)]
+        verdicts = [self._judge_one(result, found) for found in self.figures(result)]
         return min(verdicts, key=lambda verdict: (verdict.holds, slack(verdict)))
+
+    def figures(self, result: Result) -> list[paths.Found]:
+        """The values that are judged: one, or one for each row of a `*`."""
+        found = result.find(self.path)
+        if not (result.at_worst and self.operator.startswith("<")):
+            return found
+        return [at._replace(value=result[result.at_worst.get(at.path, at.path)]) for at in found]
+
+    def is_met_by(self, value: float, limit: float) -> bool:
+        if ties(value, limit):
+            return self.operator.endswith("=")
+        return value < limit if self.operator.startswith("<") else value > limit
 
     def _judge_one(self, result: Result, found: paths.Found) -> Verdict:
         limit = self._limit(result, found)
@@ -68,7 +82,7 @@ class Requirement:
         actual, margin, holds = found.value, None, False
         if actual is not None and not math.isnan(actual):
             margin = limit - actual if self.operator.startswith("<") else actual - limit
-            holds = self.operator.endswith("=") if ties(actual, limit) else margin > 0
+            holds = self.is_met_by(actual, limit)
         return Verdict(
             self.text, found.path, found.measure, self.operator, limit, actual, margin, holds
         )
@@ -100,20 +114,27 @@ def _interval(result: Result, path: str) -> list[paths.Found] | None:
     return [found for end in ends for found in result.search(end)] or None
 
 
-def _approximation(result: Result, path: str, estimated: bool) -> str:
-    """The approximation behind a value and its measured error; empty if the value is exact.
+def _approximation(result: Result, path: str, estimated: bool) -> MeasuredError | None:
+    """The approximation behind a value and its measured error; None if the value is exact.
 
     An estimate's error is its interval, so it has one only if the model itself is approximate.
     """
     if not result.is_approximate(path) or path.startswith(f"{measures.CONFIDENCE}."):
-        return ""
+        return None
     if estimated:
         return result.measured_error
     if measures.CONFIDENCE in result.values:
-        return "a formula beside the simulation"
-    return result.measured_error or f"{result.method}, whose error has not been measured"
+        return MeasuredError("a formula beside the simulation")
+    return result.measured_error or MeasuredError(
+        f"{result.method}, whose error has not been measured"
+    )
 
 
 def slack(verdict: Verdict) -> float:
-    """A verdict's margin, or −∞ if it is undefined, so that verdicts can be ordered."""
+    """A verdict's margin, or −∞ if it is undefined, so that verdicts can be ordered.
+
+    One that fails only by a caveat lies just below zero, ahead of any whose figure fails.
+    """
+    if verdict.is_withheld:
+        return -_HAIR * (abs(verdict.limit) or 1) * math.asinh(min(verdict.excess, 1e300))
     return -math.inf if verdict.margin is None else verdict.margin

@@ -19,6 +19,7 @@ from qcalc.core.working import Working
 
 if TYPE_CHECKING:
     from qcalc.core.chart import Chart
+    from qcalc.core.measured_errors import MeasuredError
     from qcalc.core.optimum import Optimum
     from qcalc.core.verdicts import Solution, Verdict
 
@@ -57,8 +58,8 @@ class Outcome(NamedTuple):
     """The question's part of a result: verdicts, solution and exit status.
 
     `stated` names the inputs that the user gave. A result that gathers others, as a plan's does,
-    has a line in `failures` for each requirement that fails, and in `errors` for each part that
-    could not run.
+    has a line in `failures` for each requirement that fails, in `caveats` for each caveat, and in
+    `errors` for each part that could not run.
     """
 
     command: str = ""
@@ -70,6 +71,7 @@ class Outcome(NamedTuple):
     optimum: Optimum | None = None
     failures: Sequence[str] = ()
     errors: Sequence[str] = ()
+    caveats: Sequence[str] = ()
 
     @property
     def solved(self) -> Mapping[Measure, float]:
@@ -97,8 +99,10 @@ class Result:
     inputs: Mapping[str, Value] = field(default_factory=dict)
     """A model lists here what it derived from the options; the options are added for it."""
     outcome: Outcome = _UNASKED
-    measured_error: str = ""
+    measured_error: MeasuredError | None = None
     """What the approximate values rest on and how far out that has been, for a verdict to quote."""
+    at_worst: Mapping[str, Measure] = field(default_factory=dict)
+    """For a figure that leaves out chance, the measure on which an upper limit is judged."""
 
     def replace(self, **changes: Any) -> Result:
         """A changed copy, several times faster than dataclasses.replace, for long sweeps."""
@@ -119,6 +123,12 @@ class Result:
         if outcome.failures or outcome.errors:
             return False
         return not outcome.verdicts or all(verdict.holds for verdict in outcome.verdicts)
+
+    @property
+    def caveats(self) -> list[str]:
+        """The distinct caveats on its requirements, or on those of the results that it gathers."""
+        own = (caveat for verdict in self.outcome.verdicts for caveat in verdict.caveats)
+        return list(dict.fromkeys([*self.outcome.caveats, *own]))
 
     def stop_if_interrupted(self) -> Result:
         """Raise KeyboardInterrupt if Ctrl-C ended this run, so that a loop of runs ends too."""

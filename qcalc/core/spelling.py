@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from keyword import iskeyword
 from typing import NamedTuple
 
+from qcalc.core.caveats import rewritten
 from qcalc.core.errors import QcalcError
 
 # Quoted text is the user's own. It is matched first so that it is left as it is.
@@ -56,7 +57,9 @@ class Spelling(NamedTuple):
 
     def of(self, message: str) -> str:
         """The message with each input written this way."""
-        return _MENTION.sub(self._written, message) if "`" in message else message
+        if "`" not in message:
+            return message
+        return rewritten(message, _MENTION.sub(self._written, message))
 
     def _written(self, mention: re.Match[str]) -> str:
         name, example = mention.groups()

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from qcalc.core.caveats import Caveat
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import Dimension, Measure
 
 
@@ -24,8 +26,20 @@ class Verdict(NamedTuple):
     interval: tuple[float, float] | None = None
     undecided: bool = False
     """Whether it fails only because the interval lies on both sides of the limit."""
-    approximation: str = ""
+    approximation: MeasuredError | None = None
     """The approximation that the figure rests on, if any, and that method's measured error."""
+    caveats: Sequence[Caveat] = ()
+    """Why it may not hold for the real system, although the figure meets the limit."""
+
+    @property
+    def is_withheld(self) -> bool:
+        """Whether it fails only because it has a caveat, and the question is strict."""
+        return bool(self.caveats) and not self.holds
+
+    @property
+    def excess(self) -> float:
+        """How far the model is from being rid of every caveat."""
+        return max((each.excess for each in self.caveats), default=0.0)
 
     @property
     def is_bounded(self) -> bool:

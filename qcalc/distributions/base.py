@@ -8,16 +8,39 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from qcalc.distributions.atoms import Atoms, Floats
 from qcalc.numerics.search import last_at_most_zero, log_ratio
 
 if TYPE_CHECKING:
+    import numpy as np
     from numpy.random import Generator
+    from numpy.typing import NDArray
 
 _LARGEST_EXPONENT = 709.0
 _NEGLIGIBLE = 1e-17
+
+
+class RowOrder(NamedTuple):
+    """The order of a log's rows, where it matters to a queue.
+
+    `places` has each row's index among the distinct times. A simulation draws `run` consecutive
+    rows at a time. `dispersion` is how much the order multiplies the variance of a long sum.
+    """
+
+    places: NDArray[np.int32]
+    run: int
+    dispersion: float
+
+
+class AssumedTail(NamedTuple):
+    """The `share` of the times that lie past the last percentile given, such as p99."""
+
+    name: str
+    share: Fraction
+    has_mean: bool
+    has_max: bool
 
 
 class Distribution:
@@ -25,13 +48,16 @@ class Distribution:
 
     `mean` is exact where the parameters allow, so that a load of exactly 1 is seen as such. `scv`
     is the squared coefficient of variation, Var[X] / E[X]²; it may be infinite. `notes` list the
-    assumptions made in building it from the user's input.
+    assumptions made in building it from the user's input. Draws are independent, unless it is a
+    log whose `order` is kept.
     """
 
     family: str
     mean: Fraction
     scv: float
     notes: tuple[str, ...] = ()
+    order: RowOrder | None = None
+    assumed_tail: AssumedTail | None = None
 
     @cached_property
     def exact_scv(self) -> Fraction | None:
@@ -167,6 +193,10 @@ class Distribution:
 
     def sample(self, generator: Generator, count: int) -> Floats:
         return self.quantiles(generator.random(count))
+
+    def run_from(self, share: float) -> Floats:
+        """With an `order`, the run of rows that starts a share of the way in, wrapping round."""
+        raise NotImplementedError
 
     def atoms(self, marks: Floats) -> Atoms:
         """Weighted times that give E[f(X)] to full precision, as a sum.

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from qcalc.distributions.atoms import Floats
+from qcalc.distributions.base import RowOrder
 from qcalc.distributions.discrete import Discrete
 
 _MOST_SUMMED_EXACTLY = 10_000
@@ -21,7 +22,8 @@ class Empirical(Discrete):
 
     family = "empirical"
 
-    def __init__(self, observed: Floats) -> None:
+    def __init__(self, observed: Floats, order: RowOrder | None = None) -> None:
+        self.order = order
         times, counts = np.unique(observed, return_counts=True)
         mean = None
         if len(times) <= _MOST_SUMMED_EXACTLY:
@@ -29,3 +31,9 @@ class Empirical(Discrete):
             mean = Fraction(sum(Fraction(f"{time:.15g}") * count for time, count in pairs))
             mean /= len(observed)
         super().__init__(times, counts, mean)
+
+    def run_from(self, share: float) -> Floats:
+        assert self.order is not None
+        places, run, _ = self.order
+        first = int(share * len(places))
+        return self.times[places.take(np.arange(first, first + run), mode="wrap")]

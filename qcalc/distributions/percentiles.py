@@ -17,7 +17,7 @@ from qcalc.core.errors import InputError
 from qcalc.core.figures import figure
 from qcalc.core.limits import Limit
 from qcalc.distributions.atoms import Floats
-from qcalc.distributions.base import Distribution
+from qcalc.distributions.base import AssumedTail, Distribution
 from qcalc.distributions.deterministic import Deterministic
 from qcalc.distributions.mixture import Mixture
 from qcalc.distributions.truncated_lognormal import TruncatedLognormal
@@ -30,6 +30,7 @@ _LEAST_SPAN = 0.3  # In normal scores. Closer points tell too little of the slop
 _MOST_SIGMA = 20.0  # A piece with a larger σ is as good as uniform in ln t.
 _MOST_TILT = 256.0
 _SAME_TIME = 1e-7
+_SLOWER = 10
 
 
 class PercentilePoint(NamedTuple):
@@ -93,7 +94,31 @@ def through(
     made = Percentiles(shares, pieces if mean is None else _with_mean(shares, pieces, mean))
     made.mean = mean or made.mean
     made.notes = (_assumption(*spans[-1], mean),)
+    last, end = spans[-1]
+    if last.share and end.time > last.time * (1 + _SAME_TIME):
+        has_max = math.isfinite(end.time)
+        made.assumed_tail = AssumedTail(last.name, 1 - last.share, mean is not None, has_max)
     return made
+
+
+def with_slower_tail(made: Distribution) -> Distribution:
+    """A distribution through the same percentiles, with far longer times past the last.
+
+    Half of those take ten times as long as the last percentile, or the max if that is less. Where
+    the mean is known it is kept: fewer are that slow, and the rest are at the last percentile.
+    """
+    assert isinstance(made, Percentiles)
+    assert made.assumed_tail is not None
+    *body, tail = made.parts
+    start = Fraction(tail.support[0])
+    far = max(_SLOWER * start, 2 * tail.mean)
+    if made.assumed_tail.has_max:
+        far = min(far, Fraction(tail.support[1]))
+    slow, rest = Fraction(1, 2), tail
+    if made.assumed_tail.has_mean and 0 < start < tail.mean < far:
+        slow, rest = (tail.mean - start) / (far - start), Deterministic(start)
+    *shares, past = made.shares
+    return Mixture([*shares, past * (1 - slow), past * slow], [*body, rest, Deterministic(far)])
 
 
 def check_order(points: Sequence[PercentilePoint]) -> None:

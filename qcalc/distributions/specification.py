@@ -8,9 +8,10 @@ from qcalc.core import measures
 from qcalc.core.errors import InputError, LimitError
 from qcalc.core.figures import percentage
 from qcalc.core.measures import TIME_POWERS, Dimension, Value
-from qcalc.core.options import Given, Option
+from qcalc.core.options import Adjustable, Given, Option, Uncertainty
 from qcalc.core.records import Record
-from qcalc.distributions.base import Distribution
+from qcalc.core.units import Units
+from qcalc.distributions.base import AssumedTail, Distribution
 from qcalc.distributions.exponential import Hyperexponential
 from qcalc.distributions.families import FAMILIES, MissingParameterError
 from qcalc.distributions.hypoexponential import Hypoexponential
@@ -34,6 +35,53 @@ class Specification(Record):
     def notes(self) -> list[str]:
         """What was assumed in building it."""
         return list(self.build().notes)
+
+
+class BuiltForm(Specification):
+    """A distribution that is already built. Its only parameter, `mean`, scales every time."""
+
+    def __init__(self, distribution: Distribution) -> None:
+        super().__init__((MEAN,), Given({MEAN: distribution.mean}, Units()))
+        self._distribution = distribution
+
+    def build(self) -> Distribution:
+        return self._distribution
+
+    def adjusted(self, path: str, value: Any) -> Self:
+        twin = super().adjusted(path, value)
+        twin._distribution = self._distribution.with_mean(value)
+        return twin
+
+    def uncertainties(self) -> list[Uncertainty]:
+        return OpenTail.of(self._distribution)
+
+
+class OpenTail(Uncertainty):
+    """Percentiles say nothing of the times past the last of them."""
+
+    def __init__(self, distribution: Distribution, tail: AssumedTail) -> None:
+        self._distribution, self._tail = distribution, tail
+        self.finest = 0.0 if tail.has_max else float(tail.share)
+        self._remedy = f"Give {'' if tail.has_mean else 'the mean, '}a higher percentile, or a log."
+
+    @classmethod
+    def of(cls, distribution: Distribution) -> list[Uncertainty]:
+        tail = distribution.assumed_tail
+        return [cls(distribution, tail)] if tail else []
+
+    def stressed(self, longer: bool) -> Adjustable | None:
+        from qcalc.distributions.percentiles import with_slower_tail
+
+        return BuiltForm(with_slower_tail(self._distribution)) if longer else None
+
+    def too_fine(self, share: float) -> str:
+        return f"It rests on times past {self._tail.name}, which are only assumed. {self._remedy}"
+
+    def overturned(self, outcome: str, overshoot: float) -> str:
+        return (
+            f"The times past {self._tail.name} are only assumed. If some were far longer, "
+            f"{outcome}. {self._remedy}"
+        )
 
 
 class _WrittenForm(Specification):
@@ -66,6 +114,9 @@ class _WrittenForm(Specification):
     def notes(self) -> list[str]:
         used = self._built or self._written
         return list(used.notes) if used else []
+
+    def uncertainties(self) -> list[Uncertainty]:
+        return OpenTail.of(self.build()) if self.family == "percentiles" else []
 
     def _with(self, values: dict[Option[Any], Any]) -> Self:
         return type(self)(self.family, self.fields, Given(values, self.given.units), self.where)

@@ -8,7 +8,7 @@ from qcalc.files.documents import SIZE, parse_document
 from qcalc.files.text import display_name, read_text
 
 CHECKS = Limit("checks in a plan", 10_000)
-_TABLES = ("check", "defaults")
+_KEYS = ("check", "defaults", "strict")
 
 
 class Check(NamedTuple):
@@ -35,14 +35,16 @@ def read_plan(name: str) -> Plan:
     document = parse_document(read_text(name, SIZE), name, {"check": CHECKS})
     shown = display_name(name)
     for key in document:
-        if key not in _TABLES:
-            raise InputError(f"{shown} has an unknown key {quote(key)}. {suggestion(key, _TABLES)}")
+        if key not in _KEYS:
+            raise InputError(f"{shown} has an unknown key {quote(key)}. {suggestion(key, _KEYS)}")
     tables, defaults = document.get("check"), document.get("defaults", {})
     if not (isinstance(tables, list) and tables and all(isinstance(t, dict) for t in tables)):
         raise InputError(f"{shown} has no checks. Start each one with [[check]].")
     if not isinstance(defaults, dict):
         raise InputError(f"{shown}: the defaults must be one table, under [defaults].")
     CHECKS.check(len(tables), f"Split {shown}.")
+    if "strict" in document:  # At the top of a plan it is a default like any other.
+        defaults = {"strict": document["strict"], **defaults}
     shared = {key: defaults.pop(key) for key in ("command", "grows") if key in defaults}
     checks: dict[str, Check] = {}
     for number, table in enumerate(tables, 1):

@@ -15,9 +15,10 @@ from qcalc.fitting import mean_interval
 from qcalc.fitting import measures as names
 from qcalc.fitting.families import FAMILIES
 from qcalc.fitting.goodness import Goodness, goodness
-from qcalc.fitting.independence import independence
+from qcalc.fitting.independence import independence, thinned
 from qcalc.fitting.likelihood import Fit, fit, simplest_of_best
 from qcalc.fitting.sample import DurationSample
+from qcalc.fitting.spells import is_sorted, order_to_keep
 from qcalc.fitting.writing import written_time
 
 FEWEST_FITTED = 5
@@ -61,6 +62,7 @@ class Durations:
         self.mean, self.raw_cv = self.moments(self.counts_zeros)
         self.cv = self.raw_cv * math.sqrt(self.size / (self.size - 1)) if self.size > 1 else None
         self.independence = independence(self.counted)
+        self.has_spells = not is_sorted(self.counted) and bool(order_to_keep(thinned(self.counted)))
         fitted = FAMILIES if sample.size >= FEWEST_FITTED and not self.is_constant else ()
         fits = sorted((fit(family, sample) for family in fitted), key=lambda each: each.aic)
         self.candidates = [Candidate(each, goodness(each, sample)) for each in fits]

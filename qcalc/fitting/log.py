@@ -86,6 +86,8 @@ class Log(NamedTuple):
     rows: int = 0
     counts_zeros: bool = False
     """Whether a duration of 0 is a request too quick for the clock, and so counts in the mean."""
+    sequence: Floats | None = None
+    """Where no arrival times were asked for, any dated times that can put the rows in order."""
 
     def select(self, rows: np.ndarray) -> Log:
         """The rows that an array of indexes or of truth values picks."""
@@ -111,6 +113,8 @@ class Log(NamedTuple):
 
     def durations_in_order(self) -> Floats | None:
         """The durations in order of arrival, or in the file's order if that is not known."""
+        if self.sequence is not None and (np.diff(self.sequence) < 0).any():
+            return self._replace(stamps=Stamps(self.sequence), sequence=None).durations_in_order()
         if self.durations is None or self.stamps is None:
             return self.durations
         # Rows that share a tick are shuffled: a log written at completion has the short ones first.

@@ -68,7 +68,8 @@ def suggested_service(
     """The fitted family if it will serve, else the durations themselves, else their moments."""
     with_zeros = durations.counts_zeros or durations.zeros_are_times(choice)
     covers_all = durations.zeros_are_times(choice) or not with_zeros
-    if choice.notation and choice.fits and choice.cv < _LARGEST_CV and covers_all:
+    serves = choice.fits and covers_all and not (durations.has_spells and empirical)
+    if choice.notation and serves and choice.cv < _LARGEST_CV:
         return SuggestedService(choice.notation, choice.mean, choice.family == "exponential")
     mean, cv = durations.moments(with_zeros)
     if empirical:

@@ -1,6 +1,6 @@
 """A network of stations and the classes of job that move through it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -146,6 +146,12 @@ class Network(NamedTuple):
     origin: str = "The model"
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+
+    def distributions(self) -> Iterator[Distribution | None]:
+        """Those of every gap between arrivals and every service time; None is exponential."""
+        for jobs in self.classes.values():
+            yield from (source.distribution for source in jobs.sources)
+            yield from (service.distribution for service in jobs.services.values())
 
     def place(self, station: str | None = None, class_name: str = ONLY_CLASS) -> str:
         """Where a fault lies, for the start of a message."""

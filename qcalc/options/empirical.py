@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from os.path import isfile
 from typing import Any, Self
@@ -9,51 +10,49 @@ from typing import Any, Self
 import numpy as np
 
 from qcalc.core import kinds, measures
-from qcalc.core.errors import InputError
+from qcalc.core.errors import InputError, quote
 from qcalc.core.measures import Dimension, Values
-from qcalc.core.options import Given, Option
+from qcalc.core.options import Given, Option, Uncertainty
 from qcalc.core.quantities import Quantity
 from qcalc.core.spelling import Spelling
 from qcalc.core.units import Units
 from qcalc.distributions.base import Distribution
 from qcalc.distributions.empirical import Empirical
-from qcalc.distributions.keys import MEAN
-from qcalc.distributions.specification import Specification
+from qcalc.distributions.specification import BuiltForm, Specification
 from qcalc.files.logs.reader import read_log_or_summary
 from qcalc.files.logs.request import LogRequest
 from qcalc.fitting import measures as names
+from qcalc.fitting import spells
 from qcalc.fitting.log import Log
+from qcalc.fitting.short_log import ShortLog
 from qcalc.fitting.summary import Summarised
 from qcalc.options import logs, tables
 from qcalc.report.progress import progress
 
 _FILE = Option(measures.FILE, kinds.Repeated(kinds.FILE))
-_OPTIONS = (*logs.OPTIONS, *tables.OPTIONS, logs.SERVERS, _FILE)
+_ORDER = Option(measures.text("order", "Order"), kinds.Choice("random"))
+_OPTIONS = (*logs.OPTIONS, *tables.OPTIONS, logs.SERVERS, _FILE, _ORDER)
 _KEYS = {str(key.measure): key for key in _OPTIONS if key is not logs.DURATION_COLUMN}
 _KEY = re.compile(rf",\s*({'|'.join(_KEYS)})=")
 _COLUMN = measures.text("column", "Column")
 
 
-class _EmpiricalForm(Specification):
-    """An empirical distribution. Its only parameter, `mean`, scales every observed time."""
+class _EmpiricalForm(BuiltForm):
+    """The distribution of a log or a summary, with where it came from."""
 
-    def __init__(
-        self, distribution: Distribution, source: Values, notes: Sequence[str], units: Units
-    ) -> None:
-        super().__init__((MEAN,), Given({MEAN: distribution.mean}, units))
-        self._distribution = distribution
-        self._source, self._notes = source, (*notes, *distribution.notes)
-
-    def build(self) -> Distribution:
-        return self._distribution
-
-    def notes(self) -> list[str]:
-        return list(self._notes)
+    def __init__(self, distribution: Distribution, source: Values, sample: ShortLog | None) -> None:
+        super().__init__(distribution)
+        self._source, self._sample = source, sample
 
     def adjusted(self, path: str, value: Any) -> Self:
         twin = super().adjusted(path, value)
-        twin._distribution = self._distribution.with_mean(value)
+        if self._sample:
+            twin._sample = copy(self._sample)
+            twin._sample.mean = value
         return twin
+
+    def uncertainties(self) -> list[Uncertainty]:
+        return [*filter(None, [self._sample]), *super().uncertainties()]
 
     def echo(self) -> Values:
         return {measures.FAMILY: Empirical.family, **self._source, **super().echo()}
@@ -78,7 +77,8 @@ def notation(files: Sequence[str], request: LogRequest, log: Log | None, with_ze
     return f"empirical:{files[0]}{f'#{column}' if column else ''}{written}"
 
 
-def _parse(text: str, units: Units, where: str) -> tuple[list[str], LogRequest]:
+def _parse(text: str, units: Units, where: str) -> tuple[list[str], LogRequest, bool]:
+    """The files, how to read them, and whether to keep their order."""
     source, *pairs = _KEY.split(text.partition(":")[2])
     values: dict[Option[Any], object] = {}
     for name, key in _KEYS.items():
@@ -99,42 +99,58 @@ def _parse(text: str, units: Units, where: str) -> tuple[list[str], LogRequest]:
     request = logs.request(given)._replace(
         duration_column=column.strip() or None, servers=given.get(logs.SERVERS), durations_only=True
     )
-    return [name.strip(), *map(str, given.get(_FILE) or ())], request
+    return [name.strip(), *map(str, given.get(_FILE) or ())], request, _ORDER not in given
 
 
 def _as_key(name: str, example: str) -> str:
     """Spell an input as a key of `empirical:FILE`. Other inputs are left for the command."""
     if name == logs.DURATION_COLUMN.measure:
-        return "empirical:FILE#COLUMN"
+        return f"empirical:FILE#{example or 'COLUMN'}"
     if name in _KEYS:
         return f",{name}={example}"
     return f"`{name}={example}`" if example else f"`{name}`"
 
 
-def _distribution(read: Log | Summarised, where: str) -> tuple[Distribution, Values, bool]:
-    if isinstance(read, Summarised):
-        whole = read.whole
-        return whole.distribution(), {names.COUNT: whole.size}, whole.in_seconds
-    present = np.empty(0) if read.durations is None else read.durations[~np.isnan(read.durations)]
-    if not present.any():
+def _of_rows(log: Log, name: str, keeps_order: bool, where: str) -> tuple[Distribution, int]:
+    """The distribution of a log's durations, with a note on their order, and their number."""
+    times = log.durations_in_order()
+    times = np.empty(0) if times is None else times[~np.isnan(times)]
+    if not times.any():
         raise InputError(f"{where}: the log has no duration above zero. Check the column.")
-    source: Values = {_COLUMN: read.column} if read.column else {}
-    source[names.COUNT] = len(present)
-    if left_out := read.rows - len(present):
-        source[names.LEFT_OUT] = left_out
-    return Empirical(present), source, read.in_seconds
+    order = spells.order_to_keep(times) if keeps_order else None
+    if order and spells.is_sorted(times):
+        distribution = Empirical(times)
+        distribution.notes = (f"{quote(name)} is sorted by duration, so any spells are lost.",)
+        return distribution, len(times)
+    distribution = Empirical(times, order)
+    if order:
+        distribution.notes = (
+            f"The times in {quote(name)} come in spells, so their order matters. To take them as "
+            "independent, add ,order=random after the file's name.",
+        )
+    return distribution, len(times)
 
 
 def read_empirical(text: str, units: Units, where: str) -> Specification:
     """The durations in a log. Blanks are left out, zeros count, and negatives are refused."""
-    (name, *others), request = _parse(text, units, where)
+    (name, *others), request, keeps_order = _parse(text, units, where)
     spelling = Spelling(_as_key)
     with spelling, progress("Reading") as report:
         read = read_log_or_summary([kinds.FILE.read(name, units, where), *others], request, report)
-    distribution, source, in_seconds = _distribution(read, where)
+    source: Values = {measures.FILE: name}
+    if isinstance(read, Summarised):
+        distribution, rows = read.whole.distribution(), read.whole.size
+        source[names.COUNT], in_seconds = rows, read.whole.in_seconds
+    else:
+        (distribution, rows), in_seconds = _of_rows(read, name, keeps_order, where), read.in_seconds
+        source |= {_COLUMN: read.column} if read.column else {}
+        source[names.COUNT] = rows
+        source |= {names.LEFT_OUT: read.rows - rows} if read.rows > rows else {}
     if in_seconds:
         units.see_real(f"{where} {text}")
     else:  # The error for mixed units appends a unit to this text, which gives a valid remedy.
         units.see(Quantity(Fraction(1)), Dimension.TIME, where, f"{text},unit=")
-    notes = [*map(spelling.of, [*read.notes, *read.warnings])]
-    return _EmpiricalForm(distribution, {measures.FILE: name, **source}, notes, units)
+    distribution.notes = (*map(spelling.of, [*read.notes, *read.warnings]), *distribution.notes)
+    return _EmpiricalForm(
+        distribution, source, ShortLog(name, rows, distribution) if rows else None
+    )

@@ -47,6 +47,9 @@ REQUIRE = _option(
     Repeated(verbatim("CONDITION")),
     "Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.",
 )
+STRICT = _option(
+    "strict", kinds.FLAG, "Fail a requirement that has a caveat, such as a log too short to decide."
+)
 SOLVE = _option(
     "solve",
     _Inputs(),
@@ -101,10 +104,11 @@ TIME_UNIT = _option(
     "The unit of every time and rate; seconds in JSON and CSV unless set.",
 )
 
-ASKABLE = (REQUIRE, SOLVE, SET, SWEEP, COST, MINIMIZE, MAXIMIZE, FRACTIONS, TIME_UNIT)
+ASKABLE = (REQUIRE, STRICT, SOLVE, SET, SWEEP, COST, MINIMIZE, MAXIMIZE, FRACTIONS, TIME_UNIT)
 """The questions that a plan and a Python call can ask too."""
 QUESTIONS = (
     REQUIRE,
+    STRICT,
     SOLVE,
     SWEEP,
     BATCH,
@@ -139,4 +143,5 @@ def question_of(asked: Given) -> Question:
         asked.get(COST) or (),
         asked.get(TIME_UNIT),
         bool(asked.get(FRACTIONS)),
+        bool(asked.get(STRICT)),
     )

@@ -174,7 +174,8 @@ def known(given: Given, servers: int | None = 1) -> PartialWorkload:
             raise InputError("`growth` has no arrivals to scale. Give `arrival_rate` or `load`.")
         rate, load = rate and rate * grown, load and load * grown
     limits.LOAD.check(load or 0, "Check the units of the arrival rate and the service time.")
-    return PartialWorkload(load, rate, time, grown, size, given.aim.fractions)
+    ordered = any(given[option].build().order for option in given.among(SERVICE, ARRIVALS))
+    return PartialWorkload(load, rate, time, grown, size, given.aim.fractions, ordered)
 
 
 def read(given: Given, servers: int | None = 1) -> Workload:

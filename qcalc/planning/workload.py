@@ -29,6 +29,8 @@ class Workload(NamedTuple):
     timed: bool
     growth_factor: Fraction
     exact: bool
+    ordered: bool = False
+    """Whether it comes from a log whose order matters."""
 
     def require_times(self, option: Option[Any]) -> None:
         """Refuse an option that is a time, if only a load is known."""
@@ -37,6 +39,10 @@ class Workload(NamedTuple):
 
     def annotate(self, result: Result) -> Result:
         """The result with the workload before any growth added to its inputs."""
+        if self.ordered and measures.CONFIDENCE not in result.values:
+            from qcalc.planning.independence import assuming_independence
+
+            result = assuming_independence(result)
         number = Exact if self.exact else float
         grown: dict[Measure, float] = {}
         load, rate = self.load, self.arrival_rate
@@ -74,6 +80,7 @@ class PartialWorkload(NamedTuple):
     growth_factor: Fraction
     group_size: Fraction
     exact: bool
+    ordered: bool = False
 
     def at(self, load: Fraction) -> Workload:
         """The whole workload, once the load is known."""
@@ -82,7 +89,9 @@ class PartialWorkload(NamedTuple):
             time = load / size / self.arrival_rate
         rate = load if size is ONE else load / size  # Dividing fractions is slow in a sweep.
         rate = rate / time if time else rate
-        return Workload(load, rate, time or ONE, time is not None, self.growth_factor, self.exact)
+        return Workload(
+            load, rate, time or ONE, time is not None, self.growth_factor, self.exact, self.ordered
+        )
 
     def implied(self, work: Workload) -> Values:
         """The arrival rate or the service time that follows, once the load has been found."""

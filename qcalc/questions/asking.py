@@ -19,6 +19,7 @@ class Question(NamedTuple):
     costs: Sequence[str] = ()
     time_unit: str | None = None
     fractions: bool = False
+    strict: bool = False
 
     def prepared(self, problem: Problem, settings: Iterable[str] = ()) -> Problem:
         """The problem with each --set applied, computing whatever the question names."""
@@ -26,7 +27,9 @@ class Question(NamedTuple):
             problem = problem.with_setting(setting)
         paths = [requirement.path for requirement in self.requirements]
         paths += [self.objective.path] if self.objective else []
-        aim = problem.aim._replace(requirements=self.requirements, fractions=self.fractions)
+        aim = problem.aim._replace(
+            requirements=self.requirements, fractions=self.fractions, strict=self.strict
+        )
         problem = problem._replace(aim=aim).naming(paths)
         return problem.with_prices(self.costs, self.time_unit) if self.costs else problem
 
@@ -42,7 +45,9 @@ class Question(NamedTuple):
         result = (solution and solution.result) or problem.answer()
         if not self.requirements:
             return result
-        verdicts = [requirement.judge(result) for requirement in self.requirements]
+        from qcalc.questions.judging import judged
+
+        verdicts = judged(problem, result, self.requirements)
         return result.with_outcome(verdicts=verdicts, solution=solution)
 
     def _one_input(self, problem: Problem) -> str:

@@ -12,6 +12,7 @@ from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError
 from qcalc.core.requirements import Requirement, slack
 from qcalc.core.result import Result
 from qcalc.numerics.search import shrink_bracket, tidy
+from qcalc.questions.judging import judged, refusal_by_caveat
 from qcalc.questions.probes import Probe, gains_little, has_settled, shortfall
 from qcalc.questions.problem import Problem
 from qcalc.questions.search_range import LARGEST, SearchRange
@@ -55,14 +56,16 @@ class BracketingSearch(Trials[Probe]):
         return Probe(point[0], error=error)
 
     def _answered(self, point: Point, problem: Problem, result: Result) -> Probe:
-        probe = self.judged(point[0], result)
+        probe = self.judged(point[0], problem, result)
         if probe.is_estimate and not self._costly:
             self.precision = _PRECISION_OF_AIMED_RUNS
         return probe
 
-    def judged(self, value: float, result: Result) -> Probe:
-        result.stop_if_interrupted()
-        verdicts = [requirement.judge(result) for requirement in self.requirements]
+    def judged(self, value: float, problem: Problem, result: Result) -> Probe:
+        verdicts = judged(problem, result.stop_if_interrupted(), self.requirements, searching=True)
+        for verdict in verdicts:
+            if verdict.excess == math.inf:
+                raise refusal_by_caveat(verdict)
         return Probe(value, verdicts, result=result)
 
     def probes(self) -> list[Probe]:
@@ -72,7 +75,8 @@ class BracketingSearch(Trials[Probe]):
     def change(self, before: Probe, after: Probe, index: int) -> int:
         """Whether a requirement's margin grows (1), shrinks (−1) or stays, noise apart (0)."""
         old, new = slack(before.verdicts[index]), slack(after.verdicts[index])
-        if math.isfinite(old) and math.isfinite(new):
+        withheld = before.verdicts[index].is_withheld or after.verdicts[index].is_withheld
+        if math.isfinite(old) and math.isfinite(new) and not withheld:
             size = abs(after.verdicts[index].actual or 0)
             if abs(new - old) <= 1e-9 * abs(new) + max(1e-13, self.precision) * size:
                 return 0

@@ -12,6 +12,7 @@ from qcalc.core.requirements import Requirement, slack
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Neighbour, Solution, Verdict
 from qcalc.questions.bracketing import BracketingSearch
+from qcalc.questions.judging import refusal_by_caveat
 from qcalc.questions.probes import Probe
 from qcalc.questions.problem import Problem
 from qcalc.questions.search_range import SearchRange
@@ -73,7 +74,8 @@ def solve(
 
 
 def _full_run(search: BracketingSearch, value: float) -> Probe:
-    return search.judged(value, search.problem_at((value,)).answer())
+    problem = search.problem_at((value,))
+    return search.judged(value, problem, problem.answer())
 
 
 def _confirmed(
@@ -104,6 +106,8 @@ def _confirmed(
         if not search.kind.low <= value <= (search.kind.high or value):
             break
     failing = next(verdict for verdict in probe.verdicts if not verdict.holds)
+    if failing.is_withheld:
+        raise refusal_by_caveat(failing)
     raise NoAnswerError(
         f"A full simulation does not confirm {failing.requirement} where the search ended. Relax "
         "the requirement, or raise `customers`."
@@ -173,7 +177,7 @@ def _choose(search: BracketingSearch, wanted: _End, other: _End) -> tuple[_End, 
 
 def _is_at_its_limit(search: BracketingSearch, index: int, probe: Probe, side: int) -> bool:
     """Whether a measure is at its limit here, and no probe is past it on one side (1 passes)."""
-    if probe.error is not None:
+    if probe.error is not None or probe.verdicts[index].is_withheld:
         return False
     noise = abs(probe.verdicts[index].limit) * ROUNDING
     slacks = (slack(each.verdicts[index]) for each in search.probes() if each.error is None)
@@ -228,6 +232,8 @@ def _out_of_reach(search: BracketingSearch) -> NoAnswerError:
     best = max(answered, key=lambda probe: slack(probe.verdicts[0]))
     verdict, label = best.verdicts[0], _label(search)
     start = f"No {label} gives {verdict.requirement}: {verdict.path}"
+    if verdict.is_withheld:
+        return refusal_by_caveat(verdict)
     if verdict.undecided:
         return NoAnswerError(
             f"No {label} can be shown to give {verdict.requirement}: at best the simulation "

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, quote
 from qcalc.core.figures import figure
 from qcalc.files.cells.numbers import read_durations, shows_time_unit
@@ -175,12 +176,13 @@ def _unit_warnings(column: Column, times: list[float], bare: bool) -> list[str]:
             f"Every handle time in {quote(column.name)} is an hour or more. A spreadsheet takes a "
             "typed 4:30 for hours and minutes; type 0:04:30."
         )
-        return [warning] if typed else []
+        return [Caveat(warning)] if typed else []
     # A spreadsheet counts in days.
     unit = "ms" if least > 10_000 else "d" if most < 0.05 else "min" if most < 15 else None
     if unit is None:
         return []
-    return [
+    warning = (
         f"The handle times were taken as seconds, and run from {figure(least)} s to "
         f"{figure(most)} s. If they are {_UNIT_NAMES[unit]}, add `aht_unit={unit}`."
-    ]
+    )
+    return [Caveat(warning)]

@@ -206,6 +206,8 @@ def _concatenated(logs: dict[str, Log], groups: list[str]) -> Log:
         durations=_joined(durations) if durations else None,
         groups=Groups(groups, _joined([log.groups.places for log in parts if log.groups])),
     )
+    sequences = [log.sequence for log in parts if log.sequence is not None]
+    log = log._replace(sequence=_joined(sequences) if len(sequences) == len(parts) else None)
     if any(log.responses is not None for log in parts):
         log = log._replace(responses=_joined([each for each in responses if each is not None]))
     if stamps:

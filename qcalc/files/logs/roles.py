@@ -124,6 +124,14 @@ def choose(table: Table, request: LogRequest, known: KnownColumns) -> LogColumns
     )
 
 
+def sequence_column(table: Table, request: LogRequest, known: KnownColumns) -> Column | None:
+    """The one column of times that says in which order the rows happened, if there is one."""
+    if name := request.arrival_column or request.end_column or known.arrival or known.end:
+        return ColumnFinder(table, {"arrival": name}).named["arrival"]
+    found = columns.arrival_candidates(table, None) or columns.end_candidates(table)
+    return found[0] if len(found) == 1 else None
+
+
 def dates_for(clocks: Column, request: LogRequest) -> Column | None:
     """The separate column of dates that goes with a column of times, if there is one."""
     table = clocks.table

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 
 import numpy as np
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.limits import Limit
 from qcalc.distributions.atoms import Floats
@@ -13,7 +15,7 @@ from qcalc.files.logs import columns, dashboards, times
 from qcalc.files.logs.conditions import find_column
 from qcalc.files.logs.format import Contents
 from qcalc.files.logs.request import LogRequest
-from qcalc.files.logs.roles import LogColumns, choose
+from qcalc.files.logs.roles import LogColumns, choose, sequence_column
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables import vocabulary
 from qcalc.files.tables.table import Column, Table
@@ -119,10 +121,22 @@ class LogBuilder:
             return
         if not self._request.durations_only:  # A distribution shows its column among the inputs.
             column.table.note(f"Durations are from {column.called}, {times.in_unit(self._unit)}.")
+        is_guess = (
+            not self._request.duration_column and column.name != self._contents.known.duration
+        )
         if column.mentions(columns.WAIT_WORDS) and not self._request.duration_column:
             self._source.warnings.append(
-                f"{column.called} looks like a wait, and not the service, but no other column "
-                "holds durations. Name the right one with `duration_column`."
+                Caveat(
+                    f"{column.called} looks like a wait, and not the service, but no other column "
+                    "holds durations. Name the right one with `duration_column`."
+                )
+            )
+        elif is_guess and len(column.table.names) > 1 and not columns.is_plainly_service(column):
+            column.table.note(
+                Caveat(
+                    f"Nothing in {self._source.name} says that {column.called} holds the "
+                    "durations, so that is a guess. Name the column with `duration_column`."
+                )
             )
         elif column.mentions(vocabulary.RESPONSE) and not self._request.servers:
             column.table.note("If they include time spent queueing, they overstate the service.")
@@ -137,6 +151,8 @@ class LogBuilder:
                 and not (request.duration_column or known.duration)
             ):
                 self._refuse_a_dashboard(table)
+            if request.durations_only:
+                self._add_sequence(table)
             return
         column = _column(table, name)
         stamps, self._stamps_in_seconds, origin = times.read_stamps(column, request)
@@ -157,6 +173,16 @@ class LogBuilder:
         timed = roles.duration or roles.start or request.duration_column or known.duration
         if (len(table.names) > 1 or could_be_sorted) and not timed:
             table.note("No durations were read; `duration_column` names them.")
+
+    def _add_sequence(self, table: Table) -> None:
+        """Note when each row happened. Where that is not plain, the file's order stands."""
+        found = np.full(len(table.rows), np.nan)
+        with suppress(InputError):
+            column = sequence_column(table, self._request, self._contents.known)
+            stamps = column and times.read_stamps(column, self._request)[0]
+            if stamps and stamps.calendar == "dates":
+                found = stamps.times
+        self._arrays["sequence"].append(found)
 
     def _refuse_a_dashboard(self, table: Table) -> None:
         """Refuse counts or rates by interval, even where no arrival times are needed."""
@@ -215,8 +241,10 @@ class LogBuilder:
             bare = roles.arrival or roles.end if self._unit else roles.duration
             key = "arrival_unit" if self._unit else "unit"
             self._source.warnings.append(
-                f"Took the numbers in {quote(bare)} to be seconds, since they state no unit. "
-                f"Give `{key}=s`, or `{key}=ms` or another, to settle it."
+                Caveat(
+                    f"Took the numbers in {quote(bare)} to be seconds, since they state no unit. "
+                    f"Give `{key}=s`, or `{key}=ms` or another, to settle it."
+                )
             )
         in_seconds = bool(self._unit) or self._stamps_in_seconds
         implied = self._unit_is_implied and self._unit and not request.unit
@@ -224,6 +252,9 @@ class LogBuilder:
         is_known = roles.duration == self._contents.known.duration
         log = Log(durations, stamps, in_seconds, "" if is_known else roles.duration or "", unit)
         counts_zeros = self._contents.known.counts_zeros
+        sequence = self._joined("sequence")
+        if sequence is not None and not np.isnan(sequence).any():
+            log = log._replace(sequence=sequence)
         return log._replace(
             responses=responses, groups=Groups([], places), counts_zeros=counts_zeros
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from qcalc.core.caveats import rewritten
 from qcalc.core.disciplines import Discipline
 from qcalc.core.errors import InputError, listing
 from qcalc.core.limits import Limit
@@ -52,7 +53,8 @@ def _distribution_notes(classes: dict[str, JobClass]) -> Iterator[str]:
         drawn = [(name, service.distribution) for name, service in jobs.services.items()]
         drawn += [("Arrivals", source.distribution) for source in jobs.sources]
         for name, distribution in drawn:
-            yield from (f"{name}: {note}" for note in (distribution.notes if distribution else ()))
+            for note in distribution.notes if distribution else ():
+                yield rewritten(note, f"{name}: {note}")
 
 
 def _station(model: ModelFile, name: str) -> Station:

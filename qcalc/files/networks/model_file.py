@@ -99,6 +99,19 @@ class ModelFile(Adjustable):
     def echo(self) -> Value:
         return self.origin
 
+    def parts(self) -> Iterator[tuple[str, Option[Any], object]]:
+        tables = [("", "top", self.top)]
+        for section in _SECTIONS:
+            named = getattr(self, section).items()
+            tables += [(f"{section}.{name}.", section, table) for name, table in named]
+        for prefix, section, table in tables:
+            for key, value in table.items():
+                option = getattr(self.keys, section)[key]
+                if isinstance(value, ByClass):
+                    yield from ((f"{prefix}{key}.{name}", option, value[name]) for name in value)
+                elif isinstance(value, Adjustable):
+                    yield prefix + key, option, value
+
     def _table(self, place: _KeyLocation) -> Table:
         table: Table = (
             self.top if place.section == "top" else getattr(self, place.section)[place.name]

@@ -182,4 +182,4 @@ def _unlimited_capacity(
 
     state = ggc(station.arrivals, service, servers)
     result = ggc_result(state, station.arrivals.is_exponential, extras)
-    return _approximate(result).replace(measured_error=measured_errors.QUEUE_FORMULA)
+    return _approximate(result).replace(measured_error=measured_errors.queue_formula(service.cv))

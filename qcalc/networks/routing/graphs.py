@@ -1,7 +1,7 @@
 """Searches of the links between stations or nodes."""
 
 import heapq
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,6 +17,25 @@ def reachable(starts: Iterable[T], links: Mapping[T, Iterable[T]]) -> set[T]:
                 found.add(target)
                 waiting.append(target)
     return found
+
+
+def loop_numbers(links: Mapping[str, Sequence[str]]) -> dict[str, int]:
+    """A number for each node, which nodes share if each can reach the other.
+
+    >>> numbers = loop_numbers({"a": ["b"], "b": ["c"], "c": ["b"]})
+    >>> numbers["a"] != numbers["b"] == numbers["c"]
+    True
+    """
+    from scipy.sparse import dok_array
+    from scipy.sparse.csgraph import connected_components
+
+    places = {name: place for place, name in enumerate(links)}
+    graph = dok_array((len(links), len(links)), dtype=float)
+    for name, targets in links.items():
+        for target in targets:
+            graph[places[name], places[target]] = 1
+    numbers = connected_components(graph, connection="strong")[1]
+    return dict(zip(links, numbers.tolist(), strict=True))
 
 
 def dijkstra(links: Mapping[str, tuple[str, str, float]], start: str, end: str) -> list[str] | None:

@@ -1,7 +1,7 @@
 """How often a class visits each station, and how it moves between them."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
@@ -9,6 +9,7 @@ from itertools import pairwise
 from qcalc.core.limits import Limit
 from qcalc.networks.model import ONE, ZERO, JobClass, Paths, Routes, Visits
 from qcalc.networks.routing.flow_equations import solve_flows
+from qcalc.networks.routing.graphs import loop_numbers
 
 VISITS = Limit("as the power of ten of the visits that routes lead to", 30)
 _EXACT_UP_TO = 16
@@ -42,6 +43,29 @@ def visits(jobs: JobClass) -> Mapping[str, Fraction]:
         rounded = {"": math.inf}
     _check(sum(rounded.values()))
     return {name: Fraction(count) for name, count in rounded.items()}
+
+
+def most_who_visit(jobs: JobClass, counts: Mapping[str, Fraction]) -> dict[str, float]:
+    """At most what share of the passes come to each station at all, given the mean visits.
+
+    The few passes that enter a loop may make most of its visits.
+    """
+    way, entering = jobs.itinerary, dict.fromkeys(counts, 1.0)
+    if isinstance(way, Paths):
+        entering = dict.fromkeys(counts, 0.0)
+        for share, path in way.choices:
+            for station in set(path):
+                entering[station] += float(share)
+    elif isinstance(way, Routes):
+        loops = loop_numbers(
+            {name: [to for to in row if row[to]] for name, row in way.onward.items()}
+        )
+        flows: dict[int, float] = defaultdict(float)
+        for start, end, flow in moves(way, counts):
+            if end is not None and (start is None or loops[start] != loops[end]):
+                flows[loops[end]] += flow
+        entering = {name: flows[loops[name]] for name in counts}
+    return {name: min(1.0, float(count), entering[name]) for name, count in counts.items()}
 
 
 def _floats(values: Mapping[str, Fraction]) -> dict[str, float]:

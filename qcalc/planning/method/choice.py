@@ -1,16 +1,20 @@
 """Choosing between a formula and a simulation."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError, listing
 from qcalc.core.measures import CONFIDENCE, MEAN_IN_SYSTEM
 from qcalc.core.options import NO_AIM, Aim
 from qcalc.core.result import Result
 from qcalc.models.queues.station import NoFormulaError
+from qcalc.planning.independence import assuming_independence
 from qcalc.simulation.settings import Settings, Watcher
+
+if TYPE_CHECKING:
+    from qcalc.distributions.base import Distribution
 
 
 class Method(StrEnum):
@@ -48,6 +52,13 @@ class Formula(NamedTuple):
     result: Result | None
     lacking: str = ""
     replaceable: bool = False
+
+    def allowing_for_order(self, times: "Iterable[Distribution | None]") -> "Formula":
+        """The same, but approximate if any of these is a log whose order matters."""
+        if self.result is None or not any(each and each.order for each in times):
+            return self
+        result = assuming_independence(self.result)
+        return self if result is self.result else self._replace(result=result, replaceable=True)
 
 
 def without_formula(error: QcalcError, request: RunRequest) -> Formula:

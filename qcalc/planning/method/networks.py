@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from qcalc.core import measured_errors, measures
 from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, listing
 from qcalc.core.extras import Extras
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import CLASSES, MEAN_WAIT, STATIONS, VISITS
 from qcalc.core.options import Aim
 from qcalc.core.result import Document, Result
@@ -52,7 +53,7 @@ def _ignores_distributions(solution: NetworkSolution) -> bool:
     return bool(solution.inexact and (general or general_entries(loading)))
 
 
-def _measured_error(solution: NetworkSolution) -> str:
+def _measured_error(solution: NetworkSolution) -> MeasuredError | None:
     errors = []
     if solution.estimated and not solution.variability:
         at_fcfs = measured_errors.FIRST_COME_LINEARIZER
@@ -61,7 +62,7 @@ def _measured_error(solution: NetworkSolution) -> str:
         errors.append(measured_errors.DECOMPOSITION)
     if packets.needs_independence(solution.loading):
         errors.append(measured_errors.KLEINROCK)
-    return "; and ".join(errors)
+    return measured_errors.together(errors)
 
 
 def _with_tails(result: Result, tails: Mapping[str, Any]) -> Result:
@@ -88,7 +89,8 @@ def _formula_for(solution: NetworkSolution, means: Result, extras: Extras, aim: 
         else:
             lacking += tails
     reason = f"No formula gives {listing(lacking)} for this network." if lacking else ""
-    return Formula(result, reason, _ignores_distributions(solution))
+    formula = Formula(result, reason, _ignores_distributions(solution))
+    return formula.allowing_for_order(solution.loading.network.distributions())
 
 
 def _with_network_words(result: Result, formula: Result | None, network: Network) -> Result:

@@ -12,7 +12,7 @@ from qcalc.models.queues import priority_words
 from qcalc.models.queues.priority import PriorityClass
 from qcalc.models.queues.stability import require_stable
 from qcalc.models.queues.station import KendallStation, NoFormulaError
-from qcalc.planning.method.choice import RunRequest
+from qcalc.planning.method.choice import Formula, RunRequest
 
 _Classes = Mapping[str, PriorityClass]
 
@@ -25,7 +25,9 @@ def answer(
         known = priority_words.priority(classes, preemptive, servers, extras)
     except NoFormulaError:
         known = None
-    if known and extras.deadline is None:
+    times = (each.service for each in classes.values())
+    known, _, is_rough = Formula(known).allowing_for_order(times)
+    if known and extras.deadline is None and not is_rough:
         return request.unsimulated(known)
     return _simulated(classes, preemptive, servers, extras, request, known)
 

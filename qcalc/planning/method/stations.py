@@ -10,6 +10,7 @@ from qcalc.core import measured_errors, measures
 from qcalc.core.disciplines import Discipline
 from qcalc.core.errors import InputError, LimitError, QcalcError, listing
 from qcalc.core.extras import Extras
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.options import NO_AIM, Aim
 from qcalc.core.result import Result
 from qcalc.distributions.base import Distribution
@@ -38,11 +39,11 @@ def _is_assumed(station: KendallStation) -> bool:
     return station.arrivals_assumed or station.service_assumed
 
 
-def _gamma_error(station: KendallStation) -> str:
+def _gamma_error(station: KendallStation) -> MeasuredError | None:
     """What a verdict says of any gamma that stands in for one of a station's times."""
-    if station.service_assumed:
-        return measured_errors.GAMMA_ASSUMED
-    return measured_errors.GAMMA_GAPS_ASSUMED if station.arrivals_assumed else ""
+    errors = [measured_errors.gamma_assumed(station.service.cv)] if station.service_assumed else []
+    errors += [measured_errors.GAMMA_GAPS_ASSUMED] if station.arrivals_assumed else []
+    return measured_errors.together(errors)
 
 
 def _ignores_distributions(station: KendallStation) -> bool:
@@ -107,8 +108,11 @@ def formula_for(
         found = found._replace(lacking=f"No formula gives {listing(missing)} here.")
     if result.is_approximate(measures.MEAN_WAIT):
         found = found._replace(replaceable=_ignores_distributions(station))
-    error = result.measured_error or _gamma_error(station)
-    return found._replace(result=result.replace(measured_error=error))
+    if not result.measured_error or result.measured_error.numerical:
+        result = result.replace(measured_error=_gamma_error(station) or result.measured_error)
+    return found._replace(result=result).allowing_for_order(
+        [station.arrivals, station.service, vacation]
+    )
 
 
 def _headline(formula: Formula, extras: Extras) -> list[str]:

@@ -24,7 +24,6 @@ from qcalc.simulation.result import cautions
 from qcalc.simulation.run.designs import BatchMeans
 from qcalc.simulation.run.experiment import Experiment
 from qcalc.simulation.statistics.intervals import Estimate
-from qcalc.simulation.statistics.rare_events import allowances
 
 USUAL_PRECISION = Fraction(3, 100)
 
@@ -155,8 +154,7 @@ class StoppingRule:
         """The size at which enough long times are drawn to bound every mean; it may be infinite."""
         experiment, size = self.experiment, float(self.experiment.design.size)
         while True:
-            steady = experiment.timetable is None
-            allowance, _ = allowances(experiment.sizing, self._customers(size), steady)
+            allowance, _ = experiment.unseen.allowances(self._customers(size))
             if allowance.bounds and allowance.mean_bounds:
                 return math.inf if cautions.has_no_finite_wait(experiment) else size
             if size >= experiment.most:
@@ -166,6 +164,10 @@ class StoppingRule:
     def next_size(self, result: Result, too_short: bool) -> float:
         """The size to extend the run to. A size that is already reached means stop."""
         size, most, aim = self.experiment.design.size, self.experiment.most, self.aim
+        if not (
+            self.explicit or self.experiment.unseen.allowances(self._customers(most))[0].bounds
+        ):
+            return 0  # No run that is allowed would draw enough of the rare work.
         verdicts = _verdicts(result, aim)
         named, shown = self._targets(result)
         quick = most if self.explicit else self._quick_size()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.result import Result, Words, scope_of
 from qcalc.core.working import Step, Working, steps
@@ -72,7 +73,7 @@ def drain_result(incident: Incident) -> Result:
         approximate=(DRAIN_TIME, PEAK_BACKLOG, PEAK_TIME, MAX_WAIT),
         warnings=_warnings(trajectory),
         notes=[_FLUID],
-        measured_error=(
+        measured_error=MeasuredError(
             f"the fluid model, which was within {MEASURED_ERROR:.0%} of a random queue's average "
             "for backlogs of 100 or more"
         ),

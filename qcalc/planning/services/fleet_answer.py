@@ -6,7 +6,7 @@ from qcalc.models.queues.station import KendallStation
 from qcalc.planning.method.choice import RunRequest
 from qcalc.planning.services import fleet as model
 from qcalc.planning.services.fleet import Fleet
-from qcalc.planning.services.fleet_words import FleetReport, failure_warnings
+from qcalc.planning.services.fleet_words import FleetReport
 
 
 def answer(
@@ -23,7 +23,4 @@ def answer(
     from qcalc.planning.method.simulation import simulate
 
     scenario = model.scenario(traffic, fleet, timed)
-    result = simulate(
-        scenario, request, extras, headline=report.key, present=report.from_simulation
-    )
-    return result.replace(warnings=[*result.warnings, *failure_warnings(result, request.aim)])
+    return simulate(scenario, request, extras, headline=report.key, present=report.from_simulation)

@@ -10,7 +10,6 @@ from qcalc.core.chart import Chart
 from qcalc.core.extras import Extras
 from qcalc.core.figures import counted, percentage
 from qcalc.core.measures import FAILURE, GOODPUT, Dimension, Measure, Values
-from qcalc.core.options import Aim
 from qcalc.core.result import Result, Words
 from qcalc.core.working import Step, Working, steps
 from qcalc.models.queues.station import KendallStation
@@ -34,7 +33,7 @@ RETRIES = Measure("retries", "Retries", "r", Dimension.COUNT)
 
 _TITLE = "Fleet"
 _SPLIT_RATE = Measure("replica_rate", "Arrival rate at one replica", "λ1", Dimension.RATE)
-_WORTH_A_WARNING, _COLLAPSED_FROM = 0.001, 0.1  # Shares of the requests that fail.
+_COLLAPSED_FROM = 0.1  # The share of the requests that fail.
 _STATION_ONLY = (
     measures.LOAD,
     measures.P_EMPTY,
@@ -62,17 +61,6 @@ def _for_fleet(result: Result, longest: float) -> Result:
         if name.dimension is Dimension.TIME and ends["high"] is not None:
             intervals[name] = ends | {"high": min(ends["high"], max(longest, result[name]))}
     return result.replace(values=kept(result.values) | {measures.CONFIDENCE: intervals})
-
-
-def failure_warnings(result: Result, aim: Aim) -> list[str]:
-    """A warning if the requirements ignore failures: a timeout makes any limit on times hold."""
-    blind = aim.requirements and FAILURE in result.values and not {FAILURE, GOODPUT} & {*aim.paths}
-    if not blind or (result[FAILURE] or 0) < _WORTH_A_WARNING:
-        return []
-    return [
-        f"{percentage(result[FAILURE], 2)} of requests fail, and the times leave them out. Add a "
-        "requirement such as 'failure < 0.1%'."
-    ]
 
 
 class FleetReport(NamedTuple):

@@ -15,6 +15,7 @@ from qcalc.core.paths import is_branch
 from qcalc.core.requirements import Requirement, slack
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Verdict
+from qcalc.questions.judging import judged
 from qcalc.questions.problem import Problem, Variable
 from qcalc.questions.search_range import SearchRange
 from qcalc.questions.trials import Point, Trials
@@ -127,7 +128,7 @@ class Designs(Trials[Design]):
         self.terms = prices.terms(result) if prices else [self._term(result)]
         sign = -1 if self.objective.highest else 1
         terms = [math.inf if term.found.value is None else sign * term.cost for term in self.terms]
-        return Design(point, terms, [each.judge(result) for each in self._requirements])
+        return Design(point, terms, judged(problem, result, self._requirements, searching=True))
 
     def _term(self, result: Result) -> Term:
         path = self.objective.path

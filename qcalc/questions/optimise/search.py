@@ -11,6 +11,7 @@ from qcalc.core.measures import Measure
 from qcalc.core.optimum import Alternative, Objective, Optimum
 from qcalc.core.requirements import Requirement
 from qcalc.core.result import Result
+from qcalc.questions.judging import judged, refusal_by_caveat
 from qcalc.questions.optimise import real, whole
 from qcalc.questions.optimise.designs import Design, Designs
 from qcalc.questions.problem import Problem, Variable
@@ -54,6 +55,9 @@ def _neighbours(designs: Designs, best: Design) -> Iterator[Alternative]:
 
 
 def _none_feasible(designs: Designs, nearest: Design) -> NoAnswerError:
+    if all(each.holds or each.is_withheld for each in nearest.verdicts):
+        for verdict in (each for each in nearest.verdicts if each.is_withheld):
+            return refusal_by_caveat(verdict)
     style = Style(designs.problem.given.units)
     misses = listing(
         f"{each.path} {style.show(each.actual, each.measure.dimension)}, against {each.requirement}"
@@ -123,13 +127,13 @@ def optimise(
         best, optimum = _search(designs, _start(designs))
         there = designs.problem_at(best.point).searched_to(best.point)
         result = there.answer().stop_if_interrupted()
-        verdicts = [requirement.judge(result) for requirement in requirements]
+        verdicts = judged(there, result, requirements)
         if all(verdict.holds for verdict in verdicts):
             break
     else:
         raise _none_feasible(designs, best._replace(verdicts=verdicts))
-    judged = [optimum.objective, *(each.path for each in verdicts)]
-    if optimum.proved and any(map(result.is_approximate, judged)):
+    compared = [optimum.objective, *(each.path for each in verdicts)]
+    if optimum.proved and any(map(result.is_approximate, compared)):
         optimum = optimum._replace(grounds=f"for the approximate figures, {optimum.grounds}")
     if objective.path == COST:  # The optimum's own sentence says it.
         result = result.reworded(headline=[s for s in result.words.headline if s != COST_SENTENCE])

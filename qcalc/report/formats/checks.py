@@ -18,6 +18,7 @@ _CHECKS = measures.group("checks", "Checks")
 _FINDINGS = measures.group("findings", "Requirements")
 _CHECK = measures.text("check", "Check")
 _REQUIREMENT = measures.text("requirement", "Requirement")
+_CAVEATS = measures.text("caveats", "Caveats")
 _FOUND = measures.text("found", "Found")
 
 
@@ -27,6 +28,7 @@ class Finding(NamedTuple):
     holds: bool
     requirement: str
     found: str
+    caveats: Sequence[str] = ()
 
     def __str__(self) -> str:
         return f"{self.requirement}: {self.found}" if self.requirement else self.found
@@ -50,14 +52,18 @@ def findings(check: Checked) -> list[Finding]:
         actual += f" at {there}" if there else ""
         growth = "not grown" if check.grown is False else ""
         parts = [actual, wording.margin(verdict, style), growth]
-        found.append(Finding(verdict.holds, verdict.requirement, ", ".join(filter(None, parts))))
+        text = ", ".join(filter(None, parts))
+        found.append(Finding(verdict.holds, verdict.requirement, text, verdict.caveats))
     return found
 
 
+def bases(check: Checked) -> list[str]:
+    """What a check's verdicts rest on, such as an approximation."""
+    return table.bases([check.row.result], _style(check)) if check.row.result else []
+
+
 def caveats(check: Checked) -> list[str]:
-    """The caveats on a check's verdicts: undecided, or based on an approximation."""
-    result = check.row.result
-    return table.caveats([result], _style(check)) if result else []
+    return table.caveats([check.row.result]) if check.row.result else []
 
 
 def _record(check: Checked) -> Values:
@@ -72,6 +78,12 @@ def _record(check: Checked) -> Values:
     return record | {key: document[key] for key in kept if key in document}
 
 
+def _row(check: Checked, finding: Finding) -> Values:
+    holds, what, text, doubts = finding
+    row: Values = {measures.HOLDS: holds, _CHECK: check.name, _REQUIREMENT: what or "it runs"}
+    return {**row, _FOUND: text, **({_CAVEATS: " ".join(doubts)} if doubts else {})}
+
+
 def _headline(total: int, failed: int, errors: int) -> list[str]:
     outcome = _FAILED if failed else _PASSED
     sentences = [f"{{{outcome}}} of {counted(total, 'check')} {outcome}."]
@@ -84,10 +96,6 @@ def as_result(checks: Sequence[Checked], plan: str, warnings: Sequence[str]) -> 
     """The counts, each check by name, and one finding for each requirement."""
     failed, errors = sum(check.failed for check in checks), sum(not check.ran for check in checks)
     found = [(check, finding) for check in checks for finding in findings(check)]
-    rows: list[Values] = [
-        {measures.HOLDS: holds, _CHECK: check.name, _REQUIREMENT: what or "it runs", _FOUND: text}
-        for check, (holds, what, text) in found
-    ]
     return Result(
         "each check by its own command",
         {
@@ -95,24 +103,25 @@ def as_result(checks: Sequence[Checked], plan: str, warnings: Sequence[str]) -> 
             _FAILED: failed,
             _ERRORS: errors,
             _CHECKS: {check.name: _record(check) for check in checks},
-            _FINDINGS: rows,
+            _FINDINGS: [_row(check, finding) for check, finding in found],
         },
         Words(
             f"Plan {plan}",
             headline=_headline(len(checks), failed, errors),
             records=_FINDINGS,
-            hidden=(_PASSED, _FAILED, _ERRORS, _CHECKS),
+            hidden=(_PASSED, _FAILED, _ERRORS, _CHECKS, _CAVEATS),
         ),
         warnings=[
             *warnings,
             *(f"{check.name}: {warning}" for check in checks for warning in check.warnings),
         ],
-        notes=[f"{check.name}: {caveat}" for check in checks for caveat in caveats(check)],
+        notes=[f"{check.name}: {basis}" for check in checks for basis in bases(check)],
         outcome=Outcome(
             exit_status=2 if errors else int(failed > 0),
             failures=[
                 f"{check.name}: {each}" for check, each in found if check.ran and not each.holds
             ],
+            caveats=[f"{check.name}: {each}" for check in checks for each in caveats(check)],
             errors=[each.found for check, each in found if not check.ran],
         ),
     )

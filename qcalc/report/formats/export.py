@@ -54,7 +54,8 @@ class Exporter:
             **self.plain(figures, verdict.measure),
             "holds": verdict.holds,
             "undecided": verdict.undecided,
-            "approximation": verdict.approximation or None,
+            "approximation": verdict.approximation,
+            "caveats": list(verdict.caveats),
         }
 
     def _solution(self, result: Result) -> _Record:
@@ -160,6 +161,8 @@ class Exporter:
             record = {**record, "requirements_hold": result.passed}
         if result.approximate:
             record = {**record, "approximate": " ".join(result.approximate)}
+        if result.outcome.verdicts and (caveats := result.caveats):
+            record = {**record, "caveats": " ".join(caveats)}
         return record
 
     def series_records(self, series: Series, names: Sequence[str] = ()) -> list[_Record]:

@@ -39,7 +39,8 @@ def of_checks(checks: Sequence[Checked], suite: str, warnings: Sequence[str] = (
         names = {"name": check.name, "classname": f"qcalc.{check.command or 'check'}"}
         case = ElementTree.SubElement(cases, "testcase", {k: printable(names[k]) for k in names})
         details = [str(finding) for finding in plan_report.findings(check)]
-        lines = [*details, *plan_report.caveats(check)]
+        caveats = [f"Caveat: {each}" for each in plan_report.caveats(check)]
+        lines = [*details, *plan_report.bases(check), *caveats]
         if check.passed:
             _add_lines(case, "system-out", lines)
         else:

@@ -15,7 +15,9 @@ ABSENT = object()
 """In place of a value, for a row that has none in a column."""
 
 
-def outcome(holds: bool) -> Cell:
+def outcome(holds: bool, has_caveat: bool = False) -> Cell:
+    if has_caveat:
+        return Cell("pass, with a caveat") if holds else Cell("FAIL, with a caveat", "bad")
     return Cell("pass", "good") if holds else Cell("FAIL", "bad")
 
 

@@ -38,8 +38,9 @@ def sections(series: Series, style: Style, plotted: Sequence[str] = ()) -> list[
     summary = summary.with_outcome(optimum=min(optima, key=lambda each: each.proved, default=None))
     required = ", ".join(dict.fromkeys(verdict.requirement for verdict in first.outcome.verdicts))
     require = [Paragraph(required, lead="Require ")] if required and series.axes else []
-    caveats = [Paragraph(text) for text in table.caveats(results, style)[:_MOST_CAVEATS]]
-    return [top, body, caveats, [*require, *table.closing(summary, style, varying)]]
+    remarks = [Paragraph(text) for text in table.bases(results, style)[:_MOST_CAVEATS]]
+    remarks += [Paragraph(text, lead="Caveat  ") for text in table.caveats(results)[:_MOST_CAVEATS]]
+    return [top, body, remarks, [*require, *table.closing(summary, style, varying)]]
 
 
 def _cells(series: Series, path: str, measure: Measure, style: Style) -> list[str]:
@@ -66,7 +67,8 @@ def _listing(
     labels = [_labels(series.rows, key, style) for key in keys]
     figures = [_cells(series, path, measure, style) for path, measure in columns.items()]
     judged = any(
-        result.outcome.verdicts and not result.outcome.solved for result in answered(series)
+        result.caveats or (result.outcome.verdicts and not result.outcome.solved)
+        for result in answered(series)
     )
     header = [wording.label(key) + (" given" if key in columns else "") for key in keys]
     header += [measure.label for measure in columns.values()]
@@ -81,7 +83,7 @@ def _listing(
         else:
             cells += [column[place] for column in figures]
             if judged:
-                cells.append(rows.outcome(row.result.passed))
+                cells.append(rows.outcome(row.result.passed, bool(row.result.caveats)))
             cells += [""] * (len(header) - len(cells))
         body.append(cells)
     values = [[row.labels.get(key) for row in series.rows] for key in keys]
@@ -94,7 +96,7 @@ def _matrix(series: Series, path: str, measure: Measure, style: Style) -> Sectio
     down, across = series.axes
     width = series.shape[1]
     cells = [
-        Cell(text, "")
+        Cell(f"{text} caveat" if row.result.caveats else text, "")
         if row.result and row.result.passed
         else Cell(f"{text} FAIL", "bad")
         if row.result

@@ -37,10 +37,11 @@ def closing(result: Result, style: Style, besides: Sequence[str]) -> Section:
     """The inputs as understood, the method, and any notes."""
     exactness = f"; {wording.APPROXIMATE} marks what is not exact" if result.approximate else ""
     lines = [
+        *(("Caveat  ", caveat) for caveat in result.outcome.caveats),
         ("Given   ", wording.given(result, style, besides)),
         ("Method  ", result.method and result.method + exactness),
         ("Optimum ", result.outcome.optimum and optimum.proof(result.outcome.optimum)),
-        *(("Note    ", note) for note in result.notes),
+        *(("Note    ", note) for note in result.notes if note not in result.caveats),
     ]
     return [Paragraph(text, lead=lead) for lead, text in lines if text]
 
@@ -57,10 +58,16 @@ def verdicts(result: Result, style: Style) -> Section:
     ]
     actual = "Interval's worse end" if measures.CONFIDENCE in result.values else "Actual"
     grid = [Grid(["", "Requirement", actual, "Margin"], body, labels=2)] if body else []
-    return [*grid, *(Paragraph(text, lead="  ") for text in caveats([result], style))]
+    remarks = (Paragraph(text, lead="  ") for text in bases([result], style))
+    return [*grid, *remarks, *(Paragraph(text, lead="  Caveat  ") for text in caveats([result]))]
 
 
-def caveats(results: Sequence[Result], style: Style) -> list[str]:
+def bases(results: Sequence[Result], style: Style) -> list[str]:
+    """What the verdicts of these results rest on, each said once."""
+    found = (wording.basis(each, one, style) for each in results for one in each.outcome.verdicts)
+    return list(filter(None, dict.fromkeys(found)))
+
+
+def caveats(results: Sequence[Result]) -> list[str]:
     """The distinct caveats on the verdicts of these results."""
-    found = (verdict for result in results for verdict in result.outcome.verdicts)
-    return list(filter(None, dict.fromkeys(wording.caveat(verdict, style) for verdict in found)))
+    return wording.caveats(verdict for result in results for verdict in result.outcome.verdicts)

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from qcalc.core import paths
 from qcalc.core.comparison import ties
+from qcalc.core.errors import listing
 from qcalc.core.figures import Style, counted, figure, input_name
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result
@@ -116,6 +117,11 @@ def finding(result: Result, verdict: Verdict, style: Style) -> str:
 
 def margin(verdict: Verdict, style: Style) -> str:
     """The margin by which a requirement holds or fails, in words."""
+    caveat = ("but a caveat" if verdict.is_withheld else "with a caveat") if verdict.caveats else ""
+    return ", ".join(filter(None, [_distance(verdict, style), caveat]))
+
+
+def _distance(verdict: Verdict, style: Style) -> str:
     if verdict.undecided:
         return "too close to call" if verdict.is_bounded else "not known from this run"
     if verdict.margin is None or math.isinf(verdict.margin) or isinstance(verdict.actual, bool):
@@ -125,14 +131,25 @@ def margin(verdict: Verdict, style: Style) -> str:
     size = style.show(abs(verdict.margin), verdict.measure.dimension)
     if size.endswith("%"):
         size = f"{figure(abs(verdict.margin) * 100, style.digits)} points"
-    if verdict.holds:
+    if verdict.margin > 0:
         return f"{size} to spare"
     return f"{size} {'over' if verdict.operator.startswith('<') else 'short'}"
 
 
-def caveat(verdict: Verdict, style: Style) -> str:
-    """A caveat if the verdict is undecided or rests on an approximation; otherwise empty."""
+def caveats(verdicts: Iterable[Verdict]) -> list[str]:
+    """Each distinct caveat, after the requirements that have it."""
+    requirements: dict[str, dict[str, None]] = {}
+    for verdict in verdicts:
+        for caveat in verdict.caveats:
+            requirements.setdefault(caveat, {})[verdict.requirement] = None
+    return [f"{listing(those)}: {caveat}" for caveat, those in requirements.items()]
+
+
+def basis(result: Result, verdict: Verdict, style: Style) -> str:
+    """What a verdict rests on, if that is not simply an exact figure; otherwise empty."""
     sentences = []
+    if (worst := result.at_worst.get(verdict.path)) and verdict.operator.startswith("<"):
+        sentences.append(f"{verdict.requirement} is judged on {worst}, which allows for chance.")
     if verdict.undecided and verdict.interval and verdict.is_bounded:
         low, high = (style.show(end, verdict.measure.dimension) for end in verdict.interval)
         sentences.append(

@@ -15,7 +15,7 @@ import numpy as np
 
 from qcalc.core.disciplines import Discipline
 from qcalc.core.limits import Limit
-from qcalc.distributions.base import Distribution
+from qcalc.distributions.base import Distribution, RowOrder
 from qcalc.distributions.discrete import Discrete
 from qcalc.distributions.exponential import Exponential
 from qcalc.networks.model import ONE, ZERO, JobClass, Paths, Service, Station, Visits
@@ -130,6 +130,12 @@ class ModelArrays:
         drawn = [stream.distribution for stream in self.streams if stream.recorded is None]
         drawn += [self.group_sizes] if self.group_sizes else []
         return not all(each and each.scv == 0 for each in drawn)
+
+    @property
+    def ordered_logs(self) -> list[RowOrder]:
+        """The order of each log that is drawn in runs."""
+        drawn = (stream.distribution for stream in self.streams)
+        return [each.order for each in drawn if each and each.order]
 
     def onward(self, step: int) -> list[int]:
         """The steps that can come straight after one."""

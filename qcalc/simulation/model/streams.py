@@ -42,6 +42,8 @@ class RandomStreams(NamedTuple):
 
     def feed(self, key: Sequence[int], distribution: Distribution | None) -> Feed:
         """Draws from a distribution, or uniform ones from 0 to 1."""
+        if distribution is not None and distribution.order:
+            return _in_runs(distribution, self.feed(key, None))
         run = self.run // 2 if self.antithetic else self.run
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(run, *key)))
         if distribution is not None and not self.antithetic:
@@ -133,21 +135,35 @@ def _replay(recorded: Floats) -> Feed:
     return draw
 
 
-def _in_groups(gaps: Feed, sizes: Feed, mean_size: float) -> Feed:
-    """The gaps between customers: one before each group, and zeros within it."""
+def _buffered(more: Feed) -> Feed:
+    """Exactly as many draws as are asked for, from a source that gives any number."""
     left = np.zeros(0)
 
     def draw(count: int) -> Floats:
         nonlocal left
         while len(left) < count:
-            counts = sizes(int(count / mean_size) + 1).round().astype(np.int64)
-            fresh = np.zeros(counts.sum())
-            fresh[counts.cumsum() - counts] = gaps(len(counts)) * mean_size
-            left = np.append(left, fresh)
+            left = np.append(left, more(count))
         block, left = left[:count], left[count:]
         return block
 
     return draw
+
+
+def _in_runs(log: Distribution, uniform: Feed) -> Feed:
+    """Runs of consecutive rows: the circular block bootstrap (Politis and Romano, 1992)."""
+    return _buffered(lambda count: log.run_from(uniform(1)[0]))
+
+
+def _in_groups(gaps: Feed, sizes: Feed, mean_size: float) -> Feed:
+    """The gaps between customers: one before each group, and zeros within it."""
+
+    def groups(count: int) -> Floats:
+        counts = sizes(int(count / mean_size) + 1).round().astype(np.int64)
+        fresh = np.zeros(counts.sum())
+        fresh[counts.cumsum() - counts] = gaps(len(counts)) * mean_size
+        return fresh
+
+    return _buffered(groups)
 
 
 def _clock(gaps: Feed, rates: StepRate, reached: float) -> Feed:

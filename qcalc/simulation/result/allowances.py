@@ -57,7 +57,7 @@ def with_allowances(tree: Tree, experiment: Experiment, batches: Batches) -> Tre
         if estimate.high is None or estimate == Estimate.certain(estimate.high):
             return estimate
         most = 1.0 if measure.dimension is Dimension.FRACTION else math.inf
-        if not batches.allowance.bounds:
+        if not (allowance.bounds and batches.allowance.bounds):
             return estimate._replace(low=0.0, high=most)
         low, high, value = estimate.low or 0.0, estimate.high, estimate.value
         if batches.short and value is not None and math.isfinite(value):

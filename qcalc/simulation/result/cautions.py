@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from qcalc.core.errors import UnstableError, quote
+from qcalc.core.errors import UnstableError, abridged, quote
 from qcalc.core.figures import counted
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.run.experiment import Batches, Experiment
@@ -42,8 +42,9 @@ def has_no_finite_wait(experiment: Experiment) -> bool:
 def _tails(experiment: Experiment, batches: Batches) -> Iterator[str]:
     if not batches.allowance.bounds:
         yield (
-            "This run drew too few of its longest times, which hold much of the work, so its "
-            "figures have no bounds and meet no requirement. Run longer."
+            "This run drew too few of the rare jobs, routes or spells that hold much of the work. "
+            "Its figures may be far too low, so they have no bounds and meet no requirement. Raise "
+            f"`{'replications' if experiment.timetable else 'customers'}`."
         )
     elif has_no_finite_wait(experiment):
         yield (
@@ -55,6 +56,9 @@ def _tails(experiment: Experiment, batches: Batches) -> Iterator[str]:
             "A time has so heavy a tail that this run drew too few of its longest, so the mean "
             "waits have no upper bound. Run longer, or go by the percentiles."
         )
+    unbounded = [quote(name) for name, each in batches.allowance_at.items() if not each.bounds]
+    if unbounded and batches.allowance.bounds:
+        yield f"Too few customers came to {abridged(unbounded, 3)} to bound the figures there."
 
 
 def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterator[str]:

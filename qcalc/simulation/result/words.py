@@ -9,9 +9,10 @@ import numpy as np
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
-from qcalc.core.errors import INTERRUPTED
+from qcalc.core.errors import INTERRUPTED, listing
 from qcalc.core.extras import states_chart
 from qcalc.core.figures import percentage
+from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import TIME_POWERS, Measure, Values
 from qcalc.core.paths import leaves
 from qcalc.core.result import Outcome, Result, Words
@@ -95,6 +96,11 @@ def _facts(experiment: Experiment, batches: Batches, sample: Sample) -> Values:
 def _notes(experiment: Experiment, analytic: Result | None) -> Iterator[str]:
     scenario, sizing = experiment.arrays.scenario, experiment.sizing
     yield from scenario.network.notes
+    if runs := sorted({f"{order.run:,}" for order in experiment.arrays.ordered_logs}):
+        yield (
+            f"To keep the order of a log, its times were drawn in runs of {listing(runs, 'or')} "
+            "consecutive rows."
+        )
     if any(service.packet_size for service in sizing.services()):
         yield (
             "Each packet gets a new length at each link, as the formulas assume."
@@ -175,13 +181,15 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
         sample.use_controls(experiment.controls(sums))
     tree = _tree(experiment, batches, sample)
     values = trees.values(tree) | _facts(experiment, batches, sample)
-    approximate, error = trees.estimated(tree), ""
+    approximate, error = trees.estimated(tree), None
     if experiment.is_exact:
         binned = trees.estimated(trees.mapped(tree, lambda _, each: each if each.error else None))
         approximate = [
             name for of in ("wait", "response") for name in measures.percentiles_among(binned, of)
         ]
-        error = f"a histogram, which is out by at most {percentage(experiment.bins.width, 2)}"
+        width = experiment.bins.width
+        text = f"a histogram, which is out by at most {percentage(width, 2)}"
+        error = MeasuredError(text, 1 + width, numerical=True)
     else:
         values |= trees.beside(tree, analytic)
     if analytic and analytic.approximate:

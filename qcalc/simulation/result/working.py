@@ -42,7 +42,8 @@ def method(experiment: Experiment) -> str:
 def _assumptions(experiment: Experiment) -> Iterator[str]:
     timetable, design = experiment.timetable, experiment.design
     if not experiment.is_exact:
-        yield "Every time and route is drawn independently from the distribution that was given."
+        runs = ", or in runs from a log" if experiment.arrays.ordered_logs else ""
+        yield (f"Every time and route is drawn independently from its distribution{runs}.")
     if timetable is None:
         yield (
             f"Each of {design.runs:,} independent runs starts empty and drops its first "

@@ -23,8 +23,9 @@ from qcalc.simulation.run.timetable import Timetable
 from qcalc.simulation.settings import Settings, Watcher
 from qcalc.simulation.statistics.batch_sums import BatchSums, Tallies
 from qcalc.simulation.statistics.histogram import Bins
-from qcalc.simulation.statistics.rare_events import RareEventAllowance, allowances
+from qcalc.simulation.statistics.rare_events import RareEventAllowance
 from qcalc.simulation.statistics.sample import Sample, admitted, arrived
+from qcalc.simulation.statistics.unseen_work import UnseenWork
 
 VISITS = Limit("visits to stations in one simulation", 10**10)
 UNASKED_VISITS = Limit("visits in a simulation whose length qcalc chooses", 10**8)
@@ -78,6 +79,7 @@ class Experiment:
         self._periods = len(self.timetable.periods) if self.timetable else 1
         self._refuse_the_unused()
         self._refuse_too_large()
+        self.unseen = UnseenWork(self.sizing, self.timetable is None)
         slots = self._periods if ends or settings.replications else 8
         self.bins = Bins.covering(
             self.sizing.shortest,
@@ -239,7 +241,7 @@ class Experiment:
         short = bool(correlated or few) and self.timetable is None
         unsettled = trending or not self.warmup.settled
         drifting = unsettled and (correlated or isinstance(self.design, Replications))
-        allowance = allowances(self.sizing, sums.customers, self.timetable is None)
+        allowance = self.unseen.allowances(sums.customers)
         if not self.settings.antithetic:
             return Batches(merged, merged, short, drifting, *allowance)
         twin = np.array([list(labels[:n]).count(label) for n, label in enumerate(labels)])

@@ -1,5 +1,6 @@
 """Apache's access log. %D is in microseconds, and %t is when the request was received."""
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError
 from qcalc.files.logs import combined
 from qcalc.files.logs.format import Contents, Format, KnownColumns
@@ -26,6 +27,14 @@ def _read(source: LogFile) -> Contents:
         raise InputError(
             f"The times in {source.name} are too short to be Apache's %D, in microseconds. "
             "Give `unit=ms`, `unit=s` or `unit=us`."
+        )
+    request = source.request
+    if not (request.unit or request.input_format or request.duration_column or duration.key == "D"):
+        source.notes.append(
+            Caveat(
+                f"It is a guess that {duration.called} of {source.name} is a time in microseconds. "
+                "Check the server's log format, and give `unit=us` or `unit=ms`."
+            )
         )
     unit = source.request.unit or "us (%D)"
     description = (

@@ -1,5 +1,6 @@
 """nginx's access log. $request_time is in seconds, and a line is stamped when the request ends."""
 
+from qcalc.core.caveats import Caveat
 from qcalc.files.logs import combined
 from qcalc.files.logs.format import Contents, Format, KnownColumns
 from qcalc.files.logs.parts import matched
@@ -23,6 +24,15 @@ def _read(source: LogFile) -> Contents:
             "$request_time or Apache's %D to its format)"
         )
         return Contents(description, parts, KnownColumns("none", arrival=stamp))
+    others = [each for each in fields if each is not duration and each.is_seconds and not each.key]
+    if others and not (duration.key or source.request.duration_column):
+        source.notes.append(
+            Caveat(
+                f"Several fields of {source.name} could be the time taken, and {duration.called} "
+                "is a guess. Confirm it with `duration_column=duration_s`, or name another, such "
+                f"as {others[0].name}."
+            )
+        )
     description = (
         f"an nginx access log: {duration.called} is the time in s, and the stamp is the end"
     )

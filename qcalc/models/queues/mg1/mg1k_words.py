@@ -6,6 +6,7 @@ from itertools import takewhile
 from qcalc.core import measures
 from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras
+from qcalc.core.measured_errors import INVERSION
 from qcalc.core.measures import Measure, Values
 from qcalc.core.result import Result
 from qcalc.distributions.base import Distribution
@@ -82,4 +83,5 @@ def _with_tails(result: Result, found: dict[Measure, Computed], admitted: float)
         method=f"{result.method}, and the wait's transform inverted numerically",
         values=values | dict(result.values),
         approximate=inaccurate,
+        measured_error=INVERSION if inaccurate else None,
     )

@@ -8,6 +8,7 @@ from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras, states_chart, with_fractions
+from qcalc.core.measured_errors import INVERSION
 from qcalc.core.measures import Measure, Values
 from qcalc.core.result import Result, Words
 from qcalc.distributions.base import Distribution
@@ -88,6 +89,7 @@ def mg1(
         approximate=list(dict.fromkeys([*assumed, *missed])),
         warnings=[*_moment_warnings(queue), *_tail_warnings(tails, missed)],
         notes=notes,
+        measured_error=INVERSION if missed and complete else None,
     )
 
 
