@@ -32,6 +32,11 @@ class Figure(NamedTuple):
     holds: bool = True
 
 
+def share(outcomes: Sequence[float]) -> str:
+    """How many of some outcomes are true, as text."""
+    return f"{sum(outcomes):.0f} of {len(outcomes)} ({sum(outcomes) / len(outcomes):.1%})"
+
+
 class Run(NamedTuple):
     """The best wall-clock time of a whole process, and what it printed."""
 

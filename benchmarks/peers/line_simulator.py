@@ -25,7 +25,7 @@ class Truth(NamedTuple):
     error: float
 
 
-def _draw(random: np.random.Generator, time: Time, count: int) -> Any:
+def draw(random: np.random.Generator, time: Time, count: int) -> Any:
     family, *figures = time
     if family == "lognormal":
         median, p99 = figures
@@ -59,6 +59,13 @@ def _serve(free: Any, arrivals: Any, services: Any, waits: Any) -> Any:
     return departures
 
 
+def replayed_p99(gaps: Any, services: Any, servers: int) -> float:
+    """The response p99 at one station, for these times in this order."""
+    arrivals = gaps.cumsum()
+    departures = _serve(np.zeros(servers), arrivals, services, np.zeros(len(gaps)))
+    return float(np.quantile(departures - arrivals, 0.99))
+
+
 class _Line:
     def __init__(self, gaps: Time, stations: list[tuple[int, Time]], seed: int) -> None:
         self.gaps, self.stations, self.random = gaps, stations, np.random.default_rng(seed)
@@ -68,7 +75,7 @@ class _Line:
 
     def block(self) -> tuple[Any, Any]:
         """The responses and waits of some more jobs."""
-        born = times = self.now + _draw(self.random, self.gaps, _BLOCK).cumsum()
+        born = times = self.now + draw(self.random, self.gaps, _BLOCK).cumsum()
         waits, self.now = np.zeros(_BLOCK), times[-1]
         for place, (_, service) in enumerate(self.stations):
             if place:  # A job that leaves after the last arrival so far may yet be overtaken.
@@ -77,7 +84,7 @@ class _Line:
                 safe = int(np.count_nonzero(jobs[0] <= self.now))
                 self.held[place] = [each[order[safe:]] for each in jobs]
                 times, born, waits = (each[order[:safe]] for each in jobs)
-            times = _serve(self.free[place], times, _draw(self.random, service, len(times)), waits)
+            times = _serve(self.free[place], times, draw(self.random, service, len(times)), waits)
         return times - born, waits
 
 

@@ -16,7 +16,7 @@ _CACHE = Path(tempfile.gettempdir(), "qcalc-benchmark-truths")
 _MOST_JOBS, _MOST_JOBS_IN_A_NETWORK = 10**8, 4 * 10**7
 
 
-def _mean(time: Time) -> float:
+def mean_of(time: Time) -> float:
     family, *figures = time
     if family == "lognormal":
         return float(figures[0] * math.exp((math.log(figures[1] / figures[0]) / 2.32635) ** 2 / 2))
@@ -79,7 +79,7 @@ def _between(random: Random, low: float, high: float) -> float:
 
 def _service(random: Random, kind: str, mean: float) -> Time:
     def rounded(shape: Time, times: slice) -> Time:
-        scaled = (float(f"{each * mean / _mean(shape):.5g}") for each in shape[times])
+        scaled = (float(f"{each * mean / mean_of(shape):.5g}") for each in shape[times])
         return (*shape[: times.start], *scaled)
 
     if kind == "lognormal":

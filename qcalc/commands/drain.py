@@ -65,8 +65,12 @@ def _run(given: Given) -> Result:
         scale_to=given.get(_SCALE_TO),
         scale_delay=given.get(_SCALE_DELAY) or zero,
     )
-    result = drain_result(incident).replace(inputs={measures.SERVERS: incident.servers})
-    return work.annotate(result)
+    service = given.get(workload.SERVICE)
+    result = drain_result(incident, service.build() if service else None)
+    # The figures with chance allow for a log's spells, and the others do not depend on them.
+    return work._replace(ordered=False).annotate(
+        result.replace(inputs={measures.SERVERS: incident.servers})
+    )
 
 
 COMMAND = Command(
@@ -77,8 +81,9 @@ COMMAND = Command(
         "The peak backlog, the time until it is gone and the longest wait. Give any of a backlog, "
         "an outage and a spike; each starts at time 0. `scale_to` changes the number of servers "
         "(1 unless given) after a delay, and `growth` scales the spike too.\n\n"
-        "This is a fluid model: it uses only the mean rates, and leaves out the queues that "
-        "chance causes. `plot=backlog` and `plot=wait` draw the course of events."
+        "This is a fluid model: it uses only the mean rates. An upper limit on max_wait or "
+        "peak_backlog must also hold for the queue that chance could build. `plot=backlog` and "
+        "`plot=wait` draw the course of events."
     ),
     examples=(
         "--arrival-rate 100/s --service-time 50ms --servers 8 --outage 10min",

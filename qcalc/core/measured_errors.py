@@ -103,3 +103,6 @@ KLEINROCK = MeasuredError(
 INVERSION = MeasuredError(
     "a numerical inversion that is not sure of five digits here", 1.01, numerical=True
 )
+
+# It is used only where the blocking is under 1e-10, so the factor can be generous.
+FAR_TAIL = MeasuredError("a rough estimate of a vanishing tail", 1000, numerical=True)

@@ -68,6 +68,9 @@ class Requirement:
         ends = _interval(result, found.path)
         if ends is None:
             verdict = self._compared(found, limit)
+            if upper and found.path in (*result.at_worst, *result.at_worst.values()):
+                # The figure is a bound, which already allows for the approximation's error.
+                return verdict._replace(judged_on=result.at_worst.get(found.path))
             return verdict._replace(approximation=_approximation(result, found.path, False))
         # An estimate meets a requirement only if its whole interval does.
         worse, better = (self._compared(end, limit) for end in (ends[::-1] if upper else ends))

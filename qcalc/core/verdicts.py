@@ -30,6 +30,8 @@ class Verdict(NamedTuple):
     """The approximation that the figure rests on, if any, and that method's measured error."""
     caveats: Sequence[Caveat] = ()
     """Why it may not hold for the real system, although the figure meets the limit."""
+    judged_on: Measure | None = None
+    """The measure that `actual` is of, if that is a bound on the one that was named."""
 
     @property
     def is_withheld(self) -> bool:

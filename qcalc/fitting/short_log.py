@@ -113,7 +113,9 @@ class ShortLog(Uncertainty):
     def overturned(self, outcome: str, overshoot: float) -> str:
         # An error falls as the square root of the rows, and more slowly in a long tail.
         times = 2 * overshoot**2
-        remedy = f"About {_rounded(times * self._rows)} rows would settle it, or a wider margin."
-        if times > _MOST_TIMES_LONGER:
-            remedy = "The margin is too narrow for a longer log to settle; widen it."
+        remedy = "The margin is too narrow for a longer log to settle; widen it."
+        if times <= _MOST_TIMES_LONGER:
+            remedy = (
+                f"About {_rounded(times * self._rows)} rows would settle it, or a wider margin."
+            )
         return f"{self._opening()}, and with another sample as long, {outcome}. {remedy}"

@@ -59,7 +59,7 @@ class Phase(NamedTuple):
 
 
 def phases(incident: Incident) -> list[Phase]:
-    """The backlog's trajectory from time 0 until it is gone for good; none if it never builds."""
+    """The backlog's course from time 0, until it is gone and the rates no longer change."""
     found: list[Phase] = []
     backlog = Fraction(incident.backlog)
     changes = sorted({_ZERO, incident.outage, incident.spike_time, incident.scale_delay})
@@ -79,6 +79,12 @@ def phases(incident: Incident) -> list[Phase]:
     if backlog:
         end = start + backlog / (capacity - rate)
         found.append(Phase(start, end, rate, capacity, backlog, _ZERO))
+    return found
+
+
+def until_gone(course: Sequence[Phase]) -> list[Phase]:
+    """The phases until the backlog is gone for good; none if it never builds."""
+    found = list(course)
     while found and not (found[-1].before or found[-1].after):
         found.pop()
     return found
@@ -96,8 +102,9 @@ def _never_clears(incident: Incident) -> UnstableError:
 
 
 class JobTimes(NamedTuple):
-    """When one job arrives, and when the servers reach it."""
+    """A job's place in the order of arrival, when it arrives, and when the servers reach it."""
 
+    number: Fraction
     arrives: Fraction
     served: Fraction
 
@@ -122,7 +129,7 @@ def wait_breakpoints(trajectory: Sequence[Phase]) -> Iterator[JobTimes]:
     """The jobs at the breakpoints of the piecewise linear wait, in order, the longest included.
 
     A wait is the horizontal distance between the curves of cumulative arrivals and departures.
-    The backlog at time 0 counts as having arrived then.
+    The backlog at time 0 counts as having arrived then. The jobs come in pairs, one for each line.
     """
     arrived = trajectory[0].before if trajectory else _ZERO
     arrivals, departures = [_Segment(_ZERO, arrived, _ZERO, _ZERO)], []
@@ -136,17 +143,4 @@ def wait_breakpoints(trajectory: Sequence[Phase]) -> Iterator[JobTimes]:
             first, last = max(inflow.first, outflow.first), min(inflow.last, outflow.last)
             if first < last:
                 for job in (first, last):
-                    yield JobTimes(inflow.time_of(job), outflow.time_of(job))
-
-
-def drain_time_stddev(trajectory: Sequence[Phase]) -> float:
-    """The drain time's standard deviation, with Poisson arrivals and exponential service.
-
-    This is the diffusion approximation: each arrival and each departure adds 1 to the variance of
-    the backlog, which the last phase works off at its net rate.
-    """
-    events = _ZERO
-    for phase in trajectory:
-        flow = (phase.arrival_rate + phase.capacity) * (phase.end - phase.start)
-        events = events + flow if phase.before else flow
-    return math.sqrt(events) / float(trajectory[-1].capacity - trajectory[-1].arrival_rate)
+                    yield JobTimes(job, inflow.time_of(job), outflow.time_of(job))

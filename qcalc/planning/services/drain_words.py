@@ -1,6 +1,8 @@
 """The words for a draining backlog: its headline, working and charts."""
 
+import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
@@ -12,16 +14,27 @@ from qcalc.planning.services.drain import (
     Incident,
     JobTimes,
     Phase,
-    drain_time_stddev,
     phases,
+    until_gone,
     wait_breakpoints,
 )
+from qcalc.planning.services.drain_chance import (
+    SCORE,
+    drain_time_stddev,
+    peaks_with_chance,
+    variability,
+)
 from qcalc.simulation.measures import END_TIME, START_TIME
+
+if TYPE_CHECKING:
+    from qcalc.distributions.base import Distribution
 
 PEAK_BACKLOG = Measure("peak_backlog", "Peak backlog", "Qmax", Dimension.NUMBER)
 PEAK_TIME = Measure("time_of_peak", "Peak at", "tp", Dimension.TIME)
 DRAIN_TIME = Measure("drain_time", "Gone after", "T", Dimension.TIME)
 MAX_WAIT = Measure("max_wait", "Longest wait", "Wmax", Dimension.TIME)
+BACKLOG_BY_CHANCE = PEAK_BACKLOG.renamed("peak_backlog_by_chance", "Peak backlog, with chance")
+WAIT_BY_CHANCE = MAX_WAIT.renamed("max_wait_by_chance", "Longest wait, with chance")
 
 _PHASES = measures.group("phases", "Phases")
 _CAPACITY = measures.MAX_THROUGHPUT.renamed("max_throughput", "Capacity")
@@ -34,22 +47,33 @@ _TIME = Measure("time_from_start", "Time", "t", Dimension.TIME)
 MEASURED_ERROR = 0.13
 """The worst relative error in benchmarks/drain.py, which checks this figure."""
 _UNCERTAIN = 0.25  # As a share of the drain time.
-_FLUID = "Work flows in and out at steady rates, so the queues that chance causes are left out."
+_FLUID = (
+    "Work flows in and out at steady rates. The figures with chance add the queue that random "
+    "arrivals and service could build, and hold in about 95% of such incidents."
+)
 
 
-def drain_result(incident: Incident) -> Result:
-    trajectory = phases(incident)
+def drain_result(incident: Incident, service: "Distribution | None" = None) -> Result:
+    """The fluid model's figures, and those with chance. With no `service` it is exponential."""
+    course = phases(incident)
+    trajectory, by_chance = until_gone(course), peaks_with_chance(incident, course, service)
+    spread = 0.0
+    if trajectory:
+        spread = drain_time_stddev(trajectory, variability(service)) / float(trajectory[-1].end)
     jobs = list(wait_breakpoints(trajectory))
     corners = [(0.0, float(incident.backlog))]
     corners += [(float(phase.end), float(phase.after)) for phase in trajectory]
     peak_time, peak = max(corners, key=lambda corner: corner[1])
     longest = max(jobs, key=lambda job: job.wait, default=None)
     load = incident.arrival_rate * incident.service_time
+    wait = float(longest.wait) if longest else 0.0
     values: Values = {
         DRAIN_TIME: corners[-1][0],
         PEAK_BACKLOG: peak,
         PEAK_TIME: peak_time,
-        MAX_WAIT: float(longest.wait) if longest else 0.0,
+        MAX_WAIT: wait,
+        BACKLOG_BY_CHANCE: max(peak, by_chance.backlog),
+        WAIT_BY_CHANCE: max(wait, by_chance.wait),
         measures.UTILIZATION.renamed("utilization", "Utilization afterwards"): float(
             load and load / incident.final_servers
         ),
@@ -59,24 +83,39 @@ def drain_result(incident: Incident) -> Result:
         "The backlog peaks at {peak_backlog} and is gone after {drain_time}.",
         "The longest wait is {max_wait}.",
     )
+    calm = (
+        "No backlog builds at these rates, but chance could build one of {peak_backlog_by_chance}, "
+        "with a wait of {max_wait_by_chance}."
+        if by_chance.backlog >= 1
+        else "No backlog builds: the servers keep up."
+    )
     return Result(
         "fluid model",
         values,
         Words(
             "Draining a backlog",
-            headline=headline if trajectory else ("No backlog builds: the servers keep up.",),
+            headline=headline if trajectory else (calm,),
             key=(DRAIN_TIME, PEAK_BACKLOG, MAX_WAIT),
             working=lambda result: _working(result, incident, trajectory, longest),
             charts={"backlog": lambda: _backlog_chart(corners), "wait": lambda: _wait_chart(jobs)},
             hidden=() if trajectory else (_PHASES,),
         ),
-        approximate=(DRAIN_TIME, PEAK_BACKLOG, PEAK_TIME, MAX_WAIT),
-        warnings=_warnings(trajectory),
+        approximate=(
+            DRAIN_TIME,
+            PEAK_BACKLOG,
+            PEAK_TIME,
+            MAX_WAIT,
+            BACKLOG_BY_CHANCE,
+            WAIT_BY_CHANCE,
+        ),
+        warnings=_warnings(spread),
         notes=[_FLUID],
         measured_error=MeasuredError(
             f"the fluid model, which was within {MEASURED_ERROR:.0%} of a random queue's average "
-            "for backlogs of 100 or more"
+            "for backlogs of 100 or more",
+            1 + SCORE * spread,
         ),
+        at_worst={PEAK_BACKLOG: BACKLOG_BY_CHANCE, MAX_WAIT: WAIT_BY_CHANCE},
     )
 
 
@@ -90,10 +129,11 @@ def _row(phase: Phase) -> Values:
     }
 
 
-def _warnings(trajectory: Sequence[Phase]) -> list[str]:
-    share = drain_time_stddev(trajectory) / float(trajectory[-1].end) if trajectory else 0
+def _warnings(share: float) -> list[str]:
     if share < _UNCERTAIN:
         return []
+    if share == math.inf:
+        return ["The service time has an infinite variance, so chance could add any amount."]
     return [
         "The backlog is small for the servers' margin over the arrivals, so chance matters: with "
         f"random arrivals and service, the drain time varies by about {share:,.0%}."
@@ -150,5 +190,7 @@ def _working(
         (PEAK_BACKLOG, "", "the most at the start or the end of any phase"),
         (DRAIN_TIME, "", "the end of the last phase"),
         (MAX_WAIT, "{served_at} − {arrives_at}", "of the job that waits longest"),
+        (BACKLOG_BY_CHANCE, "", "by the diffusion approximation"),
+        (WAIT_BY_CHANCE, "", "by the diffusion approximation"),
     )
     return Working(assumptions, found)

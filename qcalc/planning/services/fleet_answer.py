@@ -21,6 +21,13 @@ def answer(
     if queue and exact.keys() >= set(model.reported(fleet, extras)):
         return request.unsimulated(report.from_formulas(queue))
     from qcalc.planning.method.simulation import simulate
+    from qcalc.planning.services.storms import storm_warnings
 
     scenario = model.scenario(traffic, fleet, timed)
-    return simulate(scenario, request, extras, headline=report.key, present=report.from_simulation)
+    result = simulate(
+        scenario, request, extras, headline=report.key, present=report.from_simulation
+    )
+    if result.outcome.exit_status or (request.aim.searching and not request.aim.strict):
+        return result
+    storms = storm_warnings(traffic, fleet, result, timed, request.settings.seed)
+    return result.replace(warnings=[*storms, *result.warnings])

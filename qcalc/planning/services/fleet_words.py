@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qcalc.core import measures
 from qcalc.core.chart import Chart
 from qcalc.core.extras import Extras
-from qcalc.core.figures import counted, percentage
+from qcalc.core.figures import counted
 from qcalc.core.measures import FAILURE, GOODPUT, Dimension, Measure, Values
 from qcalc.core.result import Result, Words
 from qcalc.core.working import Step, Working, steps
@@ -33,7 +33,6 @@ RETRIES = Measure("retries", "Retries", "r", Dimension.COUNT)
 
 _TITLE = "Fleet"
 _SPLIT_RATE = Measure("replica_rate", "Arrival rate at one replica", "λ1", Dimension.RATE)
-_COLLAPSED_FROM = 0.1  # The share of the requests that fail.
 _STATION_ONLY = (
     measures.LOAD,
     measures.P_EMPTY,
@@ -143,7 +142,6 @@ class FleetReport(NamedTuple):
                 working=lambda final: self._simulated_working(result.words.working(final)),
                 hidden=self._hidden(result),
             ),
-            warnings=[*self._warnings(result), *result.warnings],
         )
 
     def _hidden(self, result: Result) -> list[str]:
@@ -152,23 +150,6 @@ class FleetReport(NamedTuple):
         if FAILURE not in self.key:
             return hidden
         return ["periods.*.mean_wait", *(name for name in hidden if name != "periods.*.failure")]
-
-    def _has_collapsed(self, result: Result) -> bool:
-        """Whether retries alone overloaded it, where a `duration` or `capacity` let it run on."""
-        first_attempts = self.fleet.utilization(self.traffic.load)
-        attempts, failure = result[MEAN_ATTEMPTS] or 0, result[FAILURE] or 0
-        return bool(first_attempts < 1 <= first_attempts * attempts and failure > _COLLAPSED_FROM)
-
-    def _warnings(self, result: Result) -> Iterator[str]:
-        client, storm = self.fleet.client, self.fleet.storm_utilization(self.traffic.load)
-        if client.timeout and client.retries and storm >= 1 and not client.cancel:
-            yield (
-                f"If every attempt timed out, retries would ask for {percentage(float(storm))} of "
-                "what the workers can do, so a brief stall could keep the fleet down for good. "
-                "Add `replicas` or `cancel`, or lower `retries`."
-            )
-            if self._has_collapsed(result):
-                yield "The fleet collapsed in this run: retries asked for more than it can do."
 
     def _assumptions(self) -> Iterator[str]:
         fleet, client = self.fleet, self.fleet.client

@@ -64,7 +64,7 @@ def verdicts(result: Result, style: Style) -> Section:
 
 def bases(results: Sequence[Result], style: Style) -> list[str]:
     """What the verdicts of these results rest on, each said once."""
-    found = (wording.basis(each, one, style) for each in results for one in each.outcome.verdicts)
+    found = (wording.basis(one, style) for each in results for one in each.outcome.verdicts)
     return list(filter(None, dict.fromkeys(found)))
 
 

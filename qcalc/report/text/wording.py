@@ -145,11 +145,11 @@ def caveats(verdicts: Iterable[Verdict]) -> list[str]:
     return [f"{listing(those)}: {caveat}" for caveat, those in requirements.items()]
 
 
-def basis(result: Result, verdict: Verdict, style: Style) -> str:
+def basis(verdict: Verdict, style: Style) -> str:
     """What a verdict rests on, if that is not simply an exact figure; otherwise empty."""
     sentences = []
-    if (worst := result.at_worst.get(verdict.path)) and verdict.operator.startswith("<"):
-        sentences.append(f"{verdict.requirement} is judged on {worst}, which allows for chance.")
+    if verdict.judged_on:
+        sentences.append(f"{verdict.requirement} is judged on {verdict.judged_on}.")
     if verdict.undecided and verdict.interval and verdict.is_bounded:
         low, high = (style.show(end, verdict.measure.dimension) for end in verdict.interval)
         sentences.append(

@@ -42,7 +42,7 @@ class CollapseDetector:
             raise UnstableError(
                 "Unstable: the fleet collapsed in a retry storm. Waits passed the timeout, and the "
                 f"retries then asked for {percentage(self._storm)} of what the workers can do. Add "
-                "`replicas` or `cancel`, lengthen `timeout` or lower `retries`.",
+                "`replicas`, lengthen `timeout` or lower `retries`.",
                 self._storm,
             )
 

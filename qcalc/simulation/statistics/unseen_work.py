@@ -36,6 +36,7 @@ class _Use(NamedTuple):
     service: Service
     visits: float
     customers: float
+    is_open: bool
 
     @property
     def load(self) -> float:
@@ -66,7 +67,10 @@ class _StationWork:
         self._sizing, self._station, self.uses = sizing, sizing.network.stations[name], uses
         self.load = sum(use.load for use in uses)
         self._drawn = [use for use in uses if _can_be_long(use.service)]
-        self._mix = _mix(self._drawn)
+        # However long, a job of a fixed population takes only one share of a shared server.
+        is_shared = self._station.discipline == Discipline.PS
+        self._mixed = [use for use in self._drawn if use.is_open or not is_shared]
+        self._mix = _mix(self._mixed)
         self._queue, self._queues = self._as_queues() if steady else (None, 1)
 
     def _as_queues(self) -> tuple[QueueLoad | None, int]:
@@ -87,10 +91,10 @@ class _StationWork:
         """The allowance for each kind of long time here, in a run of this length."""
         sizing, queue, load = self._sizing, self._queue, self.load
         if self._mix:
-            rate = sum(use.visits for use in self._drawn)
+            rate = sum(use.visits for use in self._mixed)
             yield allowance_for(self._mix, rate * span, rate / self._queues, queue)
-        for use in self._drawn if len(self._drawn) > 1 else ():
-            if own := use.service.distribution:
+        for use in self._drawn:
+            if (own := use.service.distribution) and own is not self._mix:
                 yield allowance_for(own, use.visits * span, use.visits, None)
         if (sizes := sizing.arrays.group_sizes) and load:
             # A group is one long job for the whole station.
@@ -119,8 +123,8 @@ class UnseenWork:
             chances = traffic.most_who_visit(jobs, visits)
             for name, count in visits.items():
                 if rate * float(count):
-                    use = _Use(jobs.services[name], rate * float(count), rate * chances[name])
-                    uses[name].append(use)
+                    flows = rate * float(count), rate * chances[name]
+                    uses[name].append(_Use(jobs.services[name], *flows, jobs.is_open))
         self._stations = {name: _StationWork(sizing, name, uses[name], steady) for name in uses}
         self._present = sum(
             use.load + use.visits * float(sizing.network.stations[name].propagation)

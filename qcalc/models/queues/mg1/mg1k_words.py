@@ -6,7 +6,7 @@ from itertools import takewhile
 from qcalc.core import measures
 from qcalc.core.errors import listing
 from qcalc.core.extras import NO_EXTRAS, Extras
-from qcalc.core.measured_errors import INVERSION
+from qcalc.core.measured_errors import FAR_TAIL, INVERSION
 from qcalc.core.measures import Measure, Values
 from qcalc.core.result import Result
 from qcalc.distributions.base import Distribution
@@ -27,6 +27,7 @@ def _as_unlimited(load: Fraction, service: Distribution, capacity: int, extras: 
         values={**unlimited.values, measures.BLOCKING: blocking},
         approximate=[*unlimited.approximate, measures.BLOCKING],
         notes=[note],
+        measured_error=unlimited.measured_error or FAR_TAIL,
     )
 
 

@@ -1,16 +1,4 @@
-"""Verdicts on services with slow requests
-
-200 seeded workloads have 2 to 64 servers, 50% to 90% busy, and one in three has bursty arrivals (cv
-1.5 to 3). In 75, from 0.05% to 2% of the requests take 20 to 300 times as long as the rest; 65 are
-lognormal, with a p99 of 5 to 50 times the p50; 30 are hyperexponential; and 30 are lines of two or
-three such stations. The truth is exact for the hyperexponential ones, which are then asked with
-`--method simulate`. For the others it is a run of up to 100 million jobs (40 million in a line) by
-the independent simulator in `benchmarks/peers`, whose own error counts against the coverage.
-
-Each workload is asked once, with limits a fifth under and a fifth over the truth on `response_p99`,
-`mean_response` and, where it is a twentieth of the response or more, `mean_wait`. A percentile
-that sits on a fixed service time is all but certain, so it is left out of the coverage.
-"""
+"""Verdicts and intervals on services with slow requests, and the errors of the formulas."""
 
 import re
 import time
@@ -19,7 +7,7 @@ from collections.abc import Iterator
 from statistics import median
 
 import qcalc
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, share
 from benchmarks.peers.workloads import Workload, workloads, written
 from qcalc.core import measured_errors
 
@@ -56,27 +44,29 @@ def judge(workload: Workload, seed: int, record: Record) -> None:
             record["held"].append(low <= truth <= high)
 
 
-def _compare(workload: Workload, record: Record, label: str, **options: object) -> None:
+def _compare(
+    workload: Workload, record: Record, label: str, allowed: float, **options: object
+) -> None:
     result = workload.ask(**options)
     for name, truth in _truths(workload).items():
         if name in result.values:
             record[f"{label} {name}"].append(abs(result[name] / truth - 1))
             record[f"{label} under"].append(result[name] < _UNDER * truth)
+            record[f"{label} beyond"].append(truth > allowed * result[name])
 
 
 def approximate(workload: Workload, record: Record) -> None:
     """Add the errors of the formulas, and of a gamma in place of the service."""
     if len(workload.stations) > 1:
-        _compare(workload, record, "network", method="approximate")
+        allowed = measured_errors.DECOMPOSITION.factor
+        _compare(workload, record, "network", allowed, method="approximate")
         return
-    _compare(workload, record, "queue", method="approximate")
     service = qcalc.ask("dist", distribution=written(workload.stations[0][1]))
+    allowed = measured_errors.queue_formula(service.cv).factor
+    _compare(workload, record, "queue", allowed, method="approximate")
+    allowed = measured_errors.gamma_assumed(service.cv).factor
     gamma = f"gamma:mean={service.mean},cv={service.cv}"
-    _compare(workload, record, "gamma", service=gamma, customers=1_000_000)
-
-
-def _share(outcomes: list[float]) -> str:
-    return f"{sum(outcomes):.0f} of {len(outcomes)} ({sum(outcomes) / len(outcomes):.1%})"
+    _compare(workload, record, "gamma", allowed, service=gamma, customers=1_000_000)
 
 
 def _errors(record: Record, label: str, what: str, quoted: str) -> Iterator[Figure]:
@@ -90,26 +80,30 @@ def _errors(record: Record, label: str, what: str, quoted: str) -> Iterator[Figu
             yield Figure(
                 f"{what}: error in {name}", measured, target, not said or said[1] == measured
             )
-    yield Figure(f"{what}: limits a fifth under that it passes", _share(record[f"{label} under"]))
+    yield Figure(f"{what}: limits a fifth under that it passes", share(record[f"{label} under"]))
+    beyond = record[f"{label} beyond"]
+    yield Figure(
+        f"{what}: errors that no caveat allows for", share(beyond), "none", not any(beyond)
+    )
 
 
 def figures(record: Record) -> Iterator[Figure]:
     """The table, from what every workload has added."""
     under, over, held = record["under"], record["over"], record["held"]
-    yield Figure("Limits a fifth under the truth that pass", _share(under), "none", not any(under))
+    yield Figure("Limits a fifth under the truth that pass", share(under), "none", not any(under))
     enough = sum(over) >= 0.95 * len(over)
-    yield Figure("Limits a fifth over the truth that pass", _share(over), "at least 95%", enough)
+    yield Figure("Limits a fifth over the truth that pass", share(over), "at least 95%", enough)
     covers = 0.92 <= sum(held) / len(held) <= 0.98
-    yield Figure("Intervals that hold the truth", _share(held), "92% to 98%", covers)
+    yield Figure("Intervals that hold the truth", share(held), "92% to 98%", covers)
     for name in ("response_p99", "mean_response", "mean_wait"):
-        yield Figure(f"Those of {name}", _share(record[f"held {name}"]))
+        yield Figure(f"Those of {name}", share(record[f"held {name}"]))
     seconds = record["seconds"]
     yield Figure("Processor time", f"median {median(seconds):.1f} s, at most {max(seconds):.0f} s")
     formula = "`--method approximate`"
-    yield from _errors(record, "queue", f"{formula}, one station", measured_errors.QUEUE_FORMULA)
+    yield from _errors(record, "queue", f"{formula}, one station", measured_errors.queue_formula(1))
     yield from _errors(record, "network", f"{formula}, a line", measured_errors.DECOMPOSITION)
     gamma = "A gamma of the same mean and cv, simulated for a million"
-    yield from _errors(record, "gamma", gamma, measured_errors.GAMMA_ASSUMED)
+    yield from _errors(record, "gamma", gamma, measured_errors.gamma_assumed(1))
 
 
 def measure() -> Iterator[Figure]:

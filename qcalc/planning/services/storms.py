@@ -1,0 +1,42 @@
+"""Whether a fleet's retries have brought it down, or would after one stall."""
+
+from qcalc.core.caveats import Caveat
+from qcalc.core.figures import percentage
+from qcalc.core.measures import FAILURE
+from qcalc.core.result import Result
+from qcalc.models.queues.station import KendallStation
+from qcalc.planning.services.fleet import Fleet, scenario
+from qcalc.simulation.measures import MEAN_ATTEMPTS
+from qcalc.simulation.run import stall
+
+_COLLAPSED_FROM = 0.1  # The share of the requests that fail.
+_REMEDY = "Add `replicas` or lower `retries`, until storm_utilization is under 100%."
+
+
+def storm_warnings(
+    traffic: KendallStation, fleet: Fleet, result: Result, timed: bool, seed: int
+) -> list[str]:
+    """A caveat if a simulated fleet collapsed, or does not recover when it is stalled."""
+    client, storm = fleet.client, float(fleet.storm_utilization(traffic.load))
+    attempts = result.values.get(MEAN_ATTEMPTS)
+    if not (client.timeout and client.retries and storm >= 1 and isinstance(attempts, float)):
+        return []
+    first = fleet.utilization(traffic.load)
+    if first < 1 <= first * attempts and (result[FAILURE] or 0) > _COLLAPSED_FROM:
+        text = "The fleet collapsed in a retry storm: retries asked for more than it can do."
+        return [Caveat(f"{text} {_REMEDY}", storm)]
+
+    def recovers(cancel: bool) -> bool | None:
+        tried = fleet._replace(client=client._replace(cancel=cancel))
+        model = scenario(traffic, tried, timed)
+        return stall.recovers(model, client, float(traffic.arrival_rate), attempts, seed)
+
+    if recovered := recovers(client.cancel):
+        return []
+    asks = f"retries ask for {percentage(storm)} of what the workers can do"
+    if recovered is None:
+        text = f"One stall could start a retry storm, in which {asks}. This is too large to try."
+        return [Caveat(f"{text} {_REMEDY}", storm)]
+    text = f"One stall would start a retry storm. In a trial the fleet did not recover: {asks}."
+    cure = " It did recover with `cancel`." if not client.cancel and recovers(True) else ""
+    return [Caveat(f"{text} {_REMEDY}{cure}", storm)]
