@@ -68,6 +68,7 @@ def drain(
     scale_to: Amount | None = None,
     scale_delay: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -89,8 +90,9 @@ def drain(
     outage and a spike; each starts at time 0. `scale_to` changes the number of servers (1
     unless given) after a delay, and `growth` scales the spike too.
 
-    This is a fluid model: it uses only the mean rates, and leaves out the queues that chance
-    causes. `plot="backlog"` and `plot="wait"` draw the course of events.
+    This is a fluid model: it uses only the mean rates. An upper limit on max_wait or
+    peak_backlog must also hold for the queue that chance could build. `plot="backlog"` and
+    `plot="wait"` draw the course of events.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -110,6 +112,7 @@ def drain(
         scale_to: The number of servers from `scale_delay` on.
         scale_delay: How long an autoscaler or a cold start takes, from time 0.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -163,6 +166,7 @@ def fleet(
     lose_zones: Amount | None = None,
     lose_replicas: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     percentiles: Several | None = None,
     customers: Amount | None = None,
     duration: Amount | None = None,
@@ -176,6 +180,7 @@ def fleet(
     antithetic: bool | None = None,
     control_variates: bool | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -240,7 +245,10 @@ def fleet(
         zones: Zones that the replicas are spread evenly over.
         lose_zones: This many zones are down: the fullest ones.
         lose_replicas: This many replicas are down, besides those of any lost zones.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         percentiles: Percentiles to report. Default: 50,95,99.
         customers: Customers to simulate after the warm-up, in each replication. With
             `precision`, the most.
@@ -262,6 +270,7 @@ def fleet(
         control_variates: Correct for arrivals and service that ran above or below their means,
             and report the variance saved.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -303,12 +312,14 @@ def mg1(
     discipline: str | None = None,
     group: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
     longer_than: Amount | None = None,
     more_waiting: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -357,7 +368,10 @@ def mg1(
             with interruption.
         group: Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival
             rate then counts groups; the load and the measures are of customers.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
@@ -365,6 +379,7 @@ def mg1(
             this.
         more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -399,6 +414,7 @@ def mm1(
     rho: Amount | None = None,
     capacity: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
@@ -410,6 +426,7 @@ def mm1(
     start: Amount | None = None,
     step: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -444,7 +461,10 @@ def mm1(
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         capacity: Most that can be present, waiting plus in service. Further arrivals are turned
             away.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
@@ -460,6 +480,7 @@ def mm1(
         step: Build the chain in slots of this length: up with chance λ × step, down with μ ×
             step.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -493,8 +514,10 @@ def multiplex(
     service: Several | None = None,
     growth: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     percentiles: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -529,9 +552,13 @@ def multiplex(
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         percentiles: Percentiles to report. Default: 50,95,99.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -558,11 +585,13 @@ def priority(
     preemptive: bool | None = None,
     servers: Amount | None = None,
     growth: Amount | None = None,
+    deadline: Amount | None = None,
     seed: Amount | None = None,
     precision: Amount | None = None,
     customers: Amount | None = None,
     confidence_level: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -585,7 +614,7 @@ def priority(
     the low classes overload the server, the stable ones still get their answer.
 
     With `servers` the answer is exact if all the classes have the same exponential service, and
-    is simulated otherwise.
+    is simulated otherwise, or with `deadline`.
 
     Args:
         classes: A class, highest priority first: its arrival rate and its service time or
@@ -594,6 +623,8 @@ def priority(
             stopped.
         servers: Number of servers; one unless you give it.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
         precision: Run until the intervals of the mean times and the losses are within this
             share, such as 1%.
@@ -601,6 +632,7 @@ def priority(
             `precision`, the most.
         confidence_level: How often an interval should hold the true value; 95% unless given.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -654,6 +686,7 @@ def queue(
     start: Amount | None = None,
     discipline: str | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
@@ -665,6 +698,7 @@ def queue(
     customers: Amount | None = None,
     confidence_level: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -733,7 +767,10 @@ def queue(
         start: With `at`, the number present at time 0; none unless you give it.
         discipline: Order of service: first come, first served (the default); processor sharing;
             or last come, first served without interruption.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
@@ -749,6 +786,7 @@ def queue(
             `precision`, the most.
         confidence_level: How often an interval should hold the true value; 95% unless given.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -788,6 +826,7 @@ def engset(
     at_least: Amount | None = None,
     states: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -833,6 +872,7 @@ def engset(
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -876,6 +916,7 @@ def erlang_a(
     shrinkage: Amount | None = None,
     concurrency: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
@@ -883,6 +924,7 @@ def erlang_a(
     more_waiting: Amount | None = None,
     short_abandon: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -930,7 +972,10 @@ def erlang_a(
         abandonment: Target: the largest share of arrivals that may give up.
         shrinkage: Share of paid time lost to breaks, training and absence.
         concurrency: Chats that an agent handles at once; the handle time is divided by it.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
@@ -940,6 +985,7 @@ def erlang_a(
         short_abandon: Callers who give up within this time are left out of
             service_level_excluding_short. It is the time of `within` unless you give it.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -978,6 +1024,7 @@ def erlang_b(
     at_least: Amount | None = None,
     states: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1017,6 +1064,7 @@ def erlang_b(
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1057,12 +1105,14 @@ def erlang_c(
     shrinkage: Amount | None = None,
     concurrency: Amount | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
     longer_than: Amount | None = None,
     more_waiting: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1105,7 +1155,10 @@ def erlang_c(
         max_occupancy: Target: the highest utilization of the servers.
         shrinkage: Share of paid time lost to breaks, training and absence.
         concurrency: Chats that an agent handles at once; the handle time is divided by it.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
@@ -1113,6 +1166,7 @@ def erlang_c(
             this.
         more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1140,6 +1194,7 @@ def multirate(
     state: Several | None = None,
     growth: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1169,6 +1224,7 @@ def multirate(
             hold any.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1196,6 +1252,7 @@ def shared_buffer(
     state: Several | None = None,
     growth: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1225,6 +1282,7 @@ def shared_buffer(
             hold any.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1280,6 +1338,7 @@ def size_trunks(
     sheet: Several | None = None,
     date_order: str | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1340,6 +1399,7 @@ def size_trunks(
         sheet: The sheet of a workbook to read, by name or number.
         date_order: The order of day, month and year, where 01/02/2026 could be read either way.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1390,6 +1450,7 @@ def staff(
     sheet: Several | None = None,
     date_order: str | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1422,7 +1483,8 @@ def staff(
         p_wait: Target: the largest share of arrivals that may wait.
         mean_wait: Target: the longest mean wait (average speed of answer).
         max_occupancy: Target: the highest utilization of the servers.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
         patience: Mean time that a caller will wait before giving up.
         abandonment: Target: the largest share of arrivals that may give up.
         shrinkage: Share of paid time lost to breaks, training and absence.
@@ -1458,6 +1520,7 @@ def staff(
         sheet: The sheet of a workbook to read, by name or number.
         date_order: The order of day, month and year, where 01/02/2026 could be read either way.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1492,6 +1555,7 @@ def aloha(
     seed: Amount | None = None,
     confidence_level: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1534,6 +1598,7 @@ def aloha(
         seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
         confidence_level: How often an interval should hold the true value; 95% unless given.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1564,6 +1629,7 @@ def bounds(
     growth: Amount | None = None,
     target_response: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1597,6 +1663,7 @@ def bounds(
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         target_response: A mean response to aim for; gives feasible and each station's speedup.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1626,6 +1693,7 @@ def network(
     growth: Amount | None = None,
     percentiles: Several | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     state: Several | None = None,
     from_: Several | None = None,
     to: Several | None = None,
@@ -1636,6 +1704,7 @@ def network(
     customers: Amount | None = None,
     confidence_level: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1671,7 +1740,10 @@ def network(
         think_time: Mean time a user spends between one response and the next request.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         percentiles: Percentiles of the response to report, end to end and by class.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         state: Give p_state, the share of time with these numbers present. Any not named may
             hold any.
         from_: With `to`, find the quickest route over the links at their present loads.
@@ -1686,6 +1758,7 @@ def network(
             `precision`, the most.
         confidence_level: How often an interval should hold the true value; 95% unless given.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1719,6 +1792,7 @@ def birth_death(
     at_least: Amount | None = None,
     states: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1762,6 +1836,7 @@ def birth_death(
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1792,6 +1867,7 @@ def dist(
     congruential: Several | None = None,
     percentiles: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1835,6 +1911,7 @@ def dist(
             from `seed`.
         percentiles: Percentiles to report. Default: 50,95,99.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1874,6 +1951,7 @@ def laws(
     think_time: Amount | None = None,
     growth: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1917,6 +1995,7 @@ def laws(
         think_time: A user's mean time between one job and the next.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -1945,6 +2024,7 @@ def little(
     blocking: Amount | None = None,
     growth: Amount | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -1973,6 +2053,7 @@ def little(
         blocking: Share of arrivals that are turned away.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -2009,6 +2090,7 @@ def markov(
     encoding: Several | None = None,
     sheet: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -2047,6 +2129,7 @@ def markov(
         encoding: The table's encoding, such as cp1251, if its text comes out wrong.
         sheet: The sheet of a workbook to read, by name or number.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -2074,6 +2157,7 @@ def poisson(
     growth: Amount | None = None,
     percentiles: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -2107,6 +2191,7 @@ def poisson(
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         percentiles: Percentiles to report. Default: 50,95,99.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -2130,6 +2215,7 @@ def check(
     plan: File | None = None,
     *,
     growth: Amount | None = None,
+    strict: bool | None = None,
     junit: File | None = None,
     **options: object,
 ) -> Result:
@@ -2137,8 +2223,8 @@ def check(
 
     A plan is a list of [[check]] tables. Each has a name, a command, that command's options in
     snake case, and require, a list of requirements; it may also have set, solve, sweep, cost,
-    minimize and maximize. The options in [defaults] go to each check that takes them. Files are
-    found relative to the plan.
+    minimize, maximize and strict. The options in [defaults] go to each check that takes them.
+    Files are found relative to the plan.
 
     The exit status is 1 if any check fails or is unstable. It is 2 if one cannot run, as with
     an unknown key, a missing file or nothing required; the others still run.
@@ -2147,6 +2233,7 @@ def check(
         plan: A TOML or JSON file of checks.
         growth: This much more traffic in every check, such as 20%, on top of a check's own
             growth.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         junit: Also write a JUnit XML report to this file.
     """
 
@@ -2175,6 +2262,7 @@ def fit(
     sheet: Several | None = None,
     date_order: str | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -2228,6 +2316,7 @@ def fit(
         sheet: The sheet of a workbook to read, by name or number.
         date_order: The order of day, month and year, where 01/02/2026 could be read either way.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -2259,6 +2348,7 @@ def scalability(
     encoding: Several | None = None,
     sheet: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -2292,6 +2382,7 @@ def scalability(
         encoding: The table's encoding, such as cp1251, if its text comes out wrong.
         sheet: The sheet of a workbook to read, by name or number.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.
@@ -2369,10 +2460,12 @@ def simulate(
     antithetic: bool | None = None,
     control_variates: bool | None = None,
     within: Amount | None = None,
+    deadline: Amount | None = None,
     at_least: Amount | None = None,
     states: Amount | None = None,
     percentiles: Several | None = None,
     require: Several | None = None,
+    strict: bool | None = None,
     solve: Several | None = None,
     set: Several | None = None,
     sweep: None = None,
@@ -2476,11 +2569,15 @@ def simulate(
         antithetic: Pair each run with one of opposite luck, and report the variance saved.
         control_variates: Correct for arrivals and service that ran above or below their means,
             and report the variance saved.
-        within: The wait that counts as on time; gives service_level.
+        within: Give service_level, the share that wait no longer than this for service to
+            start.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
         percentiles: Percentiles to report. Default: 50,95,99.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
             objective.
         set: Change a value inside a model file or a distribution. Repeatable.

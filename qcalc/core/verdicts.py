@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from qcalc.core.caveats import Caveat
 from qcalc.core.measured_errors import MeasuredError
-from qcalc.core.measures import Dimension, Measure
+from qcalc.core.measures import CONFIDENCE, Dimension, Measure
 
 
 class Verdict(NamedTuple):
@@ -32,6 +32,12 @@ class Verdict(NamedTuple):
     """Why it may not hold for the real system, although the figure meets the limit."""
     judged_on: Measure | None = None
     """The measure that `actual` is of, if that is a bound on the one that was named."""
+
+    @property
+    def subject(self) -> str:
+        """The path of the measure itself, where `path` is that of an end of its interval."""
+        is_end = self.path.startswith(f"{CONFIDENCE}.")
+        return self.path.partition(".")[2].rpartition(".")[0] if is_end else self.path
 
     @property
     def is_withheld(self) -> bool:

@@ -1,9 +1,9 @@
 """How far the real times may be from those of a log, given its length.
 
 In a resample of n rows, the share of the log above the k-th longest has a beta distribution, so
-the bootstrap's bound on each row needs no random draws (Hutson and Ernst, 2000). Every row is moved
-to its bound, and keeps its place in the log. A resample holds nothing longer than the log does, so
-the few bounds past the longest row come from a lognormal fitted to the tail.
+the bootstrap's bound on each row needs no random draws. Every row is moved to its bound, and keeps
+its place in the log. A resample holds nothing longer than the log does, so the few bounds past the
+longest row come from a lognormal fitted to the tail.
 """
 
 import math
@@ -50,7 +50,7 @@ def bounds(ordered: Floats, rows: int, dispersion: float, upper: bool) -> Floats
     """The upper or lower bound on each of some sorted times, from a log of so many rows."""
     size = len(ordered)
     ranks = np.arange(size, 0, -1.0)
-    # Wilson and Hilferty's cube (1931) for the beta's quantile. Rows in spells count for less.
+    # The Wilson-Hilferty cube for the beta's quantile. Rows in spells count for less.
     spread = np.sqrt((1 - ranks / (size + 1)) * dispersion * size / rows / ranks) / 3
     score = normal_score(_risk(rows)) * (1 if upper else -1)
     moved = ranks * np.maximum((1 - spread**2 + score * spread) ** 3, _LEAST_RANK if upper else 1)
@@ -113,7 +113,7 @@ class ShortLog(Uncertainty):
     def overturned(self, outcome: str, overshoot: float) -> str:
         # An error falls as the square root of the rows, and more slowly in a long tail.
         times = 2 * overshoot**2
-        remedy = "The margin is too narrow for a longer log to settle; widen it."
+        remedy = "No longer log would settle so narrow a margin. Widen it, or solve with `strict`."
         if times <= _MOST_TIMES_LONGER:
             remedy = (
                 f"About {_rounded(times * self._rows)} rows would settle it, or a wider margin."

@@ -24,7 +24,7 @@ _WORST_OF_CLASSES = {"max_blocking": BLOCKING}
 
 def _scope(verdict: Verdict) -> str:
     """The start of the path: empty for the whole system, or the row of a class or a period."""
-    return verdict.path.removesuffix(verdict.measure)
+    return verdict.subject.removesuffix(verdict.measure)
 
 
 def _covered(result: Result, verdicts: Sequence[Verdict], scope: str) -> set[str]:
@@ -42,7 +42,7 @@ def _unlimited_loss(result: Result, verdict: Verdict, verdicts: Sequence[Verdict
     present = [name for name in _LOSSES if name in result.values]
     if not present:
         return []
-    scope = _scope(verdict) if verdict.path.startswith(f"{measures.CLASSES}.") else ""
+    scope = _scope(verdict) if verdict.subject.startswith(f"{measures.CLASSES}.") else ""
     covered = _covered(result, verdicts, scope)
     if covered & _OF_ALL_ARRIVALS:
         return []
@@ -77,7 +77,7 @@ def _approximation(verdict: Verdict) -> list[Caveat]:
     if low * factor <= high:
         return []
     text = (
-        f"The approximation behind it has been out by a factor of {figure(factor, 3)}, which is "
+        f"The approximation behind it can be out by a factor of {figure(factor, 3)}, which is "
         f"more than the margin. {error.remedy}"
     )
     return [Caveat(text.strip(), low * factor / high - 1 if high > 0 else math.inf)]

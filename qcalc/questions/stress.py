@@ -111,7 +111,7 @@ class _Trial:
         if min(before, after, verdict.limit) > 0 and margin > 0:
             overshoot = math.log(after / before) / math.log(verdict.limit / before)
         shown = Style(self._problem.given.units, 3).show(after, verdict.measure.dimension)
-        text = self._weakest.overturned(f"{verdict.path} could be {shown}", overshoot)
+        text = self._weakest.overturned(f"{verdict.subject} could be {shown}", overshoot)
         return Caveat(text, min(past / (abs(verdict.limit) or 1), _NO_ANSWER_EXCESS))
 
 

@@ -142,13 +142,59 @@ def test_solving_for_replicas_with_a_zone_down():
     assert (found["solved"], found["live_replicas"]) == ({"replicas": 21}, 14)
 
 
-def test_a_storm_is_warned_of_unless_work_is_cancelled():
-    line = f"{TWENTY} --workers 2 --timeout 1s --retries 3 --customers 20000"
-    found = answer(line)
-    assert found["storm_utilization"] == pytest.approx(1.6)
-    assert any("for good" in warning for warning in found["warnings"])
-    assert not any("for good" in warning for warning in answer(f"{line} --cancel")["warnings"])
-    assert qcalc(f"{line} --require 'storm_utilization < 1'").status == 1
+def storm(options):
+    line = "fleet --arrival-rate 400/s --balancer shared --timeout 200ms --retries 3"
+    found = answer(f"{line} --customers 20000 {options}")
+    return " ".join(warning for warning in found["warnings"] if "storm" in warning)
+
+
+def test_cancelling_cures_a_storm_only_if_no_work_is_lost():
+    # An exponential service has no memory, so dropping one part-way wastes nothing.
+    memoryless, fixed = "--replicas 20 --service-time 20ms", "--service deterministic:mean=40ms"
+    assert "--cancel" in storm(memoryless)
+    assert not storm(f"{memoryless} --cancel")
+    assert "--cancel" not in storm(f"{fixed} --replicas 30")
+    assert "One stall would" in storm(f"{fixed} --replicas 30 --cancel")
+
+
+@pytest.mark.parametrize("cure", ["--replicas 65", "--discipline lifo", "--capacity 3"])
+def test_a_fleet_that_recovers_from_a_stall_has_no_warning(cure):
+    replicas = "" if "replicas" in cure else "--replicas 30"
+    assert not storm(f"--service deterministic:mean=40ms {replicas} {cure}")
+
+
+def test_a_strict_solve_leaves_room_for_a_storm():
+    line = "fleet --lambda 4 --service deterministic:mean=1 --balancer shared --timeout 30 "
+    line += "--retries 1 --customers 20000 --solve replicas --require 'failure < 1%'"
+    lenient = answer(line)
+    assert lenient["solved"] == {"replicas": 5}
+    assert "storm" in lenient["requirements"][0]["caveats"][0]
+    # With 8 a storm asks for just what the workers can do, and chance decides.
+    assert answer(f"{line} --strict")["solved"]["replicas"] in (8, 9)
+
+
+def test_a_fleet_too_large_to_stall_is_judged_by_arithmetic():
+    line = "fleet --lambda 100 --mu 1 --replicas 150 --balancer shared --timeout 900 --retries 1"
+    found = answer(f"{line} --customers 20000")
+    assert found["storm_utilization"] == pytest.approx(4 / 3)
+    assert "too large to try" in found["warnings"][0]
+
+
+def test_failures_that_slow_requests_cause_alone_are_no_collapse():
+    line = "fleet --lambda 7 --mu 1 --replicas 10 --balancer shared --timeout 0.7 --retries 1"
+    found = answer(f"{line} --cancel --customers 20000")
+    assert found["failure"] == pytest.approx(math.exp(-1.4), abs=0.02)
+    assert not found["warnings"]
+
+
+def test_cancelling_drops_the_other_parts_of_a_rejected_request():
+    line = "fleet --lambda 2 --mu 1 --replicas 2 --fan-out 2 --capacity 1 --timeout 99"
+    line += " --customers 50000"
+    # Both workers must be free. They then stay busy for a mean of 1.5, and do 2 units of work.
+    found = answer(f"{line} --cancel")
+    assert found["blocking"] == pytest.approx(0.75, abs=0.01)
+    assert found["utilization"] == pytest.approx(0.5, abs=0.01)
+    assert answer(line)["utilization"] == pytest.approx(2 / 3, abs=0.01)
 
 
 def test_a_collapse_is_no_answer_but_can_be_watched():
@@ -163,8 +209,8 @@ def test_a_collapse_is_no_answer_but_can_be_watched():
 
 def test_a_gate_on_times_alone_is_told_of_the_failures():
     line = f"{TWENTY} --timeout 500ms --customers 20000 --require 'response_p99 < 600ms'"
-    assert "of requests fail" in qcalc(line).err
-    assert "of requests fail" not in qcalc(f"{line} --require 'failure < 20%'").err
+    assert "of arrivals fail" in qcalc(line).out
+    assert "of arrivals fail" not in qcalc(f"{line} --require 'failure < 20%'").out
 
 
 def test_one_stuck_replica_is_not_a_collapse():

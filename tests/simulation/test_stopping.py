@@ -28,7 +28,7 @@ def test_a_run_that_has_not_seen_the_tail_passes_nothing(seed):
     line = f"simulate M/G/2 --lambda 66/s {RARE} --within 1s --customers 100000 --seed {seed}"
     found = answer(line + "".join(f" --require '{limit}'" for limit in limits), 1)
     assert not any(verdict["holds"] for verdict in found["requirements"])
-    assert "too few of its longest times" in found["warnings"][-1]
+    assert "too few of the rare jobs" in found["warnings"][-1]
 
 
 @pytest.mark.parametrize("seed", range(1, 4))
@@ -61,3 +61,43 @@ def test_a_simulated_requirement_that_never_binds_is_refused():
 def test_times_that_a_client_cancels_are_not_unseen():
     line = "fleet --lambda 8 --service pareto:mean=1,shape=1.5 --replicas 10 --timeout 5 --cancel"
     assert qcalc(f"{line} --customers 50000 --require 'mean_response < 3'").status == 0
+
+
+RARE_WORK = {
+    "a class": """[classes.web]
+arrival_rate = "200/s"
+[classes.report]
+arrival_rate = "1/d"
+[stations.db]
+service_time = { web = "2ms", report = "1h" }""",
+    "a route": """[stations.web]
+arrival_rate = "100/s"
+service_time = "5ms"
+servers = 2
+routes = { slow = 0.0000005 }
+[stations.slow]
+service_time = "10000s"
+""",
+    "a loop": """[stations.web]
+arrival_rate = "100/s"
+service_time = "5ms"
+servers = 2
+routes = { slow = 0.0000005 }
+[stations.slow]
+service_time = "10ms"
+routes = { slow = 0.999999 }""",
+}
+
+
+@pytest.mark.parametrize("model", RARE_WORK.values(), ids=RARE_WORK)
+def test_work_that_a_run_never_drew_leaves_it_unbounded(folder, model):
+    (folder / "m.toml").write_text(model)
+    assert answer("network m.toml")["mean_response"] > 0.015
+    line = "simulate m.toml --customers 50000 --require 'mean_response < 12ms'"
+    assert answer(line, 1)["confidence"]["mean_response"]["high"] is None
+
+
+def test_a_rare_route_with_little_work_unbounds_only_its_own_station(folder):
+    (folder / "m.toml").write_text(RARE_WORK["a route"].replace("10000s", "1s"))
+    line = "simulate m.toml --customers 50000 --require 'mean_response < 12ms'"
+    assert answer(line)["confidence"]["stations"]["slow"]["utilization"]["high"] == 1

@@ -1,5 +1,6 @@
 """One result from a formula's and a simulation's: what is exact, and estimates of the rest."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,13 +37,18 @@ def _merge(
             below |= {name: own} if own else {}
         return values, below or None
     exact = not formula.is_approximate(path) and (keep_exact or not ends)
-    return (known, None) if exact else (found, ends)
+    if exact:
+        return known, None
+    if keep_exact and ends and (ends["low"], ends["high"]) == (0, math.inf) and known is not None:
+        return max(known, found or 0), ends  # The formula counts the work that the run missed.
+    return found, ends
 
 
 def merged(formula: Result, simulated: Result, keep_exact: bool = True) -> Result:
     """The simulated result, with every key of the formula's, in the formula's order.
 
-    With `keep_exact`, a value that the formula has exactly stays so, and has no interval.
+    With `keep_exact`, a value that the formula has exactly stays so, and has no interval. An
+    estimate with no bounds is raised to the formula's approximation.
     """
     found = dict(simulated.values)
     intervals = found.pop(measures.CONFIDENCE, None)

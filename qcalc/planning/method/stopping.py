@@ -26,6 +26,7 @@ from qcalc.simulation.run.experiment import Experiment
 from qcalc.simulation.statistics.intervals import Estimate
 
 USUAL_PRECISION = Fraction(3, 100)
+_LOOSE = "is not pinned down"
 
 _LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.25, 10, 1.1
 _GROWTH_IN_DOUBT = 3
@@ -199,9 +200,8 @@ class StoppingRule:
             return result
         serious = [each for each in wide if self.explicit or not each.negligible]
         reached, path, _ = max(serious or wide)
-        state = (
-            f"is within {percentage(reached, 2)}" if reached < math.inf else "is not pinned down"
-        )
+        digits = 3 if reached < 1.05 * self.precision else 2  # Enough to tell the two apart.
+        state = f"is within {percentage(reached, digits)}" if reached < math.inf else _LOOSE
         if not serious:
             note = f"{path} {state}, since it is too small to be worth a longer run."
             return result.replace(notes=[*result.notes, note])

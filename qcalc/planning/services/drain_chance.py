@@ -115,7 +115,7 @@ class _Chance:
 
     def _waits(self, run: Sequence[Phase]) -> Iterator[float]:
         def variance(job: Fraction) -> float:
-            return self._variance + float(max(job - run[0].before, 0)) + self._scv * float(job)
+            return self._variance + max(float(job - run[0].before), 0.0) + self._scv * float(job)
 
         # After an outage every server takes a job at once. If their times are alike, they then
         # finish together, and the jobs just behind gain nothing.

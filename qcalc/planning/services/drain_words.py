@@ -114,6 +114,7 @@ def drain_result(incident: Incident, service: "Distribution | None" = None) -> R
             f"the fluid model, which was within {MEASURED_ERROR:.0%} of a random queue's average "
             "for backlogs of 100 or more",
             1 + SCORE * spread,
+            "Leave more room, for chance.",
         ),
         at_worst={PEAK_BACKLOG: BACKLOG_BY_CHANCE, MAX_WAIT: WAIT_BY_CHANCE},
     )

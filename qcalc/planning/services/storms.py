@@ -13,6 +13,14 @@ _COLLAPSED_FROM = 0.1  # The share of the requests that fail.
 _REMEDY = "Add `replicas` or lower `retries`, until storm_utilization is under 100%."
 
 
+def _has_collapsed(traffic: KendallStation, fleet: Fleet, attempts: float, failure: float) -> bool:
+    """Whether retries alone overloaded it, and failed requests that an idle fleet would answer."""
+    client, first = fleet.client, fleet.utilization(traffic.load)
+    too_slow = 1 - traffic.service.cdf(float(client.timeout or 0)) ** client.fan_out
+    avoidable = failure - too_slow ** (1 + client.retries)
+    return bool(first < 1 <= first * attempts and avoidable > _COLLAPSED_FROM)
+
+
 def storm_warnings(
     traffic: KendallStation, fleet: Fleet, result: Result, timed: bool, seed: int
 ) -> list[str]:
@@ -21,8 +29,7 @@ def storm_warnings(
     attempts = result.values.get(MEAN_ATTEMPTS)
     if not (client.timeout and client.retries and storm >= 1 and isinstance(attempts, float)):
         return []
-    first = fleet.utilization(traffic.load)
-    if first < 1 <= first * attempts and (result[FAILURE] or 0) > _COLLAPSED_FROM:
+    if _has_collapsed(traffic, fleet, attempts, result[FAILURE] or 0):
         text = "The fleet collapsed in a retry storm: retries asked for more than it can do."
         return [Caveat(f"{text} {_REMEDY}", storm)]
 

@@ -2,10 +2,14 @@
 
 import random
 from collections import deque
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
+from qcalc.planning.services.drain import Incident
 from tests.cli.test_process import imported_by
+from tests.planning.services.random_incident import random_incident
 from tests.support import answer, check_working, qcalc, refusal
 
 SERVICE = "drain --arrival-rate 100/s --service-time 50ms --servers 8"
@@ -109,6 +113,50 @@ def test_an_incomplete_incident_is_refused(line, words):
 )
 def test_it_runs_backwards(question, solved):
     assert list(answer(f"{SERVICE} {question}")["solved"].values()) == [pytest.approx(solved)]
+
+
+@pytest.mark.parametrize(
+    ("incident", "cv"),
+    [
+        ({"spike": 8, "spike_time": 200}, 1),
+        ({"spike": 7, "spike_time": 200}, 1),
+        ({"spike": 12, "spike_time": 100}, 0),
+        ({"outage": 20}, 1),
+        ({"backlog": 100}, 2),
+        ({"servers": 1, "arrival_rate": 0.25, "spike": 0.5, "spike_time": 4000}, 3),
+    ],
+)
+def test_the_figures_with_chance_are_near_the_95th_percentile_of_random_runs(incident, cv):
+    inputs = {"arrival_rate": 5, "service_time": 1, "servers": 8} | incident
+    options = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in inputs.items())
+    found = answer(f"drain {options}" + (cv != 1) * f" --service lognormal:mean=1,cv={cv}")
+    exact = {
+        name: n if name in ("servers", "backlog") else Fraction(n) for name, n in inputs.items()
+    }
+    draw = np.random.default_rng(1)
+    runs = np.array([random_incident(Incident(**exact), cv, draw)[1:] for _ in range(150)])
+    ratios = [found["peak_backlog_by_chance"], found["max_wait_by_chance"]] / np.quantile(
+        runs, 0.95, axis=0
+    )
+    assert ratios == pytest.approx([1.2, 1.2], abs=0.35)
+
+
+@pytest.mark.parametrize("limit", ["max_wait < 100ms", "peak_backlog < 50"])
+@pytest.mark.parametrize("spike", ["158.4/s", "160/s"])
+def test_a_limit_must_hold_for_the_queue_that_chance_builds(limit, spike):
+    found = answer(f"{SERVICE} --spike {spike} --spike-time 30min --require '{limit}'", 1)
+    assert (found["max_wait"], found["peak_backlog"]) == (0, 0)
+
+
+def test_a_limit_that_chance_cannot_pass_is_clean():
+    assert answer(f"{SERVICE} --outage 10min --require 'max_wait <= 10min' --strict")
+    line = f"{SERVICE} --backlog 60000 --solve servers --require 'drain_time <= 5min' --strict"
+    assert answer(line)["solved"] == {"servers": 16}
+
+
+def test_an_infinite_variance_has_no_bound():
+    found = answer("drain --lambda 1 -c 2 --service pareto:mean=1,shape=1.5 --backlog 9")
+    assert (found["drain_time"], found["max_wait_by_chance"]) == (9, None)
 
 
 def test_a_small_backlog_is_said_to_be_at_the_mercy_of_chance():
