@@ -22,7 +22,7 @@ from qcalc.options import growth, questions
 from qcalc.options.keywords import ParsedCall, aliases_among, match_keywords, read_request
 from qcalc.options.plan_defaults import defaults_for, option_for
 from qcalc.questions.problem import find_option, snake_case
-from qcalc.questions.rows import without_model
+from qcalc.questions.rows import freeing_models, without_model
 from qcalc.questions.sweep import sweep
 from qcalc.report.formats import checks, junit
 from qcalc.report.progress import track
@@ -154,7 +154,7 @@ def _run(given: Given) -> Result:
         warnings = _unused_defaults(plan, path.name)
         done = [
             _run_check(check, plan.defaults, path.parent, given)
-            for check in track(plan.checks, len(plan.checks))
+            for check in freeing_models(track(plan.checks, len(plan.checks)))
         ]
         if all(check.grown is False for check in done):
             given.refuse(_GROWTH, because=f"no check of {path.name} has arrivals to grow")

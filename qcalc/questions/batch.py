@@ -21,7 +21,7 @@ from qcalc.questions.columns import (
     warning_for,
 )
 from qcalc.questions.problem import Problem, Variable, snake_case
-from qcalc.questions.rows import without_model
+from qcalc.questions.rows import freeing_models, without_model
 from qcalc.questions.sweep import Tracker
 
 _Line = tuple[int, Mapping[str, str], InputError | None]
@@ -76,7 +76,7 @@ def batch(
     used = {*layout.inputs, *layout.questions}
     rows = [
         _row(partial(_answered, problem, question, line, layout, used))
-        for line in track(lines, len(lines))
+        for line in freeing_models(track(lines, len(lines)))
     ]
     if not used:
         raise InputError(

@@ -5,12 +5,15 @@ histograms. A row drops them, and is answered again if they are asked for.
 """
 
 import gc
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
+from typing import TypeVar
 
 from qcalc.core.chart import Chart
 from qcalc.core.result import Result, Words
 from qcalc.core.working import Working
+
+T = TypeVar("T")
 
 
 @lru_cache(maxsize=1)
@@ -50,5 +53,14 @@ def without_model(result: Result, answer: Callable[[], Result] = _unworded) -> R
     result = result.stop_if_interrupted().reworded(working=later.working, charts=later)
     if solution := result.outcome.solution:
         result = result.with_outcome(solution=solution._replace(result=None))
-    gc.collect(0)  # A model's parts refer to each other, and Python counts objects, not bytes.
     return result
+
+
+def freeing_models(rows: Iterable[T]) -> Iterator[T]:
+    """The rows, with each one's model freed before the next is answered.
+
+    A simulation's parts refer to each other, and Python's collector counts objects, not bytes.
+    """
+    for row in rows:
+        yield row
+        gc.collect(0)

@@ -19,7 +19,7 @@ from qcalc.core.series import Row, Series
 from qcalc.core.units import Units
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem, Variable
-from qcalc.questions.rows import without_model
+from qcalc.questions.rows import freeing_models, without_model
 
 POINTS = Limit("points in a sweep", 250_000)
 _FEWER = "Use a larger step, or several sweeps."
@@ -132,7 +132,7 @@ def sweep(problem: Problem, question: Question, texts: Sequence[str], track: Tra
         return question.answer(there)
 
     rows = []
-    for point in track(product(*(axis.values for axis in axes)), total):
+    for point in freeing_models(track(product(*(axis.values for axis in axes)), total)):
         labels: dict[str, Any] = dict(zip(keys, map(echo, point), strict=True))
         try:
             rows.append(Row(labels, without_model(answer_at(point), partial(answer_at, point))))

@@ -1,6 +1,7 @@
 import csv
 import gc
 import io
+import re
 import sys
 import tracemalloc
 
@@ -134,16 +135,19 @@ def test_a_batch_warns_of_a_column_that_looks_like_an_option(folder):
 
 
 @pytest.mark.parametrize("form", ["sweep", "batch", "plan"])
-def test_memory_does_not_grow_with_the_answers(folder, form):
-    service = "lognormal:mean=1,cv=2"
+@pytest.mark.parametrize("model", ["mg1", "fleet --replicas 2 --timeout 50 --customers 2000"])
+def test_memory_does_not_grow_with_the_answers(folder, form, model):
+    line = f"{model} --service empirical:log.csv --lambda 0.1"
+    (folder / "log.csv").write_text("1\n2.5\n3.1\n9\n")
+    keys = re.sub(r" --(\S+) (\S+)", r"\n\1 = '\2'", line).split("\n", 1)
 
     def peak(count):
-        (folder / "b.csv").write_text("lambda\n" + "0.5\n" * count)
-        check = f"command = 'mg1'\nlambda = 0.5\nservice = '{service}'\nrequire = 'L < 9'"
+        (folder / "b.csv").write_text("growth\n" + "1%\n" * count)
+        check = f"command = '{keys[0]}'\n{keys[1]}\nrequire = 'utilization < 1'"
         (folder / "p.toml").write_text(f"[defaults]\n{check}\n" + "[[check]]\n" * count)
         lines = {
-            "sweep": f"mg1 --service {service} --lambda 0.5 --sweep growth=1%..{count}%",
-            "batch": f"mg1 --service {service} --batch b.csv",
+            "sweep": f"{line} --sweep growth=" + ",".join(["1%"] * count),
+            "batch": f"{line} --batch b.csv",
             "plan": "check p.toml",
         }
         gc.disable()
@@ -155,4 +159,5 @@ def test_memory_does_not_grow_with_the_answers(folder, form):
             tracemalloc.stop()
             gc.enable()
 
-    assert peak(30) < 1.5 * peak(3)
+    answer(line)
+    assert peak(10) < 1.5 * peak(1)

@@ -138,7 +138,7 @@ class Delays:
         self, load: Fraction, service: Distribution, vacation: Distribution | None
     ) -> None:
         self._service, self._vacation = service, vacation
-        self._busy, self._idle = busy, idle = float(load), float(1 - load)
+        self._busy, busy, idle = float(load), float(load), float(1 - load)
         parts = [service, vacation] if vacation else [service]
         typical = sum(float(part.mean) for part in parts) / idle
         away = vacation or service
@@ -146,36 +146,37 @@ class Delays:
         def left(time: float) -> float:
             return min(1.0, away.excess(time) / float(away.mean)) if time else 1.0
 
+        # These must not refer to self: a cycle would keep megabytes alive in each row of a sweep.
+        def delayed(band: Band) -> Transform:
+            """The wait of an arrival that finds the server busy, with no vacations."""
+            residual = spectrum(service, band).residual
+            divisor = idle + busy * band.points * residual.tail
+            return Transform(idle * residual.density / divisor, residual.tail / divisor)
+
+        def before_service(band: Band) -> Transform:
+            wait = delayed(band)
+            if vacation is None:
+                return wait
+            queued = Transform(idle + busy * wait.density, busy * wait.tail)
+            return queued.plus(spectrum(vacation, band).residual)
+
         at_zero, once = (0.0, idle) if vacation else (idle, idle * busy)
         self.wait = DelayTransform(
             ClosedFormPart(
                 lambda time: once * left(time), lambda time: at_zero + once * (1 - left(time))
             ),
             busy if vacation else busy * busy,
-            lambda band: self._delayed(band).plus(spectrum(away, band).residual),
+            lambda band: delayed(band).plus(spectrum(away, band).residual),
             parts,
             typical,
         )
         self.response = DelayTransform(
             without_waiting(service, at_zero),
             1.0 if vacation else busy,
-            lambda band: self._before_service(band).plus(spectrum(service, band).whole),
+            lambda band: before_service(band).plus(spectrum(service, band).whole),
             parts,
             typical,
         )
-
-    def _delayed(self, band: Band) -> Transform:
-        """The wait of an arrival that finds the server busy, with no vacations."""
-        residual = spectrum(self._service, band).residual
-        divisor = self._idle + self._busy * band.points * residual.tail
-        return Transform(self._idle * residual.density / divisor, residual.tail / divisor)
-
-    def _before_service(self, band: Band) -> Transform:
-        delayed = self._delayed(band)
-        if self._vacation is None:
-            return delayed
-        queued = Transform(self._idle + self._busy * delayed.density, self._busy * delayed.tail)
-        return queued.plus(spectrum(self._vacation, band).residual)
 
     def response_quantile(self, share: Fraction) -> Computed:
         if not self._busy and self._vacation is None:
