@@ -10,36 +10,30 @@ from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.models.queues.station import KendallStation
-from qcalc.networks.replicas import Balancer, Client
+from qcalc.networks.replica_options import (
+    BACKOFF,
+    BALANCER,
+    CANCEL,
+    REPLICA_COUNT,
+    REPLICAS,
+    RETRIES,
+    TIMEOUT,
+)
+from qcalc.networks.replicas import Client
 from qcalc.options import run_control, station, variability, workload
 from qcalc.options.scheduling import DISCIPLINE
 from qcalc.planning.services import fleet_answer, fleet_words
 from qcalc.planning.services.fleet import Fleet, Losses
 from qcalc.planning.workload import Workload
 
-REPLICA_COUNT = Limit("replicas or zones in a fleet", 10**6)
 PARTS = Limit("replicas that one request fans out to", 10_000)
-RETRY_COUNT = Limit("retries of one request", 100)
 
-_REPLICAS = Option(
-    Measure("replicas", "Replicas", "N0", Dimension.COUNT),
-    kinds.whole(1, REPLICA_COUNT),
-    "Replicas, each with its own queue, before any are lost.",
-    planner_wants="least",
-)
 _WORKERS = Option(
     fleet_words.WORKERS,
     kinds.whole(1, limits.SERVERS),
     "Requests that one replica serves at once.",
     default="1",
     planner_wants="least",
-)
-_BALANCER = Option(
-    measures.text("balancer", "Balancer"),
-    kinds.Choice(*Balancer),
-    "How a request is given a replica. two-choices takes the less busy of two at random, and "
-    "shared is one queue for all.",
-    default=Balancer.RANDOM.value,
 )
 _CAPACITY = Option(
     measures.CAPACITY,
@@ -51,29 +45,6 @@ _FAN_OUT = Option(
     fleet_words.FAN_OUT,
     kinds.whole(1, PARTS),
     "A request goes to this many distinct replicas, and ends with the slowest.",
-)
-_TIMEOUT = Option(
-    Measure("timeout", "Timeout", "To", Dimension.TIME),
-    kinds.POSITIVE_TIME,
-    "The client gives up on an attempt after this long; gives failure and goodput.",
-    planner_wants="least",
-)
-_RETRIES = Option(
-    fleet_words.RETRIES,
-    kinds.whole(0, RETRY_COUNT),
-    "Further attempts, through the balancer, after one that timed out or was turned away.",
-    planner_wants="least",
-)
-_BACKOFF = Option(
-    Measure("backoff", "Backoff", "Tb", Dimension.TIME),
-    kinds.TIME,
-    "The pause before each retry; none unless given.",
-    planner_wants="least",
-)
-_CANCEL = Option(
-    measures.text("cancel", "Cancel"),
-    kinds.FLAG,
-    "A replica drops an attempt, waiting or in service, when the client gives up on it.",
 )
 _ZONES = Option(
     Measure("zones", "Zones", "Z", Dimension.COUNT),
@@ -100,17 +71,17 @@ def _live_replicas(given: Given) -> int:
     losses = Losses(**{option.measure: given[option] for option in options})
     if losses.lose_zones >= losses.zones:
         raise InputError("`lose_zones` leaves no zone. Make it less than `zones`.")
-    return losses.live(given[_REPLICAS])
+    return losses.live(given[REPLICAS])
 
 
 def _client(given: Given) -> Client:
-    if _RETRIES not in given:
-        given.refuse(_BACKOFF, because="it needs `retries`")
-    if _TIMEOUT not in given:
-        given.refuse(_CANCEL, because="it needs `timeout`")
+    if RETRIES not in given:
+        given.refuse(BACKOFF, because="it needs `retries`")
+    if TIMEOUT not in given:
+        given.refuse(CANCEL, because="it needs `timeout`")
         if _CAPACITY not in given:
-            given.refuse(_RETRIES, because="no attempt fails without `timeout` or `capacity`")
-    options = given.among(_FAN_OUT, _TIMEOUT, _RETRIES, _BACKOFF, _CANCEL)
+            given.refuse(RETRIES, because="no attempt fails without `timeout` or `capacity`")
+    options = given.among(_FAN_OUT, TIMEOUT, RETRIES, BACKOFF, CANCEL)
     return Client(**{option.measure: given[option] for option in options})
 
 
@@ -125,7 +96,7 @@ def _fleet(given: Given) -> Fleet:
     if discipline == Discipline.PS:
         given.refuse(station.WITHIN, because="under processor sharing every service starts at once")
     replicas = _live_replicas(given)
-    return Fleet(replicas, workers, given[_BALANCER], capacity, discipline, _client(given))
+    return Fleet(replicas, workers, given[BALANCER], capacity, discipline, _client(given))
 
 
 def _traffic(given: Given, work: Workload) -> tuple[KendallStation, list[str]]:
@@ -144,7 +115,7 @@ def _traffic(given: Given, work: Workload) -> tuple[KendallStation, list[str]]:
 def _run(given: Given) -> Result:
     work, fleet = workload.read(given), _fleet(given)
     if not work.timed:
-        times = (_TIMEOUT, _BACKOFF, run_control.DURATION)
+        times = (TIMEOUT, BACKOFF, run_control.DURATION)
         given.refuse(*times, because="it needs a service time as well; add `service_time`")
     traffic, notes = _traffic(given, work)
     extras = station.extras(given, work.timed)
@@ -180,16 +151,16 @@ COMMAND = Command(
         *workload.OPTIONS,
         *variability.SERVICE_OPTIONS,
         *variability.ARRIVAL_OPTIONS,
-        _REPLICAS,
+        REPLICAS,
         _WORKERS,
-        _BALANCER,
+        BALANCER,
         _CAPACITY,
         DISCIPLINE,
         _FAN_OUT,
-        _TIMEOUT,
-        _RETRIES,
-        _BACKOFF,
-        _CANCEL,
+        TIMEOUT,
+        RETRIES,
+        BACKOFF,
+        CANCEL,
         _ZONES,
         _LOSE_ZONES,
         _LOSE_REPLICAS,

@@ -36,7 +36,9 @@ def _run(given: Given) -> Result:
     described = network.read(given[network.FILE], given)
     ends = (given[FROM], given[TO]) if given.among(FROM, TO) else None
     asked = networks.NetworkExtras(given.get(STATE), ends, given.get(DIAGRAM))
-    wanted = station.extras(given)._replace(percentiles=given.get(PERCENTILES) or ())
+    wanted = station.extras(given)
+    usual = wanted.percentiles if described.has_calls else ()  # It is simulated in any case.
+    wanted = wanted._replace(percentiles=given.get(PERCENTILES) or usual)
     with run_control.requested(given) as request:
         return networks.answer(described, wanted, asked, request)
 

@@ -140,6 +140,8 @@ def _simulation_only(network: Network) -> Iterator[tuple[str, str]]:
     for name, station in network.stations.items():
         features = {
             "a capacity": station.capacity,
+            "replicas": station.replicas > 1,
+            "cores": station.cores,
             "a vacation": station.vacation,
             "servers that follow a schedule": station.schedule,
             'discipline = "lifo"': station.discipline == Discipline.LIFO,
@@ -153,6 +155,8 @@ def _simulation_only(network: Network) -> Iterator[tuple[str, str]]:
         for at, service in jobs.services.items():
             if service.patience:
                 yield network.place(at), "patience"
+            if service.calls:
+                yield network.place(at), "calls"
 
 
 def _speeds(network: Network, name: str, uses: Mapping[str, Use]) -> Speeds:

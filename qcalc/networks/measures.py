@@ -8,6 +8,10 @@ PROPAGATION = Measure("propagation", "Propagation", "Tp", Dimension.TIME)
 SATURATION_FACTOR = Measure("saturation_factor", "Growth to saturation", "g", Dimension.NUMBER)
 ROUTE = group("route", "Quickest route")
 PATH = text("path", "Path")
+REPLICAS = Measure("replicas", "Replicas", "N0", Dimension.COUNT)
+RETRIES = Measure("retries", "Retries", "r", Dimension.COUNT)
+CORES = Measure("cores", "Cores", "m", Dimension.COUNT)
+CPU_UTILIZATION = Measure("cpu_utilization", "CPU utilization", "ρc", Dimension.FRACTION)
 
 MIN_RESPONSE = Measure("min_response", "Least response", "Wmin", Dimension.TIME)
 SATURATION_POPULATION = Measure(

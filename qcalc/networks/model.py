@@ -31,7 +31,8 @@ class Station(NamedTuple):
     time after each service that occupies no server. `ends` are the nodes that a link joins, and
     `usual_time` is its service time for a job of no particular class, where the file gives one.
 
-    With a `balancer`, the servers and the capacity are divided evenly among its `replicas`.
+    With a `balancer`, the servers, the capacity and the `cores` are divided evenly among its
+    `replicas`. Jobs in service share the cores. If it `holds`, a job keeps its server during calls.
     """
 
     servers: int | None = 1
@@ -45,19 +46,30 @@ class Station(NamedTuple):
     usual_time: Fraction | None = None
     replicas: int = 1
     balancer: Balancer | None = None
+    cores: int | None = None
+    holds: bool = True
 
     @property
     def queues(self) -> int:
         return 1 if self.balancer in (None, Balancer.SHARED) else self.replicas
 
 
+class Call(NamedTuple):
+    """With some `chance`, a job calls a station so many `times`, one after another."""
+
+    to: str
+    times: Fraction = ONE
+    chance: Fraction = ONE
+    client: Client = Client()
+
+
 class Service(NamedTuple):
     """The service of one class at one station: exponential, unless a `distribution` is given.
 
-    A job whose `mean` is zero passes straight through. `by_number` holds the mean time between
-    completions with 1, 2, ... present, the last holding from there on; `mean` is its first. On a
-    link, `mean` is `packet_size` over the station's link rate. The `client` says how the visit
-    is requested.
+    With a `mean` of zero and no calls, a job passes straight through. `by_number` holds the mean
+    time between completions with 1, 2, ... present, the last holding from there on; `mean` is its
+    first. On a link, `mean` is `packet_size` over the station's link rate. The `client` says how
+    the visit is requested. The `calls` follow the service in stages; those of a stage go at once.
     """
 
     mean: Fraction
@@ -66,6 +78,11 @@ class Service(NamedTuple):
     packet_size: Fraction | None = None
     patience: Distribution | None = None
     client: Client = Client()
+    calls: Sequence[Sequence[Call]] = ()
+
+    @property
+    def all_calls(self) -> list[Call]:
+        return [call for stage in self.calls for call in stage]
 
     @property
     def is_exponential(self) -> bool:
@@ -116,7 +133,8 @@ class JobClass(NamedTuple):
     """Jobs that behave alike. An open class has `sources`, and a closed one a `population`.
 
     An open job makes one pass and leaves. A closed job thinks, makes a pass and starts again.
-    `services` holds every station that the itinerary can reach. `priority` 1 is served first.
+    `services` holds every station that the itinerary or a call can reach. `priority` 1 is served
+    first.
     """
 
     services: Mapping[str, Service]
@@ -146,6 +164,10 @@ class Network(NamedTuple):
     origin: str = "The model"
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+
+    @property
+    def has_calls(self) -> bool:
+        return any(each.calls for jobs in self.classes.values() for each in jobs.services.values())
 
     def distributions(self) -> Iterator[Distribution | None]:
         """Those of every gap between arrivals and every service time; None is exponential."""

@@ -1,17 +1,17 @@
 """Building a network from a model file, with its values checked against each other."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from qcalc.core.caveats import rewritten
-from qcalc.core.disciplines import Discipline
-from qcalc.core.errors import InputError, listing
+from qcalc.core.errors import InputError
 from qcalc.core.limits import Limit
-from qcalc.distributions.base import Distribution
-from qcalc.files.networks.keys import ARRIVAL_KEYS, INFINITE, SERVICE_KEYS, SUM_TOLERANCE, ByClass
+from qcalc.files.networks.calls import check_graph
+from qcalc.files.networks.keys import ARRIVAL_KEYS, SERVICE_KEYS, SUM_TOLERANCE, ByClass
 from qcalc.files.networks.model_file import ModelFile, Table
 from qcalc.files.networks.routing import ClassView, itinerary
+from qcalc.files.networks.stations import built, callees, station_of
 from qcalc.networks.model import (
     ONLY_CLASS,
     ZERO,
@@ -22,7 +22,6 @@ from qcalc.networks.model import (
     Schedule,
     Service,
     Source,
-    Station,
     Visits,
 )
 from qcalc.networks.routing.graphs import reachable
@@ -30,7 +29,6 @@ from qcalc.networks.routing.graphs import reachable
 PAIRS = Limit("pairs of a class and a station that it may visit", 200_000)
 
 _SHARED_BY_CLASSES = ("packet_size", "reference")
-_NEEDS_A_QUEUE = ("capacity", "patience", "vacation", "service_times")
 
 
 def build_network(model: ModelFile, opened: bool = False) -> Network:
@@ -41,11 +39,20 @@ def build_network(model: ModelFile, opened: bool = False) -> Network:
     for key in model.top:
         if model.classes and key not in _SHARED_BY_CLASSES:
             raise InputError(f"{model.origin}: with classes, {key} belongs in each class.")
-    stations = {name: _station(model, name) for name in model.stations}
+    model = replace(model, stations={name: _pool(table) for name, table in model.stations.items()})
+    stations = {name: station_of(model, name) for name in model.stations}
     classes = {view.name: _job_class(view, opened) for view in _views(model)}
     _refuse_unused(model, classes)
     notes = tuple(dict.fromkeys(_distribution_notes(classes)))
     return Network(stations, classes, model.origin, notes, model.warnings)
+
+
+def _pool(table: Table) -> Table:
+    """A station that only makes calls needs no service time."""
+    if "calls" not in table or any(key in table for key in SERVICE_KEYS):
+        return table
+    by_class = isinstance(table["calls"], ByClass)
+    return {**table, "service_time": ByClass.fromkeys(table["calls"], ZERO) if by_class else ZERO}
 
 
 def _distribution_notes(classes: dict[str, JobClass]) -> Iterator[str]:
@@ -57,78 +64,20 @@ def _distribution_notes(classes: dict[str, JobClass]) -> Iterator[str]:
                 yield rewritten(note, f"{name}: {note}")
 
 
-def _station(model: ModelFile, name: str) -> Station:
-    table, where = model.stations[name], f"{model.origin}, station {name}"
-    ways = [key for key in SERVICE_KEYS if key in table]
-    if not ways:
-        raise InputError(
-            f"{where}: the service time is missing. Give {listing(SERVICE_KEYS, 'or')}."
-        )
-    if "packet_size" in table and "link_rate" not in table:
-        raise InputError(f"{where}: packet_size goes with link_rate, which is missing.")
-    servers = table.get("servers", 1)
-    if "service_times" in table and servers != 1:
-        raise InputError(
-            f"{where}: service_times already says how the whole station speeds up. Remove servers."
-        )
-    schedule = servers if isinstance(servers, Schedule) else None
-    if schedule:
-        servers = max(count for _, count in schedule.steps)
-    if servers == INFINITE:
-        if key := next((key for key in _NEEDS_A_QUEUE if key in table), None):
-            raise InputError(f"{where}: {key} cannot be used at a pure delay. Remove one of them.")
-    elif table.get("capacity", servers) < servers:
-        raise InputError(f"{where}: capacity counts those in service, so make it at least servers.")
-    return Station(
-        None if servers == INFINITE else servers,
-        table.get("discipline", Discipline.FIFO),
-        table.get("link_rate"),
-        table.get("propagation", ZERO),
-        _ends(table, name, where),
-        table.get("capacity"),
-        _built(table["vacation"], f"{where}: vacation") if "vacation" in table else None,
-        schedule,
-        _usual_time(table, model.top.get("packet_size")),
-    )
-
-
-def _usual_time(table: Table, packet_size: Fraction | None) -> Fraction | None:
-    plain = {key: value for key, value in table.items() if isinstance(value, Fraction)}
-    size = plain.get("packet_size", packet_size)
-    if size and "link_rate" in plain:
-        return size / plain["link_rate"]
-    return 1 / plain["service_rate"] if "service_rate" in plain else plain.get("service_time")
-
-
-def _ends(table: Table, name: str, where: str) -> tuple[str, str] | None:
-    if ("from" in table) != ("to" in table):
-        raise InputError(f"{where}: from and to go together. Give both.")
-    if "from" in table:
-        return table["from"], table["to"]
-    start, _, end = name.partition("-")
-    return (start, end) if start and end and "-" not in end else None
-
-
-def _built(written: Any, where: str) -> Distribution:
-    try:
-        distribution: Distribution = written.build()
-    except InputError as error:
-        raise type(error)(f"{where}: {error}", error.figures) from None
-    return distribution
-
-
 def _views(model: ModelFile) -> Iterator[ClassView]:
+    called = dict.fromkeys(name for table in model.stations.values() for name in callees(table))
     if not model.classes:
-        yield ClassView(model, ONLY_CLASS, model.top, model.stations)
+        yield ClassView(model, ONLY_CLASS, model.top, model.stations, called.keys())
     within_reach = {
-        name: _on_paths(table) or model.stations for name, table in model.classes.items()
+        name: [*path, *called] if (path := _on_paths(table)) else model.stations
+        for name, table in model.classes.items()
     }
     pairs = sum(map(len, within_reach.values()))
     PAIRS.check(pairs, f"Merge classes in {model.origin}, or give each a path.")
     for name, table in model.classes.items():
         known = (station for station in within_reach[name] if station in model.stations)
-        stations = {station: _for_class(model.stations[station], name) for station in known}
-        yield ClassView(model, name, table, stations)
+        stations = {at: _for_class(model.stations[at], name, at in called) for at in known}
+        yield ClassView(model, name, table, stations, called.keys())
 
 
 def _on_paths(table: Table) -> list[str]:
@@ -136,9 +85,9 @@ def _on_paths(table: Table) -> list[str]:
     return [stop for paths in listed for _, path in paths.choices for stop in path]
 
 
-def _for_class(table: Table, name: str) -> Table:
+def _for_class(table: Table, name: str, is_called: bool) -> Table:
     visits = table.get("visits")
-    if isinstance(visits, ByClass) and name not in visits:
+    if isinstance(visits, ByClass) and name not in visits and not is_called:
         return {}
     return {
         key: value[name] if isinstance(value, ByClass) else value
@@ -151,7 +100,7 @@ def _source(view: ClassView, table: Table, station: str | None) -> list[Source]:
     if all(key in table for key in ARRIVAL_KEYS):
         raise view.error("arrival_rate and arrivals are both given. Keep one.", station)
     if "arrivals" in table:
-        gaps = _built(table["arrivals"], str(view.error("arrivals", station)))
+        gaps = built(table["arrivals"], str(view.error("arrivals", station)))
         if not gaps.mean:
             raise view.error("arrivals needs a mean above zero.", station)
         return [Source(1 / gaps.mean, station, gaps)]
@@ -188,9 +137,13 @@ def _job_class(view: ClassView, opened: bool) -> JobClass:
                 f"{key} is for a closed network and arrival_rate for an open one. Keep one."
             )
     closed = "population" in table or not (sources or opened or _has_exit(view))
+    graph = {name: callees(values) for name, values in view.stations.items()}
+    check_graph(graph, view.place())
     routing = itinerary(view, at_stations, closed)
+    entered = dict.fromkeys(_visited_stations(routing))
+    only_called = _only_called(view, graph, list(entered))
     return JobClass(
-        {name: _service(view, name) for name in _visited_stations(routing)},
+        {name: _service(view, name) for name in (*entered, *only_called)},
         routing,
         sources,
         table.get("population"),
@@ -199,8 +152,29 @@ def _job_class(view: ClassView, opened: bool) -> JobClass:
     )
 
 
+def _only_called(view: ClassView, graph: dict[str, list[str]], entered: list[str]) -> list[str]:
+    """The stations that a class reaches by calls alone."""
+    reached = reachable(entered, graph)
+    for name in (name for name in view.stations if name in reached):
+        for call in view.stations[name].get("calls", ()):
+            view.require_served(call.to, "calls", name)
+            if call.client.cancel and not call.client.timeout:
+                raise view.error(f"cancel needs a timeout, in the call to {call.to}.", name)
+    reached -= set(entered)
+    names = [name for name in view.stations if name in reached]
+    view._replace(stations={name: view.stations[name] for name in names}).refuse(
+        ("demand",), "calls decide the visits, so give only the time of one visit"
+    )
+    return names
+
+
 def _has_exit(view: ClassView) -> bool:
-    routes = [table.get("routes", {}) for name, table in view.stations.items() if view.serves(name)]
+    routed = {to for table in view.stations.values() for to in table.get("routes", ())}
+    routes = [
+        table.get("routes", {})
+        for name, table in view.stations.items()
+        if view.may_enter(name) or (view.serves(name) and name in routed)
+    ]
     return any(sum(targets.values()) < 1 - SUM_TOLERANCE for targets in routes)
 
 
@@ -217,7 +191,7 @@ def _service(view: ClassView, station: str) -> Service:
         raise view.error(f"{way} and {others[0]} both give the service time. Keep one.", station)
     value = table[way]
     if way == "service":
-        distribution = _built(value, str(view.error("service", station)))
+        distribution = built(value, str(view.error("service", station)))
         service = Service(distribution.mean, distribution)
     elif way == "service_times":
         service = Service(value[0], by_number=value)
@@ -231,9 +205,11 @@ def _service(view: ClassView, station: str) -> Service:
         service = Service(value / table.get("visits", 1))
     else:
         service = Service(1 / value if way == "service_rate" else value)
+    if "calls" in table:
+        service = service._replace(calls=table["calls"].stages)
     if "patience" not in table:
         return service
-    patience = _built(table["patience"], str(view.error("patience", station)))
+    patience = built(table["patience"], str(view.error("patience", station)))
     return service._replace(patience=patience)
 
 
@@ -246,6 +222,17 @@ def _refuse_unused(model: ModelFile, classes: dict[str, JobClass]) -> None:
     sized = any("packet_size" in table for table in (model.top, *model.classes.values()))
     if sized and not any("link_rate" in table for table in model.stations.values()):
         raise InputError(f"{model.origin}: packet_size goes with a station's link_rate. Add one.")
+    entered = {name for routing in routings for name in _visited_stations(routing)}
+    for name, table in model.stations.items():
+        if (
+            "routes" in table
+            and name not in entered
+            and any(name in each.services for each in classes.values())
+        ):
+            raise InputError(
+                f"{model.origin}, station {name}: only calls lead here, and a call does not follow "
+                "routes. Use calls in place of its routes."
+            )
     used = {station for each in classes.values() for station in each.services}
     if not routed or len(used) == len(model.stations):
         return
@@ -253,7 +240,7 @@ def _refuse_unused(model: ModelFile, classes: dict[str, JobClass]) -> None:
     for name, table in model.stations.items():
         routes = table.get("routes", {})
         tables = routes.values() if isinstance(routes, ByClass) else [routes]
-        links[name] = [target for each in tables for target in each]
+        links[name] = [*(target for each in tables for target in each), *callees(table)]
     reached = reachable(used, links)
     if unused := [name for name in model.stations if name not in reached]:
         raise InputError(

@@ -13,12 +13,13 @@ from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Option
 from qcalc.core.units import Units
-from qcalc.networks.measures import PATH, PROPAGATION
+from qcalc.files.networks.calls import CallsKind
+from qcalc.files.networks.values import checked_name, items
+from qcalc.networks.measures import CORES, PATH, PROPAGATION
 from qcalc.networks.model import ONE, ZERO, Paths, Schedule
+from qcalc.networks.replica_options import BALANCER, REPLICAS
 
 POPULATION = Limit("jobs in a closed class of a network", 10**12)
-LIST_LENGTH = Limit("items in one list in a model file", 100_000)
-NAME_LENGTH = Limit("characters in the name of a station, class or node", 200)
 
 INFINITE = "infinite"
 SUM_TOLERANCE = Fraction(1, 10**9)
@@ -26,33 +27,16 @@ SUM_TOLERANCE = Fraction(1, 10**9)
 
 SERVICE_KEYS = ("service_time", "service_rate", "service", "demand", "service_times", "link_rate")
 ARRIVAL_KEYS = ("arrival_rate", "arrivals")
-BY_CLASS = {*SERVICE_KEYS, *ARRIVAL_KEYS, "visits", "routes", "packet_size", "patience"} - {
-    "link_rate"
-}
+BY_CLASS = {*SERVICE_KEYS, *ARRIVAL_KEYS, "visits", "routes", "packet_size", "patience", "calls"}
+BY_CLASS -= {"link_rate"}
 
 
 class ByClass(dict[str, Any]):
     """A station's value that differs from class to class."""
 
 
-def checked_name(name: object, where: str) -> str:
-    if isinstance(name, bool) or not isinstance(name, str | int) or not str(name).strip():
-        raise InputError(f"{where}: {quote(name)} is not a name. Write some text, in quotes.")
-    NAME_LENGTH.check(len(str(name)), f"Shorten it in {where}.")
-    if any("\ud800" <= letter <= "\udfff" for letter in str(name)):
-        raise InputError(f"{where}: {quote(name)} holds half of a Unicode character. Retype it.")
-    return str(name)
-
-
-def _items(raw: object, where: str, example: str) -> list[Any]:
-    if not isinstance(raw, list) or not raw:
-        raise InputError(f"{where} takes a list, such as {example}, not {quote(raw)}.")
-    LIST_LENGTH.check(len(raw), f"Shorten {where}.")
-    return raw
-
-
 def _schedule(raw: object, each: Kind[Any], units: Units, where: str, example: str) -> Schedule:
-    pairs = _items(raw, where, example)
+    pairs = items(raw, where, example)
     if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         raise InputError(f"{where}: a schedule is pairs of a start time and a value: {example}.")
     steps = tuple(
@@ -87,7 +71,7 @@ class _ArrivalRateKind(Numeric[Any]):
 
 class _ServiceTimesKind(Kind[tuple[Fraction, ...]]):
     def read(self, raw: object, units: Units, where: str) -> tuple[Fraction, ...]:
-        times = _items(raw, where, '["80ms", "60ms"]')
+        times = items(raw, where, '["80ms", "60ms"]')
         return tuple(kinds.POSITIVE_TIME.read(time, units, where) for time in times)
 
 
@@ -107,7 +91,7 @@ class _RoutesKind(Kind[dict[str, Fraction]]):
 
 
 def _path(raw: object, where: str) -> tuple[str, ...]:
-    return tuple(checked_name(name, where) for name in _items(raw, where, '["a-b", "b-c"]'))
+    return tuple(checked_name(name, where) for name in items(raw, where, '["a-b", "b-c"]'))
 
 
 class _PathKind(Kind[Paths]):
@@ -118,7 +102,7 @@ class _PathKind(Kind[Paths]):
 class _SplitsKind(Kind[Paths]):
     def read(self, raw: object, units: Units, where: str) -> Paths:
         example = '[{ share = 0.6, path = ["a-c"] }, { share = 0.4, path = ["a-b", "b-c"] }]'
-        splits = _items(raw, where, example)
+        splits = items(raw, where, example)
         if not all(isinstance(split, dict) and set(split) == {"share", "path"} for split in splits):
             raise InputError(f"{where}: each has a share and a path, and nothing else: {example}.")
         shares = [kinds.FRACTION.read(split["share"], units, where) for split in splits]
@@ -198,5 +182,10 @@ def vocabulary(distribution: Kind[Any]) -> Vocabulary:
         Option(measures.CAPACITY, kinds.whole(1, limits.CAPACITY), planner_wants="least"),
         Option(measures.group("patience", "Patience"), distribution),
         Option(measures.VACATION, distribution),
+        Option(measures.text("calls", "Calls"), CallsKind()),
+        Option(measures.text("hold", "Hold"), kinds.FLAG),
+        REPLICAS,
+        BALANCER,
+        Option(CORES, kinds.whole(1, limits.SERVERS), planner_wants="least"),
     )
     return Vocabulary(_keys(*of_a_class), _keys(*of_a_class, priority), _keys(*of_a_station))

@@ -15,6 +15,7 @@ from qcalc.core.units import Units
 from qcalc.files import documents
 from qcalc.files.networks import keys as model_keys
 from qcalc.files.networks.keys import ARRIVAL_KEYS, BY_CLASS, SERVICE_KEYS, ByClass, Vocabulary
+from qcalc.files.networks.values import checked_name
 from qcalc.files.text import display_name, read_text
 
 STATIONS = Limit("stations in a network", 100_000)
@@ -22,7 +23,7 @@ CLASSES = Limit("classes in a network", 10_000)
 
 Table = Mapping[str, Any]
 _SECTIONS = ("stations", "classes")
-_DEFAULTS = {"servers": 1, "visits": 1}
+_DEFAULTS = {"servers": 1, "visits": 1, "replicas": 1}
 _PLAIN_TIMES = ("service_time", "service_rate", "demand", "link_rate")
 
 
@@ -249,7 +250,7 @@ def _named_tables(document: Table, section: str, limit: Limit, origin: str) -> M
         )
     limit.check(len(tables), f"Merge or drop some in {origin}.")
     for name in tables:
-        model_keys.checked_name(name, f"{origin}, {section}")
+        checked_name(name, f"{origin}, {section}")
     return tables
 
 

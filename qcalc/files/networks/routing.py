@@ -1,6 +1,6 @@
 """The routing of one class of a model file: by visit counts, by routes or along paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,22 +15,34 @@ _FLOAT_TOLERANCE = Fraction(1, 10**14)
 
 
 class ClassView(NamedTuple):
-    """A model file as one class sees it: its own keys, and each station's values for it."""
+    """A model file as one class sees it: its own keys, and each station's values for it.
+
+    The `called` stations are those that any class calls. A job goes to one by itself only if the
+    file says so.
+    """
 
     model: ModelFile
     name: str
     table: Table
     stations: Mapping[str, Table]
+    called: Set[str]
 
-    def error(self, problem: str, station: str | None = None) -> InputError:
+    def place(self, station: str | None = None) -> str:
         place = [self.model.origin]
         place += [f"station {station}"] if station else []
         place += [f"class {self.name}"] if self.model.classes else []
-        return InputError(f"{', '.join(place)}: {problem}")
+        return ", ".join(place)
+
+    def error(self, problem: str, station: str | None = None) -> InputError:
+        return InputError(f"{self.place(station)}: {problem}")
 
     def serves(self, station: str) -> bool:
         table = self.stations.get(station, {})
         return any(key in table for key in SERVICE_KEYS)
+
+    def may_enter(self, station: str) -> bool:
+        """Whether jobs go to a station when nothing says that they do."""
+        return self.serves(station) and station not in self.called
 
     def require_served(self, target: str, key: str, station: str | None = None) -> None:
         """Refuse a key that sends the class to a station that cannot serve it."""
@@ -67,7 +79,7 @@ def itinerary(view: ClassView, sources: Sequence[Source], closed: bool) -> Visit
 def _visits(view: ClassView) -> Visits:
     counts = {}
     for name, table in view.stations.items():
-        if view.serves(name):
+        if view.may_enter(name) or (view.serves(name) and "visits" in table):
             counts[name] = Fraction(table.get("visits", table.get("demand") != 0))
     counts = {name: count for name, count in counts.items() if count}
     if not counts:
@@ -123,7 +135,7 @@ def _routes(view: ClassView, sources: Sequence[Source], closed: bool) -> Routes:
 
 def _entries(view: ClassView, sources: Sequence[Source]) -> dict[str, Fraction]:
     if not sources:
-        first = next((name for name in view.stations if view.serves(name)), None)
+        first = next((name for name in view.stations if view.may_enter(name)), None)
         reference = view.table.get("reference", view.model.top.get("reference", first))
         if reference is None:
             raise view.error("no station has a service time for it. Give one a service_time.")

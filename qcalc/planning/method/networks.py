@@ -29,11 +29,17 @@ from qcalc.planning.method.choice import (
 )
 from qcalc.simulation.model.scenario import Scenario
 
-_HEADLINE = (measures.BLOCKING, measures.ABANDONMENT, measures.MEAN_RESPONSE, measures.THROUGHPUT)
+_HEADLINE = (
+    measures.FAILURE,
+    measures.BLOCKING,
+    measures.ABANDONMENT,
+    measures.MEAN_RESPONSE,
+    measures.THROUGHPUT,
+)
 
 
 class NetworkExtras(NamedTuple):
-    """What only the formulas can add: a state's chance, a quickest route and a diagram."""
+    """A state's chance and a quickest route, which only the formulas give, and a diagram."""
 
     state: Mapping[str, int] | None = None
     route_ends: tuple[str, str] | None = None
@@ -117,10 +123,21 @@ def _with_state_and_route(
     return result
 
 
-def _with_diagram(result: Result, solution: NetworkSolution, language: str) -> Result:
+def _simulate(scenario: Scenario, request: RunRequest, extras: Extras, **options: Any) -> Result:
+    from qcalc.planning.method.call_storms import storm_warnings
+    from qcalc.planning.method.simulation import simulate
+
+    result = simulate(scenario, request, extras, **options)
+    if result.outcome.exit_status or (request.aim.searching and not request.aim.strict):
+        return result
+    storms = storm_warnings(scenario, result, request.settings.seed)
+    return result.replace(warnings=[*storms, *result.warnings])
+
+
+def _with_diagram(result: Result, network: Network, language: str) -> Result:
     utilizations = {name: row[measures.UTILIZATION] for name, row in result[STATIONS].items()}
     mark = "≈" if result.is_approximate(measures.UTILIZATION) else ""
-    text = diagrams.draw(solution.loading, utilizations, result[BOTTLENECK], language, mark)
+    text = diagrams.draw(network, utilizations, result[BOTTLENECK], language, mark)
     return result.replace(values={**result.values, DIAGRAM: text}).reworded(
         document=Document(language, text)
     )
@@ -135,7 +152,7 @@ def answer(network: Network, extras: Extras, asked: NetworkExtras, request: RunR
         solution = words.solved(network, Method.AUTO if forced else request.method, aim.fractions)
     except (NoFormulaError, LimitError, NoAnswerError) as error:
         formula = without_formula(error, request)
-        for name, value in zip(("state", "from", "diagram"), asked, strict=True):
+        for name, value in (("state", asked.state), ("from", asked.route_ends)):
             if value is not None:
                 raise InputError(f"`{name}` cannot be used here: {formula.lacking}") from None
     else:
@@ -152,13 +169,11 @@ def answer(network: Network, extras: Extras, asked: NetworkExtras, request: RunR
         return _with_network_words(result, known, network)
 
     def simulated() -> Result:
-        from qcalc.planning.method.simulation import simulate
-
         scenario = Scenario(network, words.title(network))
-        return simulate(scenario, request, extras, headline=headline, known=known, present=present)
+        return _simulate(scenario, request, extras, headline=headline, known=known, present=present)
 
     result = choose(request, formula, headline, simulated)
-    return _with_diagram(result, solution, asked.diagram) if solution and asked.diagram else result
+    return _with_diagram(result, network, asked.diagram) if asked.diagram else result
 
 
 def _total_wait(rows: Iterable[Any]) -> float | None:
@@ -183,9 +198,7 @@ def _with_total_waits(result: Result) -> Result:
 
 def simulated_beside_formula(scenario: Scenario, extras: Extras, request: RunRequest) -> Result:
     """A simulation, with the analytic value beside each estimate that has one."""
-    from qcalc.planning.method.simulation import simulate
-
     beside = None
     with suppress(QcalcError):  # There is no formula, or none within the limits.
         beside = _with_total_waits(words.analyse(scenario.network))
-    return simulate(scenario, request, extras, beside=beside)
+    return _simulate(scenario, request, extras, beside=beside)

@@ -14,6 +14,7 @@ from qcalc.core.result import Result, Words
 from qcalc.core.working import Step, Working, steps
 from qcalc.models.queues.station import KendallStation
 from qcalc.models.queues.station_words import ON_TIME
+from qcalc.networks.measures import RETRIES
 from qcalc.networks.replicas import Balancer
 from qcalc.planning.method.merging import merged
 from qcalc.planning.method.stations import with_assumptions
@@ -29,7 +30,6 @@ from qcalc.simulation.measures import MEAN_ATTEMPTS
 
 WORKERS = Measure("workers", "Workers", "c", Dimension.COUNT)
 FAN_OUT = Measure("fan_out", "Fan-out", "k", Dimension.COUNT)
-RETRIES = Measure("retries", "Retries", "r", Dimension.COUNT)
 
 _TITLE = "Fleet"
 _SPLIT_RATE = Measure("replica_rate", "Arrival rate at one replica", "λ1", Dimension.RATE)

@@ -8,6 +8,7 @@ from qcalc.models.queues.station import KendallStation
 from qcalc.planning.services.fleet import Fleet, scenario
 from qcalc.simulation.measures import MEAN_ATTEMPTS
 from qcalc.simulation.run import stall
+from qcalc.simulation.run.stall import Stall
 
 _COLLAPSED_FROM = 0.1  # The share of the requests that fail.
 _REMEDY = "Add `replicas` or lower `retries`, until storm_utilization is under 100%."
@@ -35,8 +36,8 @@ def storm_warnings(
 
     def recovers(cancel: bool) -> bool | None:
         tried = fleet._replace(client=client._replace(cancel=cancel))
-        model = scenario(traffic, tried, timed)
-        return stall.recovers(model, client, float(traffic.arrival_rate), attempts, seed)
+        trial = Stall(0, client, float(traffic.arrival_rate), client.fan_out * (1 + client.retries))
+        return stall.recovers(scenario(traffic, tried, timed), trial, result[FAILURE] or 0, seed)
 
     if recovered := recovers(client.cancel):
         return []

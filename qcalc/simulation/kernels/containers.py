@@ -48,7 +48,9 @@ def cancel(control: Any, events: Records, actors: Records, who: int) -> None:
 @part
 def wake(control: Any, actors: Records, who: int) -> None:
     """Give an actor an event at this instant. Such events run in order, before the calendar's."""
-    actors[who].next_ready = NONE
+    if actors[who].ready:
+        return
+    actors[who].ready, actors[who].next_ready = 1, NONE
     if control.first_ready == NONE:
         control.first_ready = who
     else:

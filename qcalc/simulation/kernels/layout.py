@@ -2,7 +2,8 @@
 
 A station is one or more replicas behind a balancer. A replica has servers and waiting lines. A job
 follows a graph of steps, each of which is either a visit to a station or a call. A call starts
-child jobs and waits for them.
+child jobs and waits for them. A visit may have a body: steps that one child job takes after the
+service, while the job keeps its place at the station.
 """
 
 from typing import Any, NamedTuple, TypeAlias, cast
@@ -33,23 +34,26 @@ REACHED, OUT_OF_DRAWS, OUT_OF_MEMORY, PAUSED = range(4)
 
 # The columns of a tally of customers: the ways that one can leave, and then sums over them all.
 # Those who are TIMED_OUT or BLOCKED have no wait and no response. Only calls have ATTEMPTS.
+# UNHINDERED is the part of a visit's WORK that was not spent waiting for a core or another station.
 SERVED, ABANDONED, STRANDED, TIMED_OUT, BLOCKED = range(5)
-DELAYED, STARTED_WITHIN, WAIT, RESPONSE, STAY, WORK, ATTEMPTS, ON_TIME = range(5, 13)
-TALLY_COLUMNS = 13
+DELAYED, STARTED_WITHIN, WAIT, RESPONSE, STAY, WORK, ATTEMPTS, ON_TIME, UNHINDERED = range(5, 14)
+TALLY_COLUMNS = 14
 
 # The outcomes of an event that do not end its job: the job takes its next step, or it waits.
 CONTINUES, WAITS_FOR_EVENT = -1, -2
 
 # The columns of a tally of time: its length, five integrals over it, and two counts within it.
 ELAPSED, PRESENT, SQUARED, EMPTY, BUSY, STAFFED, COMPLETED, SURPLUS, AT_LEAST = range(9)
-AREA_COLUMNS = 9
+# Two more integrals: the busy cores, and the jobs that wait for their calls without a server.
+COMPUTING, DETACHED = range(9, 11)
+AREA_COLUMNS = 11
 
 # The two histograms of each class.
 WAITS, RESPONSES = range(2)
 
 # An actor's state, which says what its next event is. The first two start a trip. A job is
-# TRAVELLING between two steps, and CALLING while it waits for its children.
-ARRIVING, THINKING, QUEUING, SERVING, TRAVELLING, CALLING, ON_VACATION, TIMER = range(8)
+# TRAVELLING between two steps. It waits for its children while CALLING, or IN_BODY at a station.
+ARRIVING, THINKING, QUEUING, SERVING, TRAVELLING, CALLING, ON_VACATION, TIMER, IN_BODY = range(9)
 
 # How a balancer chooses. A station with one queue has NONE.
 RANDOM, ROUND_ROBIN, LEAST_CONNECTIONS, TWO_CHOICES = range(4)
@@ -82,19 +86,21 @@ STATION = _record(
     "changed",
     "servers capacity lifo sharing virtual_time preemptive unequal shut_down vacation_stream "
     "levels first_speed speeds balancer balancer_stream first_replica replicas turn at_most_row "
-    "present busy admitted",
+    "present busy admitted cores computing detached",
 )
 """The settings of each of a station's replicas, its balancer, and its totals.
 
 `replicas` counts those that take new jobs. A station runs in `virtual_time` if its speed depends on
 the number present. At an `unequal` one, each server has its own speed. One that is `shut_down` will
-never have a server again.
+never have a server again. The jobs in service at a replica share its `cores`, unless that is 0.
 """
 
 REPLICA = _record(
-    "changed virtual attention", "station first_line present active away busy root timer rank"
+    "changed virtual attention",
+    "station first_line present active held away busy computing root timer rank",
 )
-"""`active` jobs are in service, on `busy` servers, and `away` servers are on vacation.
+"""`active` jobs are in service, and `held` servers wait for a job's body. Together they make the
+`busy` servers. `away` servers are on vacation.
 
 Its lines are one of waiting jobs for each priority level, one of jobs in service for each level,
 and, for each unequal server, one that holds its job.
@@ -106,10 +112,13 @@ server time given to each (`attention`). `root` is the job that will end first, 
 STEP = _record(
     "mean visits propagation timeout backoff",
     "station level service_stream patience_stream visits_stream route_stream first_route routes "
-    "callee fan_out retries cancel counted",
+    "callee fan_out retries cancel counted "
+    "forks body holds",
 )
 """A visit to a station, or a call whose children start at the step `callee`.
 
+A call that `forks` starts each child at a different step: those of the routes from `callee` on. A
+visit's `body` is the step at which its child starts. It keeps its server meanwhile if it `holds`.
 A job that starts at a `counted` step is part of the number present in the system.
 """
 
@@ -119,15 +128,16 @@ LINE = _record("", "head tail")
 EVENT = _record("time", "actor")
 
 ACTOR = _record(
-    "due size entered since work remaining wait lead total_wait total_lead total_stay total_work",
+    "due size entered since work remaining wait lead unhindered total_wait total_lead total_stay total_work",
     "position source step replica slot visits_left server next previous above next_ready "
     "parent first_child next_sibling previous_sibling attempts",
-    "state begun counted cancelled answer",
+    "state begun counted cancelled answer ready",
 )
 """Anything with at most one pending event: a job, a source, a vacation or a replica's timer.
 
 `lead` is the wait before service first began, which preemption does not add to. A child job has no
 `source`, and loses its `parent` when the attempt is over. `answer` is the outcome of an attempt.
+An actor that is `ready` has an event at this instant.
 """
 
 

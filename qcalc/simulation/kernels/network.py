@@ -69,7 +69,7 @@ def _end_job(state: State, who: int, outcome: int, calls: Feature) -> None:
     change_present(control, state.occupancy, -job.counted)
     if calls is not None and job.source == NONE:
         if job.parent != NONE:
-            answer_parent(control, state.actors, job, outcome)
+            answer_parent(state, job, outcome)
         release(control, state.actors, who)
         return
     source = state.sources[job.source]
@@ -154,7 +154,7 @@ def _handle(
     elif kind != TRAVELLING:
         if special is not None and kind == TIMER:
             who = state.replicas[actors[who].replica].root
-        outcome = end_visit(state, who, special, balanced)
+        outcome = end_visit(state, who, special, balanced, calls)
     return who, outcome
 
 
@@ -209,7 +209,8 @@ def run_network(
     """Run until the control says to stop, or more draws or memory are needed.
 
     The arrays are those of a State; they come singly because Numba then finds the kernel faster.
-    A model is `special` if it has virtual time, preemption, unequal servers or vacations.
+    A model is `special` if it has virtual time, preemption, unequal servers, vacations or an
+    asynchronous caller.
     """
     state = State(
         controls, stations, replicas, order, at_most, steps, sources, routes, speeds, lines,
@@ -225,7 +226,7 @@ def run_network(
             control.dispatched += 1
         elif control.first_ready != NONE:
             who = control.first_ready
-            control.first_ready = actors[who].next_ready
+            control.first_ready, actors[who].ready = actors[who].next_ready, 0
         elif is_done(control):
             break
         elif not control.events or events[0].time >= control.horizon:

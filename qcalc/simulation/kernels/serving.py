@@ -1,7 +1,7 @@
 """What happens inside a replica: every way of serving is here.
 
-Processor sharing and load-dependent speeds run in virtual time (Parekh and Gallager, 1993): jobs
-end in the order of the virtual time at which they started, plus their work.
+Processor sharing, shared cores and load-dependent speeds run in virtual time (Parekh and Gallager,
+1993): jobs end in the order of the virtual time at which they started, plus their work.
 """
 
 import math
@@ -19,6 +19,8 @@ from qcalc.simulation.kernels.containers import (
 )
 from qcalc.simulation.kernels.layout import (
     BUSY,
+    COMPUTING,
+    DETACHED,
     EMPTY,
     NONE,
     ON_VACATION,
@@ -38,9 +40,9 @@ from qcalc.simulation.kernels.layout import (
 
 @part
 def _share(station: Any, replica: Any) -> float:
-    """How much of a server each job in service has."""
-    crowded = station.sharing and replica.active > station.servers
-    share: float = station.servers / replica.active if crowded else 1.0
+    """How much of a server, or of a core, each job in service has."""
+    shared = station.servers if station.sharing else station.cores or replica.active
+    share: float = shared / replica.active if replica.active > shared else 1.0
     return share
 
 
@@ -62,6 +64,9 @@ def catch_up(
     areas[row, EMPTY] += span * (station.present == 0)
     areas[row, BUSY] += span * station.busy
     areas[row, STAFFED] += span * max(station.busy, station.servers * station.replicas)
+    if special is not None:
+        areas[row, COMPUTING] += span * station.computing
+        areas[row, DETACHED] += span * station.detached
     if special is not None and station.virtual_time:
         span, replica.changed = now - replica.changed, now
         if replica.active:
@@ -131,7 +136,8 @@ def end_service(state: State, station: Any, replica: Any, who: int, special: Fea
     if special is not None and station.virtual_time:
         remove_from_heap(replica, actors, who)
         job.work = replica.attention - job.since
-        if station.sharing and now - job.entered - job.work > now * ROUNDING:
+        is_shared = station.sharing or station.cores
+        if is_shared and now - job.entered - job.work > now * ROUNDING:
             job.wait = now - job.entered - job.work
     elif special is not None and station.preemptive:
         level = state.steps[job.step].level
@@ -174,18 +180,23 @@ def dispatch(state: State, index: int, special: Feature) -> None:
         if who == NONE:
             level += 1
             continue
-        full = replica.active + replica.away == station.servers
-        if special is not None and station.preemptive and full:
+        usable = station.servers - replica.away - replica.held
+        if special is not None and station.preemptive and replica.active == usable:
             _preempt(state, station, replica, level)
-        if station.sharing or replica.active + replica.away < station.servers:
+        if station.sharing or replica.active < usable:
             _start(state, station, replica, level, special)
         elif station.shut_down and actors[who].position == NONE:
             schedule(control, state.events, actors, who, control.now)
         else:
             break
-    busy = min(replica.active, station.servers) if station.sharing else replica.active
+    busy = (
+        min(replica.active, station.servers) if station.sharing else replica.active + replica.held
+    )
     station.busy += busy - replica.busy
     replica.busy = busy
+    if special is not None and station.cores:
+        station.computing += min(replica.active, station.cores) - replica.computing
+        replica.computing = min(replica.active, station.cores)
     if special is not None and station.vacation_stream != NONE:
         _start_vacations(state, station, index)
     if special is not None and station.virtual_time:

@@ -1,9 +1,11 @@
-"""A job's visit to a station: entering a replica, and leaving it."""
+"""A job's visit to a station: entering a replica, making its calls, and leaving."""
 
 import math
+from typing import Any
 
 from qcalc.simulation.kernels.balancing import choose, keep_sorted
-from qcalc.simulation.kernels.compiling import part
+from qcalc.simulation.kernels.calls import drop_children, start_child
+from qcalc.simulation.kernels.compiling import inlined, part
 from qcalc.simulation.kernels.containers import draw, join, leave, schedule
 from qcalc.simulation.kernels.layout import (
     ABANDONED,
@@ -11,6 +13,7 @@ from qcalc.simulation.kernels.layout import (
     COMPLETED,
     CONTINUES,
     DOWN,
+    IN_BODY,
     JUST_AFTER,
     LEAST_CONNECTIONS,
     NONE,
@@ -20,6 +23,7 @@ from qcalc.simulation.kernels.layout import (
     SURPLUS,
     TIMED_OUT,
     TRAVELLING,
+    UNHINDERED,
     UP,
     WAITS_FOR_EVENT,
     ZERO,
@@ -68,31 +72,66 @@ def begin_visit(state: State, who: int, special: Feature, balanced: Feature) -> 
 
 
 @part
-def end_visit(state: State, who: int, special: Feature, balanced: Feature) -> int:
-    """A job leaves a replica: served, out of patience or cancelled. Returns the outcome."""
+def _count_in_body(step: Any, station: Any, replica: Any, change: int) -> None:
+    if step.holds:
+        replica.held += change
+    else:
+        station.detached += change
+
+
+@inlined
+def _begin_body(state: State, station: Any, replica: Any, who: int) -> None:
+    """A job that has had its own service starts its calls."""
+    control, job = state.control[0], state.actors[who]
+    step = state.steps[job.step]
+    _count_in_body(step, station, replica, UP)
+    job.state, job.answer, job.since, job.first_child = IN_BODY, NONE, control.now, NONE
+    start_child(state, who, step.body)
+    control.to_dispatch = job.replica
+
+
+@part
+def end_visit(state: State, who: int, special: Feature, balanced: Feature, calls: Feature) -> int:
+    """A job's wait, service or body ends. Unless a body follows, it leaves. Returns the outcome."""
     control, actors = state.control[0], state.actors
     job, now = actors[who], control.now
     step, replica = state.steps[job.step], state.replicas[job.replica]
     station = state.stations[step.station]
     catch_up(station, replica, state.areas, state.speeds, now, special)
+    in_body, unhindered, call_failed = 0.0, 0.0, False
     if job.state == QUEUING:
         leave(state.lines[replica.first_line + step.level], actors, who)
         outcome = STRANDED if job.begun or step.patience_stream == NONE else ABANDONED
         wait, work = now - job.entered, 0.0
+    elif calls is not None and job.state == IN_BODY:
+        _count_in_body(step, station, replica, DOWN)
+        drop_children(control, actors, job, job.cancelled)
+        outcome, wait, work = job.answer, job.wait, job.work
+        in_body, call_failed = now - job.since, outcome != SERVED
+        unhindered = job.unhindered * step.holds
     else:
         outcome = end_service(state, station, replica, who, special)
         wait, work = job.wait, job.work
+        if calls is not None and step.body != NONE and outcome == SERVED and not job.cancelled:
+            _begin_body(state, station, replica, who)
+            return WAITS_FOR_EVENT
+    stay, busy = wait + work + in_body, work + in_body * step.holds
+    if special is not None and station.cores and job.begun:
+        busy += wait - job.lead  # A server is also held while it waits for a core.
     if job.cancelled:
-        outcome, wait, work = TIMED_OUT, now - job.entered, 0.0
+        outcome, wait, stay = TIMED_OUT, now - job.entered, now - job.entered
+        work = busy = unhindered = 0.0
     if balanced is not None and station.balancer == LEAST_CONNECTIONS:
         keep_sorted(state, station, replica, DOWN)
     replica.present -= 1
     station.present -= 1
     state.areas[step.station, COMPLETED] += outcome == SERVED
-    tally(control, state.visits[job.slot, job.step], outcome, job.lead, wait, wait + work, work)
+    row = state.visits[job.slot, job.step]
+    tally(control, row, TIMED_OUT if call_failed else outcome, job.lead, wait, stay, busy)
+    row[UNHINDERED] += work + unhindered
     job.total_wait += wait
     job.total_lead += job.lead
-    job.total_stay += wait + work
+    job.total_stay += stay
     job.total_work += work
     control.to_dispatch, job.replica = job.replica, NONE
     if outcome != SERVED:

@@ -2,7 +2,8 @@
 
 Each class's itinerary becomes a graph of steps. A step is some visits to one station followed by
 a choice of route, so routes, fixed paths and plain visit counts all run alike. A visit with a
-timeout, retries or a fan-out is two steps: a call, and the visit that its children make.
+timeout, retries or a fan-out is two steps: a call, and the visit that its children make. A
+station's calls are the body of each visit to it: a graph of its own, which is built once a class.
 """
 
 import math
@@ -18,7 +19,7 @@ from qcalc.core.limits import Limit
 from qcalc.distributions.base import Distribution, RowOrder
 from qcalc.distributions.discrete import Discrete
 from qcalc.distributions.exponential import Exponential
-from qcalc.networks.model import ONE, ZERO, JobClass, Paths, Service, Station, Visits
+from qcalc.networks.model import ONE, ZERO, Call, JobClass, Paths, Service, Station, Visits
 from qcalc.networks.replicas import Client
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import NONE, Records
@@ -95,10 +96,13 @@ class ModelArrays:
 
     @property
     def is_special(self) -> bool:
-        """Whether any station has virtual time, preemption, unequal servers or vacations."""
+        """Whether any station has virtual time, preemption, unequal servers, vacations, or calls
+        that free the server.
+        """
         stations = self.stations
         flagged = stations["virtual_time"] | stations["preemptive"] | stations["unequal"]
-        return bool(flagged.any() or (stations["vacation_stream"] != NONE).any())
+        detaches = (self.steps["body"] != NONE) & (self.steps["holds"] == 0)
+        return bool(flagged.any() or (stations["vacation_stream"] != NONE).any() or detaches.any())
 
     @property
     def is_balanced(self) -> bool:
@@ -107,7 +111,7 @@ class ModelArrays:
 
     @property
     def has_calls(self) -> bool:
-        return bool((self.steps["callee"] != NONE).any())
+        return bool(((self.steps["callee"] != NONE) | (self.steps["body"] != NONE)).any())
 
     @property
     def is_plain_fifo(self) -> bool:
@@ -164,7 +168,8 @@ class ModelArrays:
             "balancer": getattr(layout, balancer.name) if balancer and queues > 1 else NONE,
             "lifo": station.discipline == Discipline.LIFO,
             "sharing": sharing,
-            "virtual_time": sharing,
+            "virtual_time": sharing or bool(station.cores),
+            "cores": (station.cores or 0) // queues,
             "preemptive": self.scenario.preemptive and not sharing,
             "vacation_stream": self._drawn(key, station.vacation),
             "levels": len(self._ranks),
@@ -174,6 +179,7 @@ class ModelArrays:
     def _add_class(self, group: int, jobs: JobClass) -> None:
         way, trace = jobs.itinerary, self.scenario.trace
         self._first_step = len(self._steps)
+        self._bodies: dict[str, int] = {}
         at: dict[str, int] = {}
         if isinstance(way, Visits):
             start = self._sequence(group, jobs, way.counts.items())
@@ -233,14 +239,20 @@ class ModelArrays:
     def _step(self, group: int, place: int, **fields: Any) -> int:
         STEPS.check(len(self._steps) + 1, "Merge classes or stations.")
         self.places.append((group, place))
-        self._steps.append({"callee": NONE, "visits_stream": NONE, "counted": True, **fields})
+        self._steps.append(
+            {"callee": NONE, "body": NONE, "visits_stream": NONE, "counted": True} | fields
+        )
         return len(self._steps) - 1
 
     def _key(self, use: StreamUse, group: int, step: int) -> tuple[int, ...]:
         return use, group, step - self._first_step
 
-    def _visit(self, group: int, jobs: JobClass, name: str, visits: Fraction) -> int:
-        service, place, step = jobs.services[name], self._numbers[name], len(self._steps)
+    def _visit(
+        self, group: int, jobs: JobClass, name: str, visits: Fraction, client: Client | None = None
+    ) -> int:
+        service, station = jobs.services[name], self.scenario.network.stations[name]
+        client, body = client or service.client, self._body(group, jobs, name)
+        place, step = self._numbers[name], len(self._steps)
         key, trace = self._key(StreamUse.SERVICE, group, step), self.scenario.trace
         if trace and trace.services is not None:
             work = self._stream(Stream(key, recorded=trace.services))
@@ -257,20 +269,52 @@ class ModelArrays:
             place,
             mean=float(service.mean),
             visits=1,
-            propagation=float(self.scenario.network.stations[name].propagation),
-            station=place if service.mean else len(self._numbers),
+            propagation=float(station.propagation),
+            station=place if service.mean or service.calls else len(self._numbers),
+            body=body,
+            holds=station.holds,
             level=self._ranks.index(self._rank(jobs)),
             service_stream=work,
             patience_stream=self._drawn(
                 self._key(StreamUse.PATIENCE, group, step), service.patience
             ),
         )
-        if not service.client.is_direct:
-            step = self._call(group, step, service.client)
+        if not client.is_direct:
+            step = self._call(group, step, client)
         self._steps[step]["visits"] = float(visits)
         if visits.denominator != 1:
             rounding = Stream(self._key(StreamUse.VISITS, group, step))
             self._steps[step]["visits_stream"] = self._stream(rounding)
+        return step
+
+    def _body(self, group: int, jobs: JobClass, name: str) -> int:
+        """The first step of a station's calls, if it makes any."""
+        if name not in self._bodies:
+            first, following = len(self._steps), NONE
+            for stage in reversed(jobs.services[name].calls):
+                if len(stage) == 1:
+                    following = self._call_site(group, jobs, stage[0], following)
+                else:
+                    branches = [self._call_site(group, jobs, call, NONE) for call in stage]
+                    following = self._fork(group, branches, following)
+            for step in self._steps[first:]:
+                step["counted"] = False
+            self._bodies[name] = following
+        return self._bodies[name]
+
+    def _call_site(self, group: int, jobs: JobClass, call: Call, following: int) -> int:
+        step = self._visit(group, jobs, call.to, call.times, call.client)
+        self._route(step, [(ONE, following)])
+        ways = [(call.chance, step), (1 - call.chance, following)]
+        return step if call.chance == 1 else self._branch(group, ways)
+
+    def _fork(self, group: int, branches: list[int], following: int) -> int:
+        fields = {"forks": True, "fan_out": len(branches), "timeout": math.inf, "visits": 1}
+        step = self._step(
+            group, NONE, **fields, callee=len(self._routes), station=len(self._numbers)
+        )
+        self._routes += [{"step": each} for each in branches]
+        self._route(step, [(ONE, following)])
         return step
 
     def _call(self, group: int, callee: int, client: Client) -> int:

@@ -5,15 +5,17 @@ is more than they can do, the backlog keeps growing. This is a retry storm, a ki
 failure (Bronson et al., 2021).
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from qcalc.core.errors import UnstableError
+from qcalc.core.errors import UnstableError, quote
 from qcalc.core.figures import percentage
 from qcalc.networks.model import Network, Service, Station
 from qcalc.networks.routing import traffic
 
 _TIMEOUTS_DEEP = 2
 _BEYOND_CHANCE = 2000  # A backlog of this many tasks will not clear by chance.
+_HOPELESS = 100_000
 
 
 class CollapseDetector:
@@ -44,6 +46,18 @@ class CollapseDetector:
                 f"retries then asked for {percentage(self._storm)} of what the workers can do. Add "
                 "`replicas`, lengthen `timeout` or lower `retries`.",
                 self._storm,
+            )
+
+
+def check_backlogs(network: Network, waiting: Sequence[int]) -> None:
+    """In a network of calls, raise an error if a station's queue is past all hope of clearing."""
+    for name, count in zip(network.stations, waiting, strict=False):
+        if count > _HOPELESS:
+            raise UnstableError(
+                f"Unstable: the queue at {quote(name)} passed {_HOPELESS:,}, as calls held its "
+                "servers or retries multiplied its work. Add servers there or at the stations "
+                "that it calls, or lower the retries.",
+                2.0,
             )
 
 

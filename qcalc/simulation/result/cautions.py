@@ -6,25 +6,38 @@ from collections.abc import Iterator
 from qcalc.core.errors import UnstableError, abridged, quote
 from qcalc.core.figures import counted
 from qcalc.simulation.kernels import layout
+from qcalc.simulation.kernels.layout import Floats
+from qcalc.simulation.model.stability import is_holder, overloaded
 from qcalc.simulation.run.experiment import Batches, Experiment
 from qcalc.simulation.statistics.batch_sums import BatchSums
 from qcalc.simulation.statistics.sample import Sample, arrived
 
 
+def _offered_work(experiment: Experiment, sample: Sample, place: int) -> Floats:
+    """By batch, the server time that open classes asked of a station."""
+    sizing, name = experiment.sizing, list(experiment.sizing.network.stations)[place]
+    if is_holder(sizing, name) and sizing.stations[place].servers:
+        steps = [step for step, (_, at) in enumerate(sizing.arrays.places) if at == place]
+        held: Floats = sample.visits[:, steps, layout.WORK].sum(axis=1)
+        return held
+    offered: Floats = 0 * sample.elapsed + sum(
+        arrived(sample.visits[:, step]) * float((service.by_number or [service.mean])[-1])
+        for step, (group, at) in enumerate(sizing.arrays.places)
+        if at == place and (jobs := sizing.classes[group]).is_open
+        if not (service := jobs.services[name]).patience
+    )
+    return offered
+
+
 def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, sums: BatchSums) -> None:
-    """Refuse a run in which a station is overloaded despite the losses upstream."""
-    sizing, arrays = experiment.sizing, experiment.arrays
+    """Refuse a run in which a station is overloaded, where arithmetic could not tell."""
+    sizing = experiment.sizing
     for place in experiment.doubtful:
         name, station = list(sizing.network.stations.items())[place]
-        work = sum(
-            arrived(sample.visits[:, step]) * float((service.by_number or [service.mean])[-1])
-            for step, (group, at) in enumerate(arrays.places)
-            if at == place and (jobs := sizing.classes[group]).is_open
-            if not (service := jobs.services[name]).patience
-        )
-        load, servers = sample.over_time(work + 0 * sample.elapsed), station.servers or 0
+        load = sample.over_time(_offered_work(experiment, sample, place))
+        servers = station.servers or station.cores or 0
         if (load.value or 0) >= servers:
-            raise sizing.overload(name, load.value or 0)
+            raise overloaded(sizing, name, load.value or 0)
         if load.high is None or load.high >= servers or sums.unfinished:
             raise UnstableError(
                 f"Station {quote(name)} is at or so near overload that this run cannot show it to "

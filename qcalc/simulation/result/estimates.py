@@ -8,12 +8,21 @@ import numpy as np
 from qcalc.core import measures
 from qcalc.core.disciplines import Discipline
 from qcalc.core.extras import Extras
-from qcalc.networks.measures import BOTTLENECK, MEAN_RESIDENCE
+from qcalc.networks.measures import BOTTLENECK, CORES, CPU_UTILIZATION, MEAN_RESIDENCE, REPLICAS
 from qcalc.networks.model import Station
 from qcalc.simulation import measures as names
 from qcalc.simulation.kernels import layout
-from qcalc.simulation.kernels.layout import BUSY, COMPLETED, DELAYED, PRESENT, SERVED, Floats
+from qcalc.simulation.kernels.layout import (
+    BUSY,
+    COMPLETED,
+    COMPUTING,
+    DELAYED,
+    PRESENT,
+    SERVED,
+    Floats,
+)
 from qcalc.simulation.model.run_sizing import RunSizing
+from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.statistics.histogram import Bins
 from qcalc.simulation.statistics.intervals import Estimate
 from qcalc.simulation.statistics.sample import Sample, Tree, admitted, arrived
@@ -34,13 +43,14 @@ class MeasureEstimator:
         self._waits = any(map(sizing.can_wait, sizing.stations))
         self._blocks = any(map(self._can_block, sizing.stations))
         self._impatient = self._waits and any(each.patience for each in sizing.services())
+        self._has_replicas = any(station.replicas > 1 for station in sizing.stations)
+        self._can_fail = sizing.has_calls and any(graph.failing for graph in sizing.graphs)
         self._steps: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for step, (group, place) in enumerate(sizing.arrays.places):
             self._steps[place][group].append(step)
 
     def _can_block(self, station: Station) -> bool:
-        most = self.sizing.population if self.sizing.is_closed else math.inf
-        return (station.capacity or math.inf) < most
+        return (station.capacity or math.inf) < self.sizing.most_jobs * station.queues
 
     def whole(self, sample: Sample, states: Floats) -> Tree:
         tree = self._customers(sample, None) | self._system(sample)
@@ -76,14 +86,20 @@ class MeasureEstimator:
             if possible
         }
 
+    def _failure(self, sample: Sample, tally: Floats) -> Estimate:
+        return sample.estimator.share(arrived(tally) - tally[:, SERVED], arrived(tally))
+
     def _failures(self, sample: Sample, tally: Floats) -> Tree:
         clients, requests = [each.client for each in self.sizing.services()], arrived(tally)
+        if self.sizing.has_calls:
+            return {measures.FAILURE: self._failure(sample, tally) if self._can_fail else _ZERO}
         if not any(client.reports_failure for client in clients):
             return {}
         retries = max(client.retries for client in clients)
-        attempts = sample.estimator.mean(tally[:, layout.ATTEMPTS], requests, retries)
+        made = sample.visits[..., layout.ATTEMPTS].sum(axis=1)
+        attempts = sample.estimator.mean(made, requests, retries)
         return {
-            measures.FAILURE: sample.estimator.share(requests - tally[:, SERVED], requests),
+            measures.FAILURE: self._failure(sample, tally),
             measures.GOODPUT: sample.rate(tally[:, SERVED]),
             names.MEAN_ATTEMPTS: attempts if retries else Estimate.certain(1.0),
         }
@@ -128,12 +144,15 @@ class MeasureEstimator:
     def _servers(self, sample: Sample, place: int) -> Tree:
         station, area = self.sizing.stations[place], sample.areas[:, place]
         busy = sample.estimator.share(area[:, BUSY], area[:, layout.STAFFED], of_time=True)
-        queue = sample.over_time(np.maximum(area[:, PRESENT] - area[:, BUSY], 0))
+        waiting = area[:, PRESENT] - area[:, BUSY] - area[:, layout.DETACHED]
+        queue = sample.over_time(np.maximum(waiting, 0))
         unlimited = None if self.scenario.lone else _ZERO  # As `queue` and `network` have it.
-        return {
-            measures.UTILIZATION: unlimited if station.servers is None else busy,
-            measures.MEAN_IN_QUEUE: queue if self.sizing.can_wait(station) else _ZERO,
-        }
+        tree: Tree = {measures.UTILIZATION: unlimited if station.servers is None else busy}
+        if station.cores:
+            offered = station.cores * sample.elapsed
+            tree[CPU_UTILIZATION] = sample.estimator.share(area[:, COMPUTING], offered, True)
+        can_queue = station.servers is not None and self.sizing.can_wait(station)
+        return tree | {measures.MEAN_IN_QUEUE: queue if can_queue else _ZERO}
 
     def _lone_station(self, sample: Sample) -> Tree:
         station, busy = self.sizing.stations[0], sample.areas[:, 0, BUSY]
@@ -169,13 +188,23 @@ class MeasureEstimator:
         return tree
 
     def _bottleneck(self, sample: Sample) -> str | None:
-        busy, staffed = sample.areas[..., [BUSY, layout.STAFFED]].sum(axis=0).T
-        utilizations = {
-            name: busy[place] / staffed[place]
-            for place, (name, station) in enumerate(self.scenario.network.stations.items())
-            if station.servers and busy[place]
-        }
-        return max(utilizations, key=lambda name: utilizations[name], default=None)
+        """The station with the least to spare, leaving out time spent waiting for another."""
+        areas, visits, elapsed = (
+            sample.areas.sum(axis=0),
+            sample.visits.sum(axis=0),
+            sample.elapsed.sum(),
+        )
+        shares: list[tuple[float, str]] = []
+        for place, (name, station) in enumerate(self.scenario.network.stations.items()):
+            busy = areas[place, BUSY]
+            if station.cores or is_holder(self.sizing, name):
+                steps = [step for each in self._steps[place].values() for step in each]
+                busy = visits[steps, layout.UNHINDERED].sum()
+            if station.servers and busy:
+                shares.append((busy / areas[place, layout.STAFFED], name))
+            if station.cores and areas[place, COMPUTING]:
+                shares.append((areas[place, COMPUTING] / station.cores / elapsed, name))
+        return max(shares, key=lambda each: each[0])[1] if shares else None
 
     def _visits(self, sample: Sample, place: int, steps: list[int], passes: Floats) -> Tree:
         tally, station = sample.visits[:, steps].sum(axis=1), self.sizing.stations[place]
@@ -187,6 +216,7 @@ class MeasureEstimator:
             measures.MEAN_RESPONSE: sample.time(tally, layout.RESPONSE, admitted(tally)),
             measures.MEAN_WAIT: self._wait(sample, tally, self.sizing.can_wait(station)),
             **losses,
+            **({measures.FAILURE: self._failure(sample, tally)} if self._can_fail else {}),
             **{name: _ZERO for name, possible in sure.items() if name in losses and not possible},
             measures.VISITS: sample.estimator.mean(arrived(tally), passes, 1),
             measures.DEMAND: None if self.sizing.arrays.stations[place]["speeds"] > 1 else work,
@@ -194,13 +224,21 @@ class MeasureEstimator:
             **self._flow(sample, tally),
         }
 
+    def _sizes(self, station: Station) -> Tree:
+        """The servers and the cores of one replica, as the model file gives them."""
+        row: Tree = {}
+        if self._has_replicas or self.sizing.has_calls:
+            row[REPLICAS] = station.replicas
+        row[measures.SERVERS] = station.servers and station.servers // station.replicas
+        return row | ({CORES: station.cores // station.replicas} if station.cores else {})
+
     def _stations(self, sample: Sample, detailed: bool) -> Tree:
         rows: Tree = {}
         classes = list(self.scenario.network.classes)
         for place, (name, station) in enumerate(self.scenario.network.stations.items()):
             area, groups = sample.areas[:, place], self._steps[place]
             steps = [step for each in groups.values() for step in each]
-            row: Tree = {measures.SERVERS: station.servers} if detailed else {}
+            row: Tree = self._sizes(station) if detailed else {}
             row |= self._servers(sample, place)
             present = {measures.MEAN_IN_SYSTEM: sample.over_time(area[:, PRESENT])}
             row |= present | {measures.THROUGHPUT: sample.rate(area[:, COMPLETED])}

@@ -17,6 +17,7 @@ from qcalc.core.measures import TIME_POWERS, Measure, Values
 from qcalc.core.paths import leaves
 from qcalc.core.result import Outcome, Result, Words
 from qcalc.models.queues.station_words import ON_TIME
+from qcalc.networks.measures import CPU_UTILIZATION, REPLICAS
 from qcalc.networks.model import Visits
 from qcalc.simulation import measures as names
 from qcalc.simulation.kernels import layout
@@ -28,8 +29,9 @@ from qcalc.simulation.run.experiment import Batches, Experiment
 from qcalc.simulation.statistics.intervals import Estimate
 from qcalc.simulation.statistics.sample import Sample, Tree, admitted, arrived, by_period
 
-_LOSSES = (measures.BLOCKING, measures.ABANDONMENT)
+_LOSSES = (measures.FAILURE, measures.BLOCKING, measures.ABANDONMENT)
 _LOSS_WORDS = {
+    measures.FAILURE: "{failure} of requests get no answer.",
     measures.BLOCKING: "{blocking} of arrivals are turned away.",
     measures.ABANDONMENT: "{abandonment} of arrivals give up.",
 }
@@ -122,6 +124,8 @@ def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
     """The paths that the table leaves out. Rows keep few columns, since each has an interval."""
     lone, sizing = experiment.arrays.scenario.lone, experiment.sizing
     hidden: list[str] = [*_FACTS, measures.CARRIED_LOAD, "stations.*.classes", "periods.*.stations"]
+    if measures.FAILURE in tree and not _can_happen(tree, measures.FAILURE):
+        hidden += [measures.FAILURE, "classes.*.failure", "periods.*.failure"]
     hidden += [measures.CLASSES] if len(sizing.classes) == 1 else []
     if not lone:
         hidden += measures.percentiles_among(tree, "wait")
@@ -130,19 +134,31 @@ def _hidden(experiment: Experiment, tree: Tree) -> list[str]:
     level = [measures.ON_TIME, measures.SERVICE_LEVEL]
     first = measures.MEAN_WAIT if lone else measures.MEAN_RESPONSE
     wanted: dict[Measure, list[Measure]] = {
-        measures.STATIONS: [measures.UTILIZATION, measures.MEAN_RESPONSE, measures.MEAN_IN_SYSTEM],
+        measures.STATIONS: [
+            measures.UTILIZATION,
+            CPU_UTILIZATION,
+            measures.MEAN_RESPONSE,
+            measures.MEAN_WAIT if sizing.has_calls else measures.MEAN_IN_SYSTEM,
+        ],
         measures.CLASSES: [first, *level, *_LOSSES, *tail, measures.MEAN_RESPONSE],
         names.PERIODS: [first, *level, *_LOSSES, measures.UTILIZATION, *tail],
     }
     for rows, columns in wanted.items():
         found: Any = tree.get(rows)
         if found:
-            row = found[0] if isinstance(found, list) else next(iter(found.values()))
-            shown = [name for name in columns if name in row][:_MOST_COLUMNS]
+            each = found[:1] if isinstance(found, list) else found.values()
+            row = dict.fromkeys(name for one in each for name in one)
+            possible = (name for name in columns if name in row and name not in hidden)
+            shown = list(possible)[:_MOST_COLUMNS]
             scheduled = rows is measures.STATIONS and any(each.schedule for each in sizing.stations)
             shown += [] if scheduled else [names.START_TIME, measures.SERVERS]
+            shown += [REPLICAS] if any(each.replicas > 1 for each in sizing.stations) else []
             hidden += [f"{rows}.*.{name}" for name in row if name not in shown]
     return hidden
+
+
+def _can_happen(tree: Tree, loss: Measure) -> bool:
+    return loss in tree and tree[loss] != Estimate.certain(0.0)
 
 
 def _states_chart(time_in_state: Floats) -> Chart:
@@ -210,7 +226,7 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
             f"{scenario.title}, simulated",
             headline=[
                 ON_TIME,
-                *(_LOSS_WORDS[name] for name in _LOSSES if name in tree),
+                *(_LOSS_WORDS[name] for name in _LOSSES if _can_happen(tree, name)),
                 *_HEADLINE,
             ],
             key=[name for name in key if name in tree],

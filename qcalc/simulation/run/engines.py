@@ -11,7 +11,7 @@ from qcalc.simulation.kernels.fifo import run_fifo
 from qcalc.simulation.kernels.layout import NONE, Floats, Records
 from qcalc.simulation.kernels.network import run_network
 from qcalc.simulation.model.arrays import UNLIMITED, ModelArrays
-from qcalc.simulation.model.collapse import collapse_detectors
+from qcalc.simulation.model.collapse import check_backlogs, collapse_detectors
 from qcalc.simulation.model.streams import Pool, RandomStreams
 from qcalc.simulation.statistics.batch_sums import Tallies
 
@@ -154,6 +154,7 @@ class NetworkEngine(Engine):
         features = (arrays.is_special, arrays.is_balanced, arrays.has_calls)
         self._features = [used or None for used in features]
         self._detectors = collapse_detectors(arrays.scenario.network)
+        self._has_calls = arrays.scenario.network.has_calls
         self._create_actors()
         control, resting = self.control, self.stations[self.stations["vacation_stream"] != NONE]
         self._draws_an_event = max(1, int(arrays.steps["fan_out"].max()))
@@ -232,11 +233,21 @@ class NetworkEngine(Engine):
             for place, detector in self._detectors:
                 station = self.stations[place]
                 detector.check(control["now"], station["present"], station["admitted"])
+            if self._has_calls:
+                check_backlogs(arrays.scenario.network, self._waiting())
         call = arrays.steps[-1]
         if arrays.scenario.lone and 0 < call["timeout"] < math.inf:
             # A lone station's throughput includes the work whose caller has timed out.
             self.areas[-1, layout.COMPLETED] = self.areas[0, layout.COMPLETED] / call["fan_out"]
         return status
+
+    def _waiting(self) -> list[int]:
+        """How many at each station wait for a server or a core."""
+        stations = self.stations
+        held = np.bincount(self.replicas["station"], self.replicas["held"]).astype(int)
+        at_work = np.where(stations["cores"], stations["computing"] + held, stations["busy"])
+        waiting: list[int] = (stations["present"] - stations["detached"] - at_work).tolist()
+        return waiting
 
     def _grow(self, size: int) -> None:
         used = len(self._actors)

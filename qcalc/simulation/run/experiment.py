@@ -15,6 +15,7 @@ from qcalc.simulation.kernels.layout import Floats
 from qcalc.simulation.model.arrays import ModelArrays
 from qcalc.simulation.model.run_sizing import RunSizing
 from qcalc.simulation.model.scenario import Scenario
+from qcalc.simulation.model.stability import require_steady_state
 from qcalc.simulation.model.streams import RandomStreams
 from qcalc.simulation.run import engines, warmup
 from qcalc.simulation.run.designs import BatchMeans, Replications, RunFactory, steady_run
@@ -71,7 +72,7 @@ class Experiment:
         self.sizing.refuse_contradictions()
         ends = settings.duration or scenario.trace or scenario.schedules()
         self.timetable = Timetable(scenario, settings) if ends else None
-        self.doubtful = [] if ends else self.sizing.require_steady_state()
+        self.doubtful = [] if ends else require_steady_state(self.sizing)
         self.is_exact = bool(ends) and not self.arrays.is_random
         self.threads = Threads(watcher.progress)
         self.warmup = warmup.Warmup(0)

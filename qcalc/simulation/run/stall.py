@@ -1,8 +1,10 @@
-"""Stalling a simulated station for a moment, to see whether it recovers.
+"""Stalling a simulated station for a moment, to see whether the system recovers.
 
 A retry storm is a second steady state, which an ordinary run may never fall into. A stall puts the
 station there: by its end, the requests that wait have used all their retries.
 """
+
+from typing import NamedTuple
 
 from qcalc.core.errors import LimitError, UnstableError
 from qcalc.core.extras import NO_EXTRAS
@@ -17,42 +19,48 @@ from qcalc.simulation.statistics.histogram import Bins
 
 _TRIAL_RUN = 2**32 + 1  # Its own random numbers, as the warm-up's pilot has.
 _STALLS, _STRETCHES, _LEAST_STRETCH = 3, 100, 1000
-_USUAL_WITHIN = 1.1
-_MOST_IN_A_STALL, _MOST_WATCHED = 400_000, 10**7  # In tasks: the parts of every attempt.
+_MORE_FAILING = 0.02
+_MOST_IN_A_STALL, _MOST_WATCHED = 400_000, 10**7  # In visits to stations.
 
 
-def _attempts(engine: Engine, requests: int) -> float:
-    """Run on, and give the mean attempts of the requests that end meanwhile."""
+class Stall(NamedTuple):
+    """The station to stall and its `client`; the requests' `rate`, and the most `visits` of one."""
+
+    place: int
+    client: Client
+    rate: float
+    visits: float
+
+
+def _answered(engine: Engine, requests: int) -> float:
+    """Run on for so many requests, and give the answers meanwhile as a share of them."""
     trips = engine.tallies.trips
     trips[:] = 0
     engine.run(0, customers=requests)
-    ended = trips[..., : layout.BLOCKED + 1].sum()
-    return float(trips[..., layout.ATTEMPTS].sum() / ended) if ended else float("inf")
+    return float(trips[..., layout.SERVED].sum() / requests)
 
 
-def recovers(
-    scenario: Scenario, client: Client, rate: float, usual_attempts: float, seed: int
-) -> bool | None:
-    """Whether a lone station's attempts come back to the usual number after each of a few stalls.
+def recovers(scenario: Scenario, stall: Stall, usual_failure: float, seed: int) -> bool | None:
+    """Whether as many requests as usual are answered again, after each of a few stalls.
 
-    It is None if the station is too large to try.
+    It is None if the model is too large to try.
     """
-    length, tasks = 2 * client.longest, client.fan_out * (1 + client.retries)
-    if rate * length * tasks > _MOST_IN_A_STALL:
+    length = 2 * stall.client.longest
+    if stall.rate * length * stall.visits > _MOST_IN_A_STALL:
         return None
-    stretch = max(_LEAST_STRETCH, round(rate * length))
-    stretches = max(2, min(_STRETCHES, _MOST_WATCHED // (stretch * tasks)))
+    stretch = max(_LEAST_STRETCH, round(stall.rate * length))
+    stretches = max(2, min(_STRETCHES, int(_MOST_WATCHED / stretch / stall.visits)))
     arrays = ModelArrays(scenario)
     tallies = Tallies(arrays, 1, Bins.covering(1, 1, 1, 0), NO_EXTRAS)
     engine = engine_for(arrays, tallies, RandomStreams(seed, _TRIAL_RUN))
+    enough = (1 - usual_failure) * (1 - _MORE_FAILING)
     try:
         for _ in range(_STALLS):
             engine.run(0, customers=stretch)
-            engine.staff({0: 0})
+            engine.staff({stall.place: 0})
             engine.run(0, until=float(engine.control["now"]) + length)
-            engine.staff({0: int(arrays.stations["servers"][0])})
-            watched = (_attempts(engine, stretch) for _ in range(stretches))
-            if not any(each <= _USUAL_WITHIN * usual_attempts for each in watched):
+            engine.staff({stall.place: int(arrays.stations["servers"][stall.place])})
+            if not any(_answered(engine, stretch) >= enough for _ in range(stretches)):
                 return False
     except (UnstableError, LimitError):  # The backlog grew without end.
         return False

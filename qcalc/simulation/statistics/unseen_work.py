@@ -13,10 +13,11 @@ from qcalc.core.disciplines import Discipline
 from qcalc.distributions.base import Distribution
 from qcalc.distributions.exponential import Exponential
 from qcalc.distributions.mixture import Mixture
-from qcalc.networks.model import Service
+from qcalc.networks.model import ONE, Service
 from qcalc.networks.replicas import Balancer
 from qcalc.networks.routing import traffic
 from qcalc.simulation.model.run_sizing import RunSizing
+from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.statistics.rare_events import (
     ENOUGH_DRAWS,
     LONG,
@@ -60,6 +61,18 @@ def _can_be_long(service: Service) -> bool:
     )
 
 
+def _awaited(sizing: RunSizing, name: str) -> tuple[list[tuple[Distribution, float]], float]:
+    """The times at other stations that hold a station's servers, with their rates; and its load."""
+    times, load = [], 0.0
+    for group, jobs in enumerate(sizing.classes if is_holder(sizing, name) else ()):
+        if rate := sizing.rates[group] * float(sizing.visits[group].get(name, 0)):
+            load += rate * float(sizing.graphs[group].least_work(name))
+            for at, count in sizing.graphs[group].visits({name: ONE}).items():
+                if at != name and count and (time := jobs.services[at].distribution):
+                    times.append((time, rate * float(count)))
+    return times, load
+
+
 class _StationWork:
     """What the classes bring to one station."""
 
@@ -71,6 +84,8 @@ class _StationWork:
         is_shared = self._station.discipline == Discipline.PS
         self._mixed = [use for use in self._drawn if use.is_open or not is_shared]
         self._mix = _mix(self._mixed)
+        self._awaited, held = _awaited(sizing, name)
+        self.load = max(self.load, held)
         self._queue, self._queues = self._as_queues() if steady else (None, 1)
 
     def _as_queues(self) -> tuple[QueueLoad | None, int]:
@@ -96,6 +111,8 @@ class _StationWork:
         for use in self._drawn:
             if (own := use.service.distribution) and own is not self._mix:
                 yield allowance_for(own, use.visits * span, use.visits, None)
+        for time, rate in self._awaited:
+            yield allowance_for(time, rate * span, rate / self._queues, queue)._replace(bounds=True)
         if (sizes := sizing.arrays.group_sizes) and load:
             # A group is one long job for the whole station.
             servers, rate = queue.servers if queue else 1, sizing.rate / float(sizes.mean)
@@ -119,11 +136,13 @@ class UnseenWork:
     def __init__(self, sizing: RunSizing, steady: bool) -> None:
         self._sizing = sizing
         uses: dict[str, list[_Use]] = {name: [] for name in sizing.network.stations}
-        for rate, visits, jobs in zip(sizing.rates, sizing.visits, sizing.classes, strict=True):
-            chances = traffic.most_who_visit(jobs, visits)
+        for group, jobs in enumerate(sizing.classes):
+            rate, visits = sizing.rates[group], sizing.visits[group]
+            entering = traffic.most_who_visit(jobs, sizing.entering[group])
+            chances = sizing.graphs[group].visitors({at: Fraction(p) for at, p in entering.items()})
             for name, count in visits.items():
                 if rate * float(count):
-                    flows = rate * float(count), rate * chances[name]
+                    flows = rate * float(count), rate * float(chances[name])
                     uses[name].append(_Use(jobs.services[name], *flows, jobs.is_open))
         self._stations = {name: _StationWork(sizing, name, uses[name], steady) for name in uses}
         self._present = sum(
