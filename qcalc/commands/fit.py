@@ -76,6 +76,14 @@ _AGAINST = Option(
 )
 
 
+_MODEL = Option(
+    measures.text("model", "Model file"),
+    kinds.FILE,
+    "From traces, write a model of the services and their calls to this TOML file, for network.",
+    column_needs="model",
+)
+
+
 def _empirical(
     files: tuple[str, ...],
     request: LogRequest,
@@ -131,12 +139,19 @@ def _run(given: Given) -> Result:
         raise InputError(f"The times in {quote(files[0])} have no unit. Add `unit=s`, or another.")
     shared = given[_SIGNIFICANCE], given[_MAX_OCCUPANCY], given[PERCENTILES]
     if isinstance(read, Summarised):
-        given.refuse(_PEAK_WINDOW, _AGAINST, because="a summary has no row for each request")
+        given.refuse(
+            _PEAK_WINDOW, _AGAINST, _MODEL, because="a summary has no row for each request"
+        )
         rereadable = all(map(_rereadable, files))
         empirical = _empirical(files, request, None, None, True) if rereadable else None
         return summary_result(read, empirical, *shared)
     against = given[_AGAINST].build() if _AGAINST in given else None
-    return read.result(FitSettings(*shared, given.get(_PEAK_WINDOW), against))
+    result = read.result(FitSettings(*shared, given.get(_PEAK_WINDOW), against))
+    if _MODEL not in given:
+        return result
+    from qcalc.options.traced_model import with_model
+
+    return with_model(result, read.log.requests, given[_MODEL], float(given[_SIGNIFICANCE]))
 
 
 COMMAND = Command(
@@ -148,8 +163,9 @@ COMMAND = Command(
         "by maximum likelihood, ranks them by AIC and tests each, and says so when none fits. It "
         "tests whether the arrivals are Poisson and steady, and finds the busy hour and any "
         "spikes. It ends with a qcalc command, ready to paste, that models the workload.\n\n"
-        "It knows access logs, the results of load tests, JSON records, histograms and any table "
-        "with a row for each request or call. The notes say what it took the file to be. "
+        "It knows access logs, the results of load tests, distributed traces, JSON records, "
+        "histograms and any table with a row for each request or call. The notes say what it took "
+        "the file to be. "
         "`plot=service`, `plot=tail` and `plot=arrivals` draw the data."
     ),
     examples=(
@@ -161,6 +177,7 @@ COMMAND = Command(
     options=(
         _FILE,
         _BY,
+        _MODEL,
         logs.SERVERS,
         _PEAK_WINDOW,
         _AGAINST,

@@ -1,5 +1,7 @@
 """`qcalc network`."""
 
+from fractions import Fraction
+
 from qcalc.core import extras, kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.options import Given, Option
@@ -17,6 +19,7 @@ PERCENTILES = Option(
     "Percentiles of the response to report, end to end and by class.",
     echoed=False,
 )
+_USUAL_PERCENTILES = (Fraction(50), Fraction(95), Fraction(99))
 FROM = Option(
     measures.FROM,
     kinds.verbatim("NODE"),
@@ -36,9 +39,8 @@ def _run(given: Given) -> Result:
     described = network.read(given[network.FILE], given)
     ends = (given[FROM], given[TO]) if given.among(FROM, TO) else None
     asked = networks.NetworkExtras(given.get(STATE), ends, given.get(DIAGRAM))
-    wanted = station.extras(given)
-    usual = wanted.percentiles if described.has_calls else ()  # It is simulated in any case.
-    wanted = wanted._replace(percentiles=given.get(PERCENTILES) or usual)
+    usual = _USUAL_PERCENTILES if described.has_calls else ()  # That is simulated in any case.
+    wanted = station.extras(given)._replace(percentiles=given.get(PERCENTILES) or usual)
     with run_control.requested(given) as request:
         return networks.answer(described, wanted, asked, request)
 
@@ -54,8 +56,9 @@ COMMAND = Command(
         "size allows, and approximate past that size or for packets on links. Any other network, "
         "and the percentiles of any but a line of M/M/1 stations, are simulated.\n\n"
         "The file gives an arrival_rate, or a population and a think_time. Each [stations.NAME] "
-        "has a service_time, and may have servers, and visits or routes. Any number in the file "
-        "can be changed by its path, such as db.servers, in `set`, `solve` and `sweep`."
+        "has a service_time, and may have servers, and visits or routes. A service that waits "
+        "for others has calls, and may have replicas and cores. Any number in the file can be "
+        "changed by its path, such as db.servers, in `set`, `solve` and `sweep`."
     ),
     examples=(
         "examples/time-sharing.toml --population 30",
@@ -64,6 +67,7 @@ COMMAND = Command(
         "examples/packet-network.toml --from a --to d",
         "examples/mixed-workload.toml --sweep clerks.population=10..40:10",
         "examples/three-tier.toml --diagram mermaid",
+        "examples/shop.toml --set pool.servers=5 --deadline 200ms",
     ),
     options=(
         network.FILE,

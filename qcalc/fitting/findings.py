@@ -131,7 +131,7 @@ class LogAnalysis:
                 self._lacking.append("An arrival rate needs at least two different arrival times.")
         if self.durations is None and self.arrivals is None:
             raise InputError(f"{' '.join(self._lacking)} Check the columns and any `where`.")
-        self.groups = groups.groups_of(log, lambda share: progress(0.6 + 0.4 * share))
+        self.groups = groups.groups_of(log.visits or log, lambda share: progress(0.6 + 0.4 * share))
 
     def _arrivals_for(self, window: Fraction | None) -> Arrivals | None:
         if not window:

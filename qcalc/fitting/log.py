@@ -11,6 +11,7 @@ import numpy as np
 
 from qcalc.distributions.atoms import Floats
 from qcalc.fitting.sample import resolution, seeded_by
+from qcalc.fitting.spans import Request
 
 _SAMPLED = 50_000  # From each end of a log, to find the tick of its clock.
 
@@ -88,6 +89,10 @@ class Log(NamedTuple):
     """Whether a duration of 0 is a request too quick for the clock, and so counts in the mean."""
     sequence: Floats | None = None
     """Where no arrival times were asked for, any dated times that can put the rows in order."""
+    requests: Sequence[Request] = ()
+    """The rows as trees of calls, if they are the roots of traces."""
+    visits: Log | None = None
+    """The services' own times within those requests, if the groups are made of them."""
 
     def select(self, rows: np.ndarray) -> Log:
         """The rows that an array of indexes or of truth values picks."""

@@ -24,7 +24,7 @@ _FEWEST_BEYOND = 3  # The rule of three: n rows may well hold none of a share of
 _MOST_MOVED = 1_000_000  # A longer log is stood for by this many of its quantiles.
 _LONG_LOG, _RISK_WHEN_LONG, _RISK_POWER = 20_000, 0.2, 0.35
 _LEAST_RANK = 0.02
-_TOP_ROWS, _MOST_SCORES_ON = 10, 4
+_TOP_ROWS, _MOST_STEEPER = 10, 4
 _MOST_TIMES_LONGER = 1000
 
 
@@ -46,6 +46,24 @@ def _tail_line(ordered: Floats, count: int) -> tuple[float, float]:
     return float(sigma), float(mu)
 
 
+def _past_the_longest(ordered: Floats, ranks: Floats) -> Floats:
+    """The times at ranks under 1, along the lognormal of the tail.
+
+    The very longest rows keep that line in check. Under a timeout they are alike, and the tail has
+    an end; with a few slow requests among many fast ones, the line is too flat or too steep.
+    """
+    size = len(ordered)
+    scores = -np.array([normal_score(rank / (size + 1)) for rank in [1, *ranks.tolist()]])
+    sigma, mu = _tail_line(ordered, min(size // 2 + 1, int(3 * math.sqrt(size))))
+    local, steps = (
+        min(1.0, _tail_line(ordered, _TOP_ROWS)[0]),
+        np.minimum(scores[1:] - scores[0], 1),
+    )
+    least, most = local * steps, local * np.maximum(steps, _MOST_STEEPER * steps**2)
+    found: Floats = np.exp(np.clip(mu + sigma * scores[1:] - math.log(ordered[-1]), least, most))
+    return found * ordered[-1]
+
+
 def bounds(ordered: Floats, rows: int, dispersion: float, upper: bool) -> Floats:
     """The upper or lower bound on each of some sorted times, from a log of so many rows."""
     size = len(ordered)
@@ -56,11 +74,7 @@ def bounds(ordered: Floats, rows: int, dispersion: float, upper: bool) -> Floats
     moved = ranks * np.maximum((1 - spread**2 + score * spread) ** 3, _LEAST_RANK if upper else 1)
     found: Floats = np.interp(-moved, -ranks, ordered)
     beyond = np.flatnonzero(moved < 1)
-    sigma, mu = _tail_line(ordered, min(size // 2 + 1, int(3 * math.sqrt(size))))
-    # Where the longest rows are much alike, as under a timeout, the tail has an end.
-    most = math.log(ordered[-1]) + _MOST_SCORES_ON * min(1.0, _tail_line(ordered, _TOP_ROWS)[0])
-    fitted = [mu - sigma * normal_score(rank / (size + 1)) for rank in moved[beyond].tolist()]
-    found[beyond] = np.maximum(found[beyond], np.exp(np.minimum(fitted, most)))
+    found[beyond] = _past_the_longest(ordered, moved[beyond])
     found.sort()
     return found
 

@@ -163,6 +163,11 @@ def test_a_fleet_that_recovers_from_a_stall_has_no_warning(cure):
     assert not storm(f"--service deterministic:mean=40ms {replicas} {cure}")
 
 
+def test_a_long_backlog_that_holds_nobody_up_is_no_storm():
+    line = "fleet --lambda 50 --mu 1 --replicas 100 --balancer shared --timeout 30 --retries 3"
+    assert not answer(f"{line} --discipline lifo --customers 100000")["warnings"]
+
+
 def test_a_strict_solve_leaves_room_for_a_storm():
     line = "fleet --lambda 4 --service deterministic:mean=1 --balancer shared --timeout 30 "
     line += "--retries 1 --customers 20000 --solve replicas --require 'failure < 1%'"

@@ -50,14 +50,14 @@ class _Condition:
                 "or 'took>0', with one of = != < <= > >=, and quote it for the shell."
             )
         self._text = text
-        self._name, self._compare = match[1].strip(), _OPERATORS[match[2]]
+        self.name, self._compare = match[1].strip(), _OPERATORS[match[2]]
         self._wanted = match[3].strip().strip("'\"")
         self._seen = self._kept = 0
         self._examples: list[str] = []
 
     def rows(self, table: Table) -> list[int]:
         """The indexes of the rows that meet it. A blank cell fails <, <=, > and >=."""
-        column, compare = find_column(table, self._name, "`where`"), self._compare
+        column, compare = find_column(table, self.name, "`where`"), self._compare
         if compare in (operator.eq, operator.ne):
             same = {cell: _same(cell, self._wanted) for cell in set(column.cells)}
             kept = [row for row, cell in enumerate(column.cells) if compare(same[cell], True)]
@@ -85,6 +85,11 @@ class Selection:
     def __init__(self, conditions: Sequence[str]) -> None:
         CONDITIONS.check(len(conditions))
         self._conditions = [_Condition(text) for text in conditions]
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the conditions name."""
+        return [condition.name for condition in self._conditions]
 
     def of(self, table: Table) -> Table:
         """The rows of one table that meet every condition, which may be none."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables.table import Table
+from qcalc.fitting.spans import Span
 from qcalc.fitting.summary import Summary
 
 
@@ -40,6 +41,8 @@ class Contents(NamedTuple):
     summarise: Callable[[Table, str | None], Summary] | None = None
     sparse: bool = False
     """Whether a row with no duration at all is some other message, and not a request."""
+    spans: Iterable[Span] | None = None
+    """In place of `parts`, for traces. One trace may be spread over several files."""
 
 
 class Precedence(IntEnum):

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from qcalc.files.logs.format import Contents, Format
 from qcalc.files.logs.request import LogRequest
 from qcalc.files.logs.rows import GROUPS, UNSELECTED, LogBuilder, group_names
 from qcalc.files.logs.source import LogFile, Progress, open_source
+from qcalc.files.logs.trace_files import TraceFiles
 from qcalc.files.tables.table import Table, lines_named
 from qcalc.files.text import display_name
 from qcalc.fitting.in_progress import with_service_times
@@ -83,11 +85,8 @@ class _MergedLog:
         self._logs: dict[str, Log] = {}
         self._summaries: dict[str | None, list[Summary]] = defaultdict(list)
 
-    def add(self, source: LogFile) -> None:
-        """Read one file. An empty one among several, such as log rotation leaves, is skipped."""
-        if self._several and not source.is_workbook and not source.sample:
-            return
-        contents = _contents(source, self._request.input_format)
+    def add(self, source: LogFile, contents: Contents) -> None:
+        """Read one file."""
         rows, count = LogBuilder(source, contents, self._request, self._groups), 0
         for table in contents.parts:
             count += len(table.rows)
@@ -218,20 +217,32 @@ def _concatenated(logs: dict[str, Log], groups: list[str]) -> Log:
     return log
 
 
+def _of_rows(source: LogFile, contents: Contents, request: LogRequest) -> Log:
+    merging = _MergedLog(request, [source.name])
+    merging.add(source, contents)
+    return cast(Log, merging.result())
+
+
 def read_log_or_summary(
     names: Sequence[str], request: LogRequest, progress: Progress
 ) -> Log | Summarised:
     """The rows of some files, or their summary. The notes say what was used and left out."""
     files = _files(names)
-    merging = _MergedLog(request, files)
+    merging, traced, kinds = _MergedLog(request, files), TraceFiles(), set()
 
     def report(done: int, share: float) -> None:
         progress((done + share) / len(files))
 
     for done, name in enumerate(files):
         with open_source(name, request, partial(report, done)) as source:
-            merging.add(source)
-    return merging.result()
+            if len(files) > 1 and not source.is_workbook and not source.sample:
+                continue  # Log rotation leaves empty files.
+            contents = _contents(source, request.input_format)
+            kinds.add(contents.spans is None)
+            (merging if contents.spans is None else traced).add(source, contents)
+    if len(kinds) > 1:
+        raise InputError("Traces cannot be joined to another kind of log. Give one.")
+    return traced.log(request, _of_rows) if kinds == {False} else merging.result()
 
 
 def read_log(

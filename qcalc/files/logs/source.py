@@ -90,14 +90,16 @@ class LogFile:
         # A crash, or rotation by truncating, leaves runs of zeros in a log.
         return decode(data.replace(b"\0", b""), self.name, self.hints.encoding).text
 
-    def _whole(self) -> bytes:
-        data = self._first + self._read(max(0, TABLE_SIZE.most + 1 - len(self._first)))
-        TABLE_SIZE.check(len(data), f"Split or trim {self.name}.")
-        return data
+    def _whole(self, limit: Limit = TABLE_SIZE) -> bytes:
+        blocks, size = [self._first], len(self._first)
+        while blocks[-1]:
+            blocks.append(self._read(BLOCK))
+            limit.check(size := size + len(blocks[-1]), f"Split or trim {self.name}.")
+        return b"".join(blocks)
 
-    def text(self) -> str:
+    def text(self, limit: Limit = TABLE_SIZE) -> str:
         """All of the text, for a format that cannot be read by lines."""
-        return self._decoded(self._whole())
+        return self._decoded(self._whole(limit))
 
     @cached_property
     def grid(self) -> RawRows:

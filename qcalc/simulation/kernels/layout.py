@@ -128,7 +128,8 @@ LINE = _record("", "head tail")
 EVENT = _record("time", "actor")
 
 ACTOR = _record(
-    "due size entered since work remaining wait lead unhindered total_wait total_lead total_stay total_work",
+    "due size entered since work remaining wait lead unhindered "
+    "total_wait total_lead total_stay total_work",
     "position source step replica slot visits_left server next previous above next_ready "
     "parent first_child next_sibling previous_sibling attempts",
     "state begun counted cancelled answer ready",

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from qcalc.core import measures
+from qcalc.core.errors import abridged
 from qcalc.core.figures import counted
 from qcalc.core.measures import Dimension, Measure, Values
-from qcalc.core.working import Working, steps
+from qcalc.core.working import Step, Working, steps
 from qcalc.simulation import measures as names
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import Floats
+from qcalc.simulation.model.run_sizing import RunSizing
+from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.run.designs import BatchMeans
 from qcalc.simulation.run.experiment import Experiment
 from qcalc.simulation.statistics.intervals import interval_steps
@@ -24,6 +27,8 @@ _COMPLETED = Measure("completions", "Completions", "C", Dimension.COUNT)
 _WAITS = Measure("total_wait", "All waits together", "ΣWq", Dimension.TIME)
 _RESPONSES = Measure("total_response", "All responses together", "ΣW", Dimension.TIME)
 _PRESENCE = Measure("total_presence", "Number present, summed over time", "∫n", Dimension.TIME)
+_IN_CALLS = Measure("least_in_calls", "Least time in calls", "Sc", Dimension.TIME)
+_LEAST_HELD = Measure("least_held", "Servers held, before any waiting", "A", Dimension.NUMBER)
 
 
 def method(experiment: Experiment) -> str:
@@ -43,7 +48,10 @@ def _assumptions(experiment: Experiment) -> Iterator[str]:
     timetable, design = experiment.timetable, experiment.design
     if not experiment.is_exact:
         runs = ", or in runs from a log" if experiment.arrays.ordered_logs else ""
-        yield (f"Every time and route is drawn independently from its distribution{runs}.")
+        yield f"Every time and route is drawn independently from its distribution{runs}."
+    sizing = experiment.sizing
+    if holders := [name for name in sizing.network.stations if is_holder(sizing, name)]:
+        yield f"A server at {abridged(holders, 5)} is held until its calls return."
     if timetable is None:
         yield (
             f"Each of {design.runs:,} independent runs starts empty and drops its first "
@@ -58,6 +66,24 @@ def _assumptions(experiment: Experiment) -> Iterator[str]:
         yield "The batches are independent, and long enough for their means to be nearly normal."
     if experiment.settings.control_variates:
         yield "The figures below are the plain ones, before the control variates correct them."
+
+
+def _held_servers(sizing: RunSizing) -> Iterator[Step]:
+    """The servers that each station's calls would hold if nothing ever waited, by Little's law."""
+    for group, (name, jobs) in enumerate(sizing.network.classes.items()):
+        for station, visits in sizing.visits[group].items():
+            service = jobs.services[station]
+            if jobs.is_open and service.calls and is_holder(sizing, station):
+                rate, held = jobs.arrival_rate * visits, sizing.graphs[group].least_work(station)
+                scope: Values = {
+                    measures.ARRIVAL_RATE: float(rate),
+                    measures.SERVICE_TIME: float(service.mean),
+                    _IN_CALLS: float(held - service.mean),
+                    _LEAST_HELD: float(rate * held),
+                }
+                line = _LEAST_HELD, "{arrival_rate} × ({service_time} + {least_in_calls})"
+                subject = station if len(sizing.classes) == 1 else f"{station}, {name}"
+                yield from steps(scope, line, subject=subject)
 
 
 def working(experiment: Experiment, sample: Sample) -> Working:
@@ -105,4 +131,4 @@ def working(experiment: Experiment, sample: Sample) -> Working:
     worked = steps(scope, (names.CUSTOMERS, ""), *lines)
     for measure in list(found)[:1]:
         worked += interval_steps(measure, found[measure], plain)
-    return Working(list(_assumptions(experiment)), worked)
+    return Working(list(_assumptions(experiment)), [*_held_servers(experiment.sizing), *worked])

@@ -4,9 +4,10 @@ A retry storm is a second steady state, which an ordinary run may never fall int
 station there: by its end, the requests that wait have used all their retries.
 """
 
+import sys
 from typing import NamedTuple
 
-from qcalc.core.errors import LimitError, UnstableError
+from qcalc.core.errors import LimitError
 from qcalc.core.extras import NO_EXTRAS
 from qcalc.networks.replicas import Client
 from qcalc.simulation.kernels import layout
@@ -52,16 +53,17 @@ def recovers(scenario: Scenario, stall: Stall, usual_failure: float, seed: int) 
     stretches = max(2, min(_STRETCHES, int(_MOST_WATCHED / stretch / stall.visits)))
     arrays = ModelArrays(scenario)
     tallies = Tallies(arrays, 1, Bins.covering(1, 1, 1, 0), NO_EXTRAS)
-    engine = engine_for(arrays, tallies, RandomStreams(seed, _TRIAL_RUN))
     enough = (1 - usual_failure) * (1 - _MORE_FAILING)
-    try:
-        for _ in range(_STALLS):
+    for trial in range(_STALLS):
+        engine = engine_for(arrays, tallies, RandomStreams(seed, _TRIAL_RUN + trial))
+        engine.control["closing"] = sys.float_info.max  # Only a run with an end may have a backlog.
+        try:
             engine.run(0, customers=stretch)
             engine.staff({stall.place: 0})
             engine.run(0, until=float(engine.control["now"]) + length)
             engine.staff({stall.place: int(arrays.stations["servers"][stall.place])})
             if not any(_answered(engine, stretch) >= enough for _ in range(stretches)):
                 return False
-    except (UnstableError, LimitError):  # The backlog grew without end.
-        return False
+        except LimitError:  # The backlog grew without end.
+            return False
     return True

@@ -1,0 +1,103 @@
+"""A real service that calls another, against its prediction from traces.
+
+Synchronous worker processes sleep for a mean of 6 ms, and then call a backend once or twice over
+the loopback address. The backend takes three connections at a time, and sleeps for a mean of 12 ms.
+Both are traced for 60 s at 50 requests a second. `fit --model` is given only the traces, and
+`network` only that model and the numbers of workers. It predicts three times the load, with 8
+workers and with 4, against the objective `response_p99 < 150ms`. Each design is then run for 200 s.
+
+A response is timed at the client, from when the request was due to be sent. The first twentieth of
+each run is dropped.
+"""
+
+import asyncio
+import json
+import random
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import fmean, quantiles
+from typing import Any
+
+from benchmarks.harness import PYTHON, QCALC, Figure, run_once
+from benchmarks.peers import calling_service
+
+_CONNECTIONS, _DESIGNS = 3, (8, 4)
+_LIGHT, _HEAVY = 50, 150
+_LIMIT, _AIM = 0.15, 0.15
+
+
+def _start(stack: ExitStack, *arguments: object) -> int:
+    """Start a service that does not outlive the stack, and return its port."""
+    command = [*PYTHON, calling_service.__file__, *map(str, arguments)]
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    process = stack.enter_context(subprocess.Popen(command, text=True, **pipes))
+    assert process.stdout is not None
+    return int(process.stdout.readline())
+
+
+async def _request(port: int, trace: str, due: float) -> float:
+    reader, writer = await asyncio.open_connection(calling_service.LOOPBACK, port)
+    writer.write(f"{trace},".encode())
+    await reader.readexactly(1)
+    writer.close()
+    return time.perf_counter() - due
+
+
+async def _send(port: int, rate: float, seconds: float) -> list[float]:
+    luck, due, sent = random.Random(f"{rate} {seconds}"), time.perf_counter(), []
+    for _ in range(int(rate * seconds)):
+        due += luck.expovariate(rate)
+        await asyncio.sleep(due - time.perf_counter())
+        sent.append(asyncio.create_task(_request(port, luck.randbytes(16).hex(), due)))
+    responses = await asyncio.gather(*sent)
+    await asyncio.sleep(0.2)  # For the last spans to be written.
+    return responses[len(responses) // 20 :]
+
+
+def _load(workers: int, rate: float, seconds: float, folder: Path) -> list[float]:
+    """Run the service, with its traces going to a new folder. Returns the response times."""
+    folder.mkdir()
+    with ExitStack() as stack:
+        backend = _start(stack, "db", _CONNECTIONS, folder)
+        return asyncio.run(_send(_start(stack, "api", workers, folder, backend), rate, seconds))
+
+
+def _predict(model: Path, workers: int) -> dict[str, Any]:
+    options = f"--set api.servers={workers} --set db.servers={_CONNECTIONS} --json"
+    command = [*QCALC, "network", str(model), "--arrival-rate", f"{_HEAVY}/s", *options.split()]
+    found: dict[str, Any] = json.loads(run_once(command).output)
+    return found
+
+
+def _compared(workers: int, predicted: dict[str, Any], responses: list[float]) -> Iterator[Figure]:
+    p99 = quantiles(responses, n=100)[-1]
+    for what, expected, seen in (
+        ("mean", predicted["mean_response"], fmean(responses)),
+        ("p99", predicted["response_p99"], p99),
+    ):
+        miss = expected / seen - 1
+        yield Figure(
+            f"{workers} workers: {what}",
+            f"predicted {1000 * expected:.1f} ms, measured {1000 * seen:.1f} ms: {miss:+.1%}",
+            f"within {_AIM:.0%}",
+            abs(miss) <= _AIM,
+        )
+    highest = predicted["confidence"]["response_p99"]["high"]
+    said, found = ("holds" if each < _LIMIT else "fails" for each in (highest, p99))
+    measured = f"predicted: it {said}; measured: it {found}"
+    yield Figure(f"{workers} workers: the objective", measured, "the same", said == found)
+
+
+def measure(seconds: float = 200) -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as name:
+        traces, model = Path(name, "traces"), Path(name, "model.toml")
+        _load(_DESIGNS[0], _LIGHT, 0.3 * seconds, traces)
+        run_once([*QCALC, "fit", *map(str, sorted(traces.iterdir())), "--model", str(model)])
+        for workers in _DESIGNS:
+            predicted = _predict(model, workers)
+            responses = _load(workers, _HEAVY, seconds, Path(name, str(workers)))
+            yield from _compared(workers, predicted, responses)
