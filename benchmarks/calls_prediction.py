@@ -4,10 +4,11 @@ Synchronous worker processes sleep for a mean of 6 ms, and then call a backend o
 the loopback address. The backend takes three connections at a time, and sleeps for a mean of 12 ms.
 Both are traced for 60 s at 50 requests a second. `fit --model` is given only the traces, and
 `network` only that model and the numbers of workers. It predicts three times the load, with 8
-workers and with 4, against the objective `response_p99 < 150ms`. Each design is then run for 200 s.
+workers and with 4, against the objective `response_p99 < 150ms`. Each design is then run for 400 s.
 
 A response is timed at the client, from when the request was due to be sent. The first twentieth of
-each run is dropped.
+each run is dropped. A busy system's p99 differs from run to run, so the table also gives its range
+over 20 simulated runs of the same length.
 """
 
 import asyncio
@@ -66,9 +67,16 @@ def _load(workers: int, rate: float, seconds: float, folder: Path) -> list[float
         return asyncio.run(_send(_start(stack, "api", workers, folder, backend), rate, seconds))
 
 
-def _predict(model: Path, workers: int) -> dict[str, Any]:
-    options = f"--set api.servers={workers} --set db.servers={_CONNECTIONS} --json"
-    command = [*QCALC, "network", str(model), "--arrival-rate", f"{_HEAVY}/s", *options.split()]
+def _predict(model: Path, workers: int, run: str = "") -> dict[str, Any]:
+    options = f"--set api.servers={workers} --set db.servers={_CONNECTIONS} --json {run}"
+    command = [
+        *QCALC,
+        "simulate" if run else "network",
+        str(model),
+        "--arrival-rate",
+        f"{_HEAVY}/s",
+        *options.split(),
+    ]
     found: dict[str, Any] = json.loads(run_once(command).output)
     return found
 
@@ -92,12 +100,16 @@ def _compared(workers: int, predicted: dict[str, Any], responses: list[float]) -
     yield Figure(f"{workers} workers: the objective", measured, "the same", said == found)
 
 
-def measure(seconds: float = 200) -> Iterator[Figure]:
+def measure(seconds: float = 400) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         traces, model = Path(name, "traces"), Path(name, "model.toml")
-        _load(_DESIGNS[0], _LIGHT, 0.3 * seconds, traces)
+        _load(_DESIGNS[0], _LIGHT, 0.15 * seconds, traces)
         run_once([*QCALC, "fit", *map(str, sorted(traces.iterdir())), "--model", str(model)])
         for workers in _DESIGNS:
             predicted = _predict(model, workers)
             responses = _load(workers, _HEAVY, seconds, Path(name, str(workers)))
             yield from _compared(workers, predicted, responses)
+            runs = (f"--duration {seconds}s --replications 1 --seed {seed}" for seed in range(20))
+            tails = [1000 * _predict(model, workers, run)["response_p99"] for run in runs]
+            spread = f"{min(tails):.0f} to {max(tails):.0f} ms"
+            yield Figure(f"{workers} workers: p99 of one simulated run", spread)

@@ -61,7 +61,7 @@ def _past_the_longest(ordered: Floats, ranks: Floats) -> Floats:
     )
     least, most = local * steps, local * np.maximum(steps, _MOST_STEEPER * steps**2)
     found: Floats = np.exp(np.clip(mu + sigma * scores[1:] - math.log(ordered[-1]), least, most))
-    return found * ordered[-1]
+    return found * float(ordered[-1])
 
 
 def bounds(ordered: Floats, rows: int, dispersion: float, upper: bool) -> Floats:

@@ -74,7 +74,6 @@ def with_model(
     stations = counted(len(model.stations), "service")
     return result.replace(warnings=[*result.warnings, *warnings]).reworded(
         footer=[
-            *result.words.footer,
             f"# Wrote a model of {stations}. Put in the workers, and then run:",
             shlex.join(["qcalc", "network", name]),
         ]

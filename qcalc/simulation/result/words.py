@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Any, cast
 
@@ -41,6 +42,7 @@ _HEADLINE = (
 )
 _FACTS = (measures.SEED, names.CONFIDENCE_LEVEL, names.BATCHES, names.REPLICATIONS, names.WARMUP)
 _MOST_COLUMNS = 3
+_P99 = measures.percentile("response", Fraction(99))
 
 
 def _tree(experiment: Experiment, batches: Batches, sample: Sample) -> Tree:
@@ -219,6 +221,9 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
         measures.SERVICE_LEVEL,
     ]
     key += [measures.UTILIZATION if scenario.lone else measures.THROUGHPUT]
+    if experiment.sizing.has_calls:
+        lost = [name for name in _LOSSES if _can_happen(tree, name)]
+        key = [measures.ON_TIME, *lost, measures.MEAN_RESPONSE, _P99]
     result = Result(
         working.method(experiment),
         values,
