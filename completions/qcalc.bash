@@ -155,7 +155,7 @@ _qcalc() {
             *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         size-trunks) case "$before" in
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jmeter json k6 locust ltsv nginx percentiles prometheus table vegeta" ;;
+            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -172,7 +172,7 @@ _qcalc() {
         staff) case "$before" in
             --aht-unit|--unit) words="ns us ms s min h d" ;;
             --aht-is) words="average total" ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jmeter json k6 locust ltsv nginx percentiles prometheus table vegeta" ;;
+            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
             --decimal) words="point comma" ;;
             --delimiter) words="tab semicolon pipe comma space" ;;
             --date-order) words="dmy mdy ymd" ;;
@@ -293,7 +293,8 @@ _qcalc() {
             *) words="--growth --strict --junit --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         fit) case "$before" in
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jmeter json k6 locust ltsv nginx percentiles prometheus table vegeta" ;;
+            --model) files=yes ;;
+            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -305,7 +306,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --by|--servers|--workers|--peak-window|--against|--where|--duration-column|--arrival-column|--end-column|--date-column|--significance|--max-occupancy|--percentiles|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--by --servers --workers --peak-window --against --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--by --model --servers --workers --peak-window --against --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         scalability) case "$before" in
             --unit) words="ns us ms s min h d" ;;
@@ -322,7 +323,7 @@ _qcalc() {
         simulate) case "$before" in
             --discipline) words="fifo ps lifo" ;;
             --trace) files=yes ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jmeter json k6 locust ltsv nginx percentiles prometheus table vegeta" ;;
+            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;

@@ -1383,8 +1383,8 @@ def size_trunks(
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         module: Trunks come in modules: T1 is 24, E1 is 30.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jmeter, json, k6, locust, ltsv, nginx,
-            percentiles, prometheus, table or vegeta.
+            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
+            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none.
@@ -1512,8 +1512,8 @@ def staff(
         aht_is: Whether the file's handle time is that of one call, or the sum over those
             handled.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jmeter, json, k6, locust, ltsv, nginx,
-            percentiles, prometheus, table or vegeta.
+            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
+            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
         decimal: The table's decimal mark, where 1,250 could be read either way.
         delimiter: What separates the table's columns, if it is not found.
         encoding: The table's encoding, such as cp1251, if its text comes out wrong.
@@ -1729,8 +1729,9 @@ def network(
     of any but a line of M/M/1 stations, are simulated.
 
     The file gives an arrival_rate, or a population and a think_time. Each [stations.NAME] has a
-    service_time, and may have servers, and visits or routes. Any number in the file can be
-    changed by its path, such as db.servers, in `set`, `solve` and `sweep`.
+    service_time, and may have servers, and visits or routes. A service that waits for others
+    has calls, and may have replicas and cores. Any number in the file can be changed by its
+    path, such as db.servers, in `set`, `solve` and `sweep`.
 
     Args:
         file: The model: a TOML, JSON or JMVA file, or - for standard input.
@@ -2242,6 +2243,7 @@ def fit(
     file: File | None = None,
     *,
     by: Several | None = None,
+    model: File | None = None,
     servers: Amount | None = None,
     peak_window: Amount | None = None,
     against: Several | None = None,
@@ -2281,14 +2283,16 @@ def fit(
     whether the arrivals are Poisson and steady, and finds the busy hour and any spikes. It ends
     with a qcalc command, ready to paste, that models the workload.
 
-    It knows access logs, the results of load tests, JSON records, histograms and any table with
-    a row for each request or call. The notes say what it took the file to be. `plot="service"`,
-    `plot="tail"` and `plot="arrivals"` draw the data.
+    It knows access logs, the results of load tests, distributed traces, JSON records,
+    histograms and any table with a row for each request or call. The notes say what it took the
+    file to be. `plot="service"`, `plot="tail"` and `plot="arrivals"` draw the data.
 
     Args:
         file: A log, a load test's results or a histogram; or - for standard input. Several
             files, which may be gzip, are read as one.
         by: Fit each value of a column apart, such as each endpoint or queue.
+        model: From traces, write a model of the services and their calls to this TOML file, for
+            network.
         servers: The workers that served the log. Each duration then loses the time it waited
             for one.
         peak_window: Size for the busiest window of this length, such as 1min, in place of the
@@ -2296,8 +2300,8 @@ def fit(
         against: Test the durations against this distribution too; with none, the times between
             arrivals.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jmeter, json, k6, locust, ltsv, nginx,
-            percentiles, prometheus, table or vegeta.
+            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
+            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none.
@@ -2533,8 +2537,8 @@ def simulate(
             the notation.
         trace: Replay a log of arrival times, and of service times unless an option gives those.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jmeter, json, k6, locust, ltsv, nginx,
-            percentiles, prometheus, table or vegeta.
+            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
+            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none.

@@ -14,6 +14,7 @@ from qcalc.core.limits import Limit
 
 NESTING = Limit("spans nested inside each other in a trace", 200)
 NO_ROOT = "no root span"
+_LEAST_OVERRUN = 10**6  # A millisecond.
 
 
 class Role(Enum):
@@ -41,11 +42,12 @@ class Span(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """A call, from when to when the caller waited for it."""
+    """A call, from when to when the caller waited for it. `clock` is the service that timed it."""
 
     start: int
     end: int
     callee: "Visit"
+    clock: str
 
 
 class Visit(NamedTuple):
@@ -60,7 +62,7 @@ class Visit(NamedTuple):
     def own(self) -> int:
         """Its length, less the time in which it waited for any call."""
         waited, reached = 0, self.start
-        for start, end, _ in self.calls:
+        for start, end, *_ in self.calls:
             waited += max(0, end - max(start, reached))
             reached = max(reached, end)
         return self.length - waited
@@ -105,10 +107,9 @@ class _Tree:
     def __init__(self, spans: Iterable[Span]) -> None:
         # In Zipkin a client and its server may share an id. Any other repeat is the same span.
         by_id: dict[str, dict[bool, Span]] = defaultdict(dict)
-        for span in spans:
-            halves, is_server = by_id[span.id], span.role is Role.SERVER
-            if is_server not in halves or halves[is_server].start is None:
-                halves[is_server] = span
+        for span in sorted(spans, key=lambda span: span.start is None):
+            if span.start is not None or span.id not in by_id:  # Late tags come with no times.
+                by_id[span.id].setdefault(span.role is Role.SERVER, span)
         self.spans = [span for halves in by_id.values() for span in halves.values()]
         self.children: dict[tuple[str, Role], list[Span]] = defaultdict(list)
         self.roots: list[Span] = []
@@ -119,9 +120,7 @@ class _Tree:
             if span.role is Role.SERVER and (client := by_id[span.id].get(False)):
                 self.children[client.id, client.role].append(span)
             elif halves := by_id.get(span.parent, {}):
-                own = (each for each in halves.values() if each.service == span.service)
-                parent = halves[True] if True in halves else halves[False]
-                parent = parent if parent.service == span.service else next(own, parent)
+                parent = _parent(span, halves)
                 self.children[parent.id, parent.role].append(span)
             else:
                 (self.orphans if span.parent else self.roots).append(span)
@@ -132,7 +131,12 @@ class _Tree:
         calls = self._calls_under(span, span.service, depth)
         if span.role is Role.CLIENT:  # A root, as a load generator's is.
             calls = _as_one_call(span, calls) if calls else []
-        inside = (_moved_inside(call, start, end) for call in calls)
+        inside = []
+        for call in calls:
+            if _outlasts(call, span):
+                self.background.append(call.callee)
+            else:
+                inside.append(_moved_inside(call, start, end))
         return Visit(span.service, start, span.length, sorted(inside, key=lambda call: call[:2]))
 
     def _calls_under(self, span: Span, service: str, depth: int) -> list[Wait]:
@@ -146,10 +150,19 @@ class _Tree:
                 calls += _as_one_call(child, self._calls_under(child, service, depth + 1))
             elif child.service != service or (child.role, span.role) == (Role.SERVER, Role.CLIENT):
                 callee = self.visit(child, depth + 1)
-                calls.append(Wait(callee.start, callee.start + callee.length, callee))
+                calls.append(
+                    Wait(callee.start, callee.start + callee.length, callee, child.service)
+                )
             else:
                 calls += self._calls_under(child, service, depth + 1)
         return calls
+
+
+def _parent(span: Span, halves: dict[bool, Span]) -> Span:
+    """Of a client and a server with one id, that in the span's service, or else the server."""
+    return max(
+        halves.values(), key=lambda each: (each.service == span.service, each.role is Role.SERVER)
+    )
 
 
 def _as_one_call(client: Span, inner: list[Wait]) -> list[Wait]:
@@ -158,14 +171,25 @@ def _as_one_call(client: Span, inner: list[Wait]) -> list[Wait]:
     if len(inner) > 1:
         return [_moved_inside(call, start, end) for call in inner]
     callee = inner[0].callee if inner else Visit(client.peer or client.name, start, client.length)
-    return [Wait(start, end, callee)]
+    return [Wait(start, end, callee, client.service)]
+
+
+def _outlasts(call: Wait, caller: Span) -> bool:
+    """Whether a call went on well after its caller had ended, by more than skew can explain."""
+    length = call.end - call.start
+    end = call.end if call.clock == caller.service else (caller.start or 0) + length
+    return end - (caller.start or 0) - caller.length > max(_LEAST_OVERRUN, length // 10)
 
 
 def _moved_inside(call: Wait, start: int, end: int) -> Wait:
     """A call within the span that waited for it. Any part outside is put down to clock skew."""
     length = min(call.end - call.start, end - start)
     first = min(max(call.start, start), end - length)
-    return call if (first, first + length) == call[:2] else Wait(first, first + length, call.callee)
+    return (
+        call
+        if (first, first + length) == call[:2]
+        else call._replace(start=first, end=first + length)
+    )
 
 
 def _add(traces: Traces, name: str, tree: _Tree, roots: Sequence[Span]) -> None:

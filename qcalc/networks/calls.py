@@ -1,6 +1,6 @@
 """What arithmetic says of a class's calls: how often each station is called, and for how long."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
@@ -91,13 +91,19 @@ class CallGraph:
             lambda call: min(call.times, ONE) if self._can_fail(call) else call.times,
         )
 
-    def kept_visits(self, entering: Mapping[str, Fraction]) -> dict[str, Fraction]:
-        """The most visits that nobody cancels."""
+    def unthrottled(self, entering: Iterable[str]) -> set[str]:
+        """The stations where any number can pile up, given those that jobs enter by themselves.
 
-        def calls(name: str) -> list[Call]:
-            return [call for call in self._all_calls(name) if not call.client.cancel]
-
-        return self._spread(entering, calls, lambda call: call.times * (1 + call.client.retries))
+        A caller with few workers or little room limits its calls, unless it gives up on them.
+        """
+        found = set(entering)
+        for name in reversed(self._callees_first):
+            station = self._stations[name]
+            is_limited = station.capacity or (station.servers and station.holds)
+            for call in (call for call in self._all_calls(name) if not call.client.cancel):
+                if call.client.timeout or (name in found and not is_limited):
+                    found.add(call.to)
+        return found
 
     def visitors(self, entering: Mapping[str, Fraction]) -> dict[str, Fraction]:
         """At most what share of the jobs reach each station at all, given the shares that enter."""

@@ -212,6 +212,15 @@ def test_workers_that_cannot_keep_up_are_named(api, db, named):
     assert named in refusal("network m.json", 3)
 
 
+@pytest.mark.parametrize("db", [{"service_time": 2}, {"calls": ["disk"]}])
+def test_a_caller_that_sheds_load_keeps_its_callee_stable(db):
+    disk = {"disk": {"service_time": 2} | FREE} if "calls" in db else {}
+    write(api=entry(5, servers=8, capacity=9, calls=["db"]), db=db, **disk)
+    found = answer(RUN)
+    assert holds(found, "failure", 0.9)
+    assert found["bottleneck"] == "db"
+
+
 def test_one_stall_would_start_a_storm():
     def caveats(servers):
         calls = [{"to": "db", "timeout": 20, "retries": 3}]

@@ -223,17 +223,13 @@ def _refuse_unused(model: ModelFile, classes: dict[str, JobClass]) -> None:
     if sized and not any("link_rate" in table for table in model.stations.values()):
         raise InputError(f"{model.origin}: packet_size goes with a station's link_rate. Add one.")
     entered = {name for routing in routings for name in _visited_stations(routing)}
+    used = {station for each in classes.values() for station in each.services}
     for name, table in model.stations.items():
-        if (
-            "routes" in table
-            and name not in entered
-            and any(name in each.services for each in classes.values())
-        ):
+        if "routes" in table and name in used and name not in entered:
             raise InputError(
                 f"{model.origin}, station {name}: only calls lead here, and a call does not follow "
                 "routes. Use calls in place of its routes."
             )
-    used = {station for each in classes.values() for station in each.services}
     if not routed or len(used) == len(model.stations):
         return
     links = {}

@@ -1,6 +1,7 @@
 """A station of a model file, with its keys checked against each other."""
 
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from qcalc.core.disciplines import Discipline
@@ -17,19 +18,14 @@ _NEEDS_A_QUEUE = ("capacity", "patience", "vacation", "service_times")
 def callees(table: Table) -> list[str]:
     """The stations that a station calls, for any class."""
     calls = table.get("calls", ())
-    return [
-        call.to
-        for each in (calls.values() if isinstance(calls, ByClass) else [calls])
-        for call in each
-    ]
+    lists = calls.values() if isinstance(calls, ByClass) else [calls]
+    return [call.to for each in lists for call in each]
 
 
 def _check_workers(table: Table, where: str) -> None:
     """Refuse keys about workers, cores and calls that contradict each other or have no effect."""
-    for key in ("calls", "cores"):
-        if key in table and (
-            other := next((each for each in ("vacation", "service_times") if each in table), None)
-        ):
+    for key, other in product(("calls", "cores"), ("vacation", "service_times")):
+        if key in table and other in table:
             raise InputError(f"{where}: {key} cannot be used with {other}. Remove one of them.")
     if "hold" in table and "calls" not in table:
         raise InputError(f"{where}: hold goes with calls, which are missing.")
@@ -39,10 +35,11 @@ def _check_workers(table: Table, where: str) -> None:
             f'{where}: discipline = "ps" has no workers, only processors. Remove it, and give the '
             "workers as servers and the processors as cores."
         )
-    if "cores" in table and table.get("balancer") == Balancer.SHARED:
-        raise InputError(
-            f"{where}: a shared queue has no replicas to own the cores. Change the balancer."
-        )
+    for key in ("cores", "service_times"):
+        if key in table and table.get("balancer") == Balancer.SHARED:
+            raise InputError(
+                f"{where}: {key} cannot be used with a shared queue. Change the balancer."
+            )
 
 
 def _replicated(one: Station, table: Table) -> Station:

@@ -117,7 +117,7 @@ class _Stations:
         for name, visit in waiting:
             seen, calls = self.seen[name], []
             SERVICES.check(len(self.seen), "Choose fewer requests with `where`.")
-            for start, end, callee in visit.calls:
+            for start, end, callee, _ in visit.calls:
                 calls.append(TimedCall(start, end, to := self._called(name, callee.service)))
                 self.seen[to].gaps.append(max(0, end - start - callee.length))
                 waiting.append((to, callee))

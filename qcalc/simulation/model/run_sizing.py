@@ -137,19 +137,18 @@ class RunSizing:
                 station = self.network.stations[name]
                 if station.discipline == Discipline.PS and (service.patience or station.vacation):
                     raise InputError(
-                        f"{self.at(name)}Under processor sharing nobody queues, so patience and "
+                        f"{self._at(name)}Under processor sharing nobody queues, so patience and "
                         "vacations have no meaning. Remove them, or change the discipline."
                     )
                 if station.cores and self.arrays.scenario.preemptive:
-                    raise InputError(f"{self.at(name)}`preemptive` cannot be used with cores.")
+                    raise InputError(f"{self._at(name)}`preemptive` cannot be used with cores.")
                 full = (station.capacity or math.inf) < self.population or not self.is_closed
                 full |= self.has_calls
                 if station.capacity and full and jobs.population and not jobs.think_time:
                     raise InputError(
-                        f"{self.at(name)}A job that is turned away would be back at the same "
+                        f"{self._at(name)}A job that is turned away would be back at the same "
                         "instant. Give its class a think time, or remove the capacity."
                     )
 
-    def at(self, name: str) -> str:
-        """The start of a message about a station."""
+    def _at(self, name: str) -> str:
         return "" if self.arrays.scenario.lone else f"Station {quote(name)}: "

@@ -65,8 +65,8 @@ def _is_full(load: Fraction, servers: int | None) -> bool:
 class _Loads:
     """The erlangs that open classes bring to each station where nobody leaves unserved.
 
-    The `sure` load comes whatever fails, and the `most` if every retry is used. `own` is the part
-    of the sure load that needs a core.
+    The `sure` load comes whatever fails, and `own` is the part of it that needs a core. The `most`
+    comes if every retry is used; it is only for the stations where a queue could grow without end.
     """
 
     def __init__(self, sizing: RunSizing) -> None:
@@ -78,8 +78,8 @@ class _Loads:
         for group, (jobs, graph) in enumerate(zip(sizing.classes, sizing.graphs, strict=True)):
             entering = sizing.entering[group]
             whole = {at: n for at, n in entering.items() if (group, places[at]) not in thinned}
-            sure, kept = graph.sure_visits(whole), graph.kept_visits(entering)
-            for name, visits in kept.items():
+            sure, unthrottled = graph.sure_visits(whole), graph.unthrottled(entering)
+            for name, visits in graph.most_visits(entering).items():
                 service, station = jobs.services[name], stations[name]
                 if station.servers == 0 and not service.patience:
                     if not station.capacity:
@@ -90,6 +90,7 @@ class _Loads:
                     rate = jobs.arrival_rate * sure.get(name, 0)
                     self.sure[name] += rate * graph.least_work(name)
                     self.own[name] += rate * service.mean
+                if jobs.is_open and not leaving and name in unthrottled:
                     self.most[name] += jobs.arrival_rate * visits * graph.least_work(name)
 
 
@@ -107,9 +108,10 @@ def require_steady_state(sizing: RunSizing) -> list[int]:
     for name, load in loads.own.items():
         if (cores := stations[name].cores) and _is_full(load, cores):
             raise _out_of_cores(name, max(float(load), cores), cores)
-    for name in sorted(
-        (at for at in loads.sure if _is_full(loads.sure[at], stations[at].servers)), key=cause_first
-    ):
+    if full := [
+        name for name, load in loads.sure.items() if _is_full(load, stations[name].servers)
+    ]:
+        name = min(full, key=cause_first)
         raise overloaded(sizing, name, max(float(loads.sure[name]), stations[name].servers or 0))
 
     def is_doubtful(name: str, station: Station) -> bool:

@@ -15,18 +15,18 @@ from qcalc.simulation.statistics.sample import Sample, arrived
 
 def _offered_work(experiment: Experiment, sample: Sample, place: int) -> Floats:
     """By batch, the server time that open classes asked of a station."""
-    sizing, name = experiment.sizing, list(experiment.sizing.network.stations)[place]
-    if is_holder(sizing, name) and sizing.stations[place].servers:
-        steps = [step for step, (_, at) in enumerate(sizing.arrays.places) if at == place]
-        held: Floats = sample.visits[:, steps, layout.WORK].sum(axis=1)
-        return held
-    offered: Floats = 0 * sample.elapsed + sum(
-        arrived(sample.visits[:, step]) * float((service.by_number or [service.mean])[-1])
-        for step, (group, at) in enumerate(sizing.arrays.places)
-        if at == place and (jobs := sizing.classes[group]).is_open
-        if not (service := jobs.services[name]).patience
+    sizing, (name, station) = (
+        experiment.sizing,
+        list(experiment.sizing.network.stations.items())[place],
     )
-    return offered
+    is_held = station.servers and (station.cores or is_holder(sizing, name))
+    work: Floats = 0 * sample.elapsed
+    for step, (group, at) in enumerate(sizing.arrays.places):
+        jobs, tally = sizing.classes[group], sample.visits[:, step]
+        if at == place and jobs.is_open and not (service := jobs.services[name]).patience:
+            mean = float((service.by_number or [service.mean])[-1])
+            work += tally[:, layout.WORK] if is_held else arrived(tally) * mean
+    return work
 
 
 def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, sums: BatchSums) -> None:
@@ -38,7 +38,8 @@ def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, sums: Batch
         servers = station.servers or station.cores or 0
         if (load.value or 0) >= servers:
             raise overloaded(sizing, name, load.value or 0)
-        if load.high is None or load.high >= servers or sums.unfinished:
+        is_behind = sums.unfinished and 2 * (load.value or 0) >= servers
+        if load.high is None or load.high >= servers or is_behind:
             raise UnstableError(
                 f"Station {quote(name)} is at or so near overload that this run cannot show it to "
                 "be stable. Add a server, or raise `customers`.",

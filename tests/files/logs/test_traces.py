@@ -224,8 +224,23 @@ def test_a_callback_gets_a_station_of_its_own():
     assert (stations["b"]["calls"], "cycle" in warnings) == (["a (2)"], True)
 
 
-def test_work_that_nobody_waits_for_is_a_second_class():
-    sent = Span("", 5, 1, "producer", (Span("worker", 400, 300, "consumer"),))
+def test_tags_that_come_late_break_nothing():
+    spans = json.loads(zipkin(flat([shop(1)] * 2)))
+    late = [{"traceId": each["traceId"], "id": each["id"], "tags": {"a": "b"}} for each in spans]
+    Path("t.json").write_text(json.dumps([late, spans]))
+    assert not answer("fit t.json")["warnings"]
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        Span("", 5, 1, "producer", (Span("worker", 400, 300, "consumer"),)),
+        call("worker", 8, 5),
+        Span("worker", 2, 300),
+    ],
+    ids=["a message", "a call that ends later", "a longer span"],
+)
+def test_work_that_nobody_waits_for_is_a_second_class(sent):
     stations, _ = modelled(flat([Span("api", 0, 10, children=(sent,))] * 3))
     assert stations["worker"]["arrival_rate"] == {"background": "1/s"}
     assert answer("network m.toml")["classes"]["requests"]["mean_response"] == pytest.approx(0.01)

@@ -1,0 +1,67 @@
+"""Reading traces
+
+The traces are one OTLP JSON object, in which each request has five spans in three services.
+`qcalc fit --model` joins the spans, fits each service, writes the model and simulates it. The bare
+pass is a Python process that only loads the JSON. The times are the CPU time of the whole process,
+and the memory is its peak resident size.
+"""
+
+import json
+import random
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.harness import PYTHON, QCALC, Figure
+from benchmarks.logs import usage
+
+_SERVER, _CLIENT = 2, 3
+_MOST_GROWTH = 13
+
+
+def _write(path: Path, spans: int) -> None:
+    luck, now = random.Random(1), 1_772_442_000 * 10**9
+    found: dict[str, list[str]] = {"api": [], "auth": [], "db": []}
+
+    def add(service: str, kind: int, own: int, parent: int, start: int, end: int) -> None:
+        span: dict[str, Any] = {"traceId": f"{now:032x}", "spanId": f"{own:016x}", "kind": kind}
+        span |= {"parentSpanId": f"{parent:016x}" if parent else "", "name": "get"}
+        span |= {"startTimeUnixNano": str(start), "endTimeUnixNano": str(end)}
+        found[service].append(json.dumps(span))
+
+    for _ in range(spans // 5):
+        now += 1 + round(luck.expovariate(1e-7))
+        own, *calls = (round(luck.lognormvariate(16, 0.7)) for _ in range(3))
+        add("api", _SERVER, 1, 0, now, now + own + sum(calls))
+        for number, service in enumerate(("auth", "db")):
+            times = now + sum(calls[:number]), now + sum(calls[: number + 1])
+            add("api", _CLIENT, 2 + number, 1, *times)
+            add(service, _SERVER, 4 + number, 2 + number, *times)
+    batch = '{"resource":{"attributes":[{"key":"service.name","value":{"stringValue":"%s"}}]},'
+    batch += '"scopeSpans":[{"spans":[%s]}]}'
+    batches = ",".join(batch % (service, ",".join(each)) for service, each in found.items())
+    path.write_text(f'{{"resourceSpans":[{batches}]}}')
+
+
+def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        file, costs = Path(folder, "traces.json"), []
+        fit = [*QCALC, "fit", str(file), "--model", str(Path(folder, "model.toml"))]
+        for spans in (100, 100_000, 1_000_000):  # The first only fills the caches.
+            _write(file, spans)
+            costs.append(usage(fit))
+        bare = usage([*PYTHON, "-c", f"import json; json.load(open({str(file)!r}))"])
+    for what, (seconds, memory) in zip(
+        ("100,000 spans", "A million spans", "The bare pass on a million"),
+        (*costs[1:], bare),
+        strict=True,
+    ):
+        yield Figure(what, f"{seconds:.1f} s, {memory:.2f} GB")
+    time, memory = (more / fewer for fewer, more in zip(*costs[1:], strict=True))
+    yield Figure(
+        "Ten times the spans",
+        f"{time:.1f} times the time, and {memory:.1f} times the memory",
+        f"at most {_MOST_GROWTH}",
+        max(time, memory) <= _MOST_GROWTH,
+    )
