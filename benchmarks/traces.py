@@ -10,6 +10,7 @@ import json
 import random
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,8 @@ def measure() -> Iterator[Figure]:
         file, costs = Path(folder, "traces.json"), []
         fit = [*QCALC, "fit", str(file), "--model", str(Path(folder, "model.toml"))]
         for spans in (100, 100_000, 1_000_000):  # The first only fills the caches.
-            _write(file, spans)
+            with ProcessPoolExecutor(1) as writer:  # A child's peak memory starts at its parent's.
+                writer.submit(_write, file, spans).result()
             costs.append(usage(fit))
         bare = usage([*PYTHON, "-c", f"import json; json.load(open({str(file)!r}))"])
     for what, (seconds, memory) in zip(
