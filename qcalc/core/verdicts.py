@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qcalc.core.caveats import Caveat
-from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import CONFIDENCE, Dimension, Measure
+
+if TYPE_CHECKING:
+    from qcalc.core.measured_errors import MeasuredError
 
 
 class Verdict(NamedTuple):
@@ -26,7 +28,7 @@ class Verdict(NamedTuple):
     interval: tuple[float, float] | None = None
     undecided: bool = False
     """Whether it fails only because the interval lies on both sides of the limit."""
-    approximation: MeasuredError | None = None
+    approximation: "MeasuredError | None" = None
     """The approximation that the figure rests on, if any, and that method's measured error."""
     caveats: Sequence[Caveat] = ()
     """Why it may not hold for the real system, although the figure meets the limit."""

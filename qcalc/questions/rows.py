@@ -7,6 +7,7 @@ histograms. A row drops them, and is answered again if they are asked for.
 import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
+from time import perf_counter
 from typing import TypeVar
 
 from qcalc.core.chart import Chart
@@ -14,6 +15,8 @@ from qcalc.core.result import Result, Words
 from qcalc.core.working import Working
 
 T = TypeVar("T")
+
+_QUICK = 0.001  # Seconds. A row that is answered sooner leaves too little to be worth collecting.
 
 
 @lru_cache(maxsize=1)
@@ -62,5 +65,7 @@ def freeing_models(rows: Iterable[T]) -> Iterator[T]:
     A simulation's parts refer to each other, and Python's collector counts objects, not bytes.
     """
     for row in rows:
+        start = perf_counter()
         yield row
-        gc.collect(0)
+        if perf_counter() - start > _QUICK:
+            gc.collect(0)
