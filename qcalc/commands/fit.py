@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError, quote
 from qcalc.core.extras import PERCENTILES
+from qcalc.core.figures import counted
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
@@ -124,6 +126,26 @@ def _analyse(
         return LogAnalysis(log, LogSource(files, trace_options, empirical), report)
 
 
+def _with_model(result: Result, log: Log, given: Given) -> Result:
+    from qcalc.files.networks.writing import write_model
+    from qcalc.fitting.traces.services import traced_model
+
+    if not log.requests:
+        raise InputError(
+            "`model` needs whole requests from traces, in OTLP, Jaeger or Zipkin JSON. To choose "
+            "them by their first service, use `where=entry=NAME`."
+        )
+    model = traced_model(log.requests, float(given[_SIGNIFICANCE]))
+    differences = write_model(given[_MODEL], model, log.requests, DISTRIBUTION)
+    stations = counted(len(model.stations), "service")
+    footer = [
+        f"# Wrote a model of {stations}. Put in the workers, and then run:",
+        shlex.join(["qcalc", "network", given[_MODEL]]),
+    ]
+    warnings = [*result.warnings, *model.warnings, *differences]
+    return result.replace(warnings=warnings).reworded(footer=footer)
+
+
 def _run(given: Given) -> Result:
     from qcalc.fitting.findings import FitSettings
     from qcalc.fitting.summary import Summarised
@@ -147,11 +169,7 @@ def _run(given: Given) -> Result:
         return summary_result(read, empirical, *shared)
     against = given[_AGAINST].build() if _AGAINST in given else None
     result = read.result(FitSettings(*shared, given.get(_PEAK_WINDOW), against))
-    if _MODEL not in given:
-        return result
-    from qcalc.options.traced_model import with_model
-
-    return with_model(result, read.log.requests, given[_MODEL], float(given[_SIGNIFICANCE]))
+    return _with_model(result, read.log, given) if _MODEL in given else result
 
 
 COMMAND = Command(

@@ -276,3 +276,19 @@ def test_questions_reach_the_new_keys():
 def test_a_diagram_draws_calls_apart_from_routes(language, call):
     drawn = qcalc(f"network examples/shop.toml --customers 20000 --diagram {language}").out
     assert drawn.count(call) == (2 if language == "mermaid" else 5)
+
+
+def test_a_plan_finds_the_cheapest_servers(folder):
+    write(api=entry(3, servers=9, calls=["db"]), db={"service_time": 0.5, "servers": 9})
+    check = {"command": "network", "file": "m.json", "customers": 20_000, "solve": "*.servers"}
+    check |= {
+        "cost": {"*.servers": 1},
+        "minimize": "cost",
+        "require": "stations.*.utilization < 70%",
+    }
+    (folder / "plan.json").write_text(json.dumps({"strict": True, "check": [check]}))
+    # The loads are 1.8 and 1.5, and with three of each nobody waits at db.
+    assert answer("check plan.json")["checks"]["check 1"]["solved"] == {
+        "api.servers": 3,
+        "db.servers": 3,
+    }

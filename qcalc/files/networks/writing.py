@@ -1,9 +1,18 @@
 """Writing the model of some traces as a model file."""
 
+import tomllib
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
 from qcalc.core.figures import counted
+from qcalc.core.kinds import Kind
+from qcalc.core.units import Units
+from qcalc.files.networks.building import build_network
+from qcalc.files.networks.model_file import model_of
+from qcalc.files.output import write_file
+from qcalc.fitting.spans import Request
+from qcalc.fitting.traces.checking import differences
 from qcalc.fitting.traces.services import TracedModel, TracedService
 from qcalc.fitting.writing import written_rate, written_time
 from qcalc.networks.model import Call
@@ -62,7 +71,7 @@ def _station(name: str, station: TracedService, by_class: bool) -> Iterator[str]
         yield _calls(station.calls)
 
 
-def model_text(model: TracedModel) -> str:
+def _text(model: TracedModel) -> str:
     """The TOML. Work that no request waits for is a second class."""
     by_class = any(station.background for station in model.stations.values())
     lines = [
@@ -71,3 +80,14 @@ def model_text(model: TracedModel) -> str:
     for name, station in model.stations.items():
         lines += _station(name, station, by_class)
     return _OPENING + "\n".join(lines) + "\n"
+
+
+def write_model(
+    name: str, model: TracedModel, requests: Sequence[Request], distribution: Kind[Any]
+) -> list[str]:
+    """Write the file, once it is known to open. Returns how it differs from the `requests`."""
+    text, units = _text(model), Units()
+    network = build_network(model_of(tomllib.loads(text), name, units, distribution))
+    found = list(differences(network, requests, units))
+    write_file(name, text.encode())
+    return found
