@@ -129,6 +129,7 @@ def _analyse(
 def _with_model(result: Result, log: Log, given: Given) -> Result:
     from qcalc.files.networks.writing import write_model
     from qcalc.fitting.traces.services import traced_model
+    from qcalc.planning.method.validation import differences
 
     if not log.requests:
         raise InputError(
@@ -136,13 +137,14 @@ def _with_model(result: Result, log: Log, given: Given) -> Result:
             "them by their first service, use `where=entry=NAME`."
         )
     model = traced_model(log.requests, float(given[_SIGNIFICANCE]))
-    differences = write_model(given[_MODEL], model, log.requests, DISTRIBUTION)
+    network = write_model(given[_MODEL], model, given.units, DISTRIBUTION)
+    times = [each.root.length / 1e9 for each in log.requests if each.whole]
     stations = counted(len(model.stations), "service")
     footer = [
         f"# Wrote a model of {stations}. Put in the workers, and then run:",
         shlex.join(["qcalc", "network", given[_MODEL]]),
     ]
-    warnings = [*result.warnings, *model.warnings, *differences]
+    warnings = [*result.warnings, *model.warnings, *differences(network, times, given.units)]
     return result.replace(warnings=warnings).reworded(footer=footer)
 
 

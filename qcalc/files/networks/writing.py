@@ -11,11 +11,9 @@ from qcalc.core.units import Units
 from qcalc.files.networks.building import build_network
 from qcalc.files.networks.model_file import model_of
 from qcalc.files.output import write_file
-from qcalc.fitting.spans import Request
-from qcalc.fitting.traces.checking import differences
 from qcalc.fitting.traces.services import TracedModel, TracedService
 from qcalc.fitting.writing import written_rate, written_time
-from qcalc.networks.model import Call
+from qcalc.networks.model import Call, Network
 
 _OPENING = """\
 # A model from traces, for: qcalc network FILE
@@ -82,12 +80,9 @@ def _text(model: TracedModel) -> str:
     return _OPENING + "\n".join(lines) + "\n"
 
 
-def write_model(
-    name: str, model: TracedModel, requests: Sequence[Request], distribution: Kind[Any]
-) -> list[str]:
-    """Write the file, once it is known to open. Returns how it differs from the `requests`."""
-    text, units = _text(model), Units()
+def write_model(name: str, model: TracedModel, units: Units, distribution: Kind[Any]) -> Network:
+    """Write the file, once it is known to open. Returns the network in it."""
+    text = _text(model)
     network = build_network(model_of(tomllib.loads(text), name, units, distribution))
-    found = list(differences(network, requests, units))
     write_file(name, text.encode())
-    return found
+    return network

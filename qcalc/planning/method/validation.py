@@ -11,7 +11,6 @@ from qcalc.core.extras import Extras
 from qcalc.core.figures import Style
 from qcalc.core.measures import Dimension
 from qcalc.core.units import Units
-from qcalc.fitting.spans import Request
 from qcalc.networks.model import Network
 from qcalc.planning.method.choice import RunRequest
 from qcalc.planning.method.simulation import simulate
@@ -23,8 +22,8 @@ _CUSTOMERS, _FEWEST_FOR_A_P99 = 20_000, 500
 _MEAN_WITHIN, _P99_WITHIN = 1.1, 1.25
 
 
-def differences(network: Network, requests: Sequence[Request], units: Units) -> Iterator[str]:
-    """With no limit on its workers, the model should give the responses that were traced."""
+def differences(network: Network, times: Sequence[float], units: Units) -> Iterator[str]:
+    """With no limit on its workers, the model should give the response `times` as traced."""
     run = RunRequest(settings=Settings(customers=_CUSTOMERS, warmup=0))
     try:
         result = simulate(Scenario(network), run, Extras(percentiles=[Fraction(99)]))
@@ -32,14 +31,14 @@ def differences(network: Network, requests: Sequence[Request], units: Units) -> 
         yield f"The model could not be checked against the traces. {error}"
         return
     modelled = next(iter(result[measures.CLASSES].values()))
-    times = np.array([each.root.length for each in requests if each.whole]) / 1e9
-    traced = {measures.MEAN_RESPONSE: (times.mean(), _MEAN_WITHIN)}
+    style = Style(units, 3)
+    traced = {measures.MEAN_RESPONSE: (np.mean(times), _MEAN_WITHIN)}
     if len(times) >= _FEWEST_FOR_A_P99:
         traced[_P99] = np.quantile(times, 0.99), _P99_WITHIN
     for name, (seen, factor) in traced.items():
         if modelled[name] and not seen / factor <= modelled[name] <= seen * factor:
             ours, theirs = (
-                Style(units, 3).show(float(each), Dimension.TIME) for each in (modelled[name], seen)
+                style.show(float(each), Dimension.TIME) for each in (modelled[name], seen)
             )
             yield (
                 f"The model is unlike the traces: its {name} is {ours}, and theirs is {theirs}. It "
