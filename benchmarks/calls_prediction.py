@@ -20,10 +20,10 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import fmean, quantiles
+from statistics import quantiles
 from typing import Any
 
-from benchmarks.harness import PYTHON, QCALC, Figure, run_once
+from benchmarks.harness import PYTHON, QCALC, Figure, against_prediction, run_once
 from benchmarks.peers import calling_service
 
 _CONNECTIONS, _DESIGNS = 3, (8, 4)
@@ -83,17 +83,7 @@ def _predict(model: Path, workers: int, run: str = "") -> dict[str, Any]:
 
 def _compared(workers: int, predicted: dict[str, Any], responses: list[float]) -> Iterator[Figure]:
     p99 = quantiles(responses, n=100)[-1]
-    for what, expected, seen in (
-        ("mean", predicted["mean_response"], fmean(responses)),
-        ("p99", predicted["response_p99"], p99),
-    ):
-        miss = expected / seen - 1
-        yield Figure(
-            f"{workers} workers: {what}",
-            f"predicted {1000 * expected:.1f} ms, measured {1000 * seen:.1f} ms: {miss:+.1%}",
-            f"within {_AIM:.0%}",
-            abs(miss) <= _AIM,
-        )
+    yield from against_prediction(f"{workers} workers", predicted, responses, _AIM)
     highest = predicted["confidence"]["response_p99"]["high"]
     said, found = ("holds" if each < _LIMIT else "fails" for each in (highest, p99))
     measured = f"predicted: it {said}; measured: it {found}"

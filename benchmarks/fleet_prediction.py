@@ -18,9 +18,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import accumulate, islice
 from pathlib import Path
-from statistics import fmean, quantiles
+from statistics import fmean
 
-from benchmarks.harness import PYTHON, QCALC, Figure, run_once
+from benchmarks.harness import PYTHON, QCALC, Figure, against_prediction, run_once
 from benchmarks.peers import sleeping_service
 
 _REPLICAS = 16
@@ -84,14 +84,4 @@ def measure(seconds: float = 100) -> Iterator[Figure]:
         predictions = {balancer: _predict(balancer, rate, log) for balancer in _BALANCERS}
     for balancer, predicted in predictions.items():
         responses, _ = _load(balancer, rate, seconds)
-        for what, expected, seen in (
-            ("mean", predicted["mean_response"], fmean(responses)),
-            ("p99", predicted["response_p99"], quantiles(responses, n=100)[-1]),
-        ):
-            miss = expected / seen - 1
-            yield Figure(
-                f"{balancer} at {rate:.0f}/s: {what}",
-                f"predicted {1000 * expected:.1f} ms, measured {1000 * seen:.1f} ms: {miss:+.1%}",
-                f"within {_AIM:.0%}",
-                abs(miss) <= _AIM,
-            )
+        yield from against_prediction(f"{balancer} at {rate:.0f}/s", predicted, responses, _AIM)

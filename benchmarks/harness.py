@@ -9,8 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from statistics import fmean, quantiles
 from typing import NamedTuple
 
 QCALC = [str(Path(sys.executable).with_name("qcalc"))]
@@ -35,6 +36,23 @@ class Figure(NamedTuple):
 def share(outcomes: Sequence[float]) -> str:
     """How many of some outcomes are true, as text."""
     return f"{sum(outcomes):.0f} of {len(outcomes)} ({sum(outcomes) / len(outcomes):.1%})"
+
+
+def against_prediction(
+    name: str, predicted: Mapping[str, float], responses: Sequence[float], aim: float
+) -> Iterator[Figure]:
+    """A predicted mean and p99 against real response times. `aim` is the largest relative miss."""
+    for what, expected, seen in (
+        ("mean", predicted["mean_response"], fmean(responses)),
+        ("p99", predicted["response_p99"], quantiles(responses, n=100)[-1]),
+    ):
+        miss = expected / seen - 1
+        yield Figure(
+            f"{name}: {what}",
+            f"predicted {1000 * expected:.1f} ms, measured {1000 * seen:.1f} ms: {miss:+.1%}",
+            f"within {aim:.0%}",
+            abs(miss) <= aim,
+        )
 
 
 class Run(NamedTuple):

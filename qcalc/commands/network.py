@@ -1,7 +1,5 @@
 """`qcalc network`."""
 
-from fractions import Fraction
-
 from qcalc.core import extras, kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.options import Given, Option
@@ -19,7 +17,6 @@ PERCENTILES = Option(
     "Percentiles of the response to report, end to end and by class.",
     echoed=False,
 )
-_USUAL_PERCENTILES = (Fraction(50), Fraction(95), Fraction(99))
 FROM = Option(
     measures.FROM,
     kinds.verbatim("NODE"),
@@ -39,7 +36,8 @@ def _run(given: Given) -> Result:
     described = network.read(given[network.FILE], given)
     ends = (given[FROM], given[TO]) if given.among(FROM, TO) else None
     asked = networks.NetworkExtras(given.get(STATE), ends, given.get(DIAGRAM))
-    usual = _USUAL_PERCENTILES if described.has_calls else ()  # That is simulated in any case.
+    # A model with calls is simulated in any case, so percentiles cost it nothing.
+    usual = station.usual_percentiles(given) if described.has_calls else ()
     wanted = station.extras(given)._replace(percentiles=given.get(PERCENTILES) or usual)
     with run_control.requested(given) as request:
         return networks.answer(described, wanted, asked, request)

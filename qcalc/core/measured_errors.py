@@ -42,16 +42,16 @@ def _factor(by_cv: dict[int, float], cv: float) -> float:
     return next((factor for most, factor in by_cv.items() if cv <= most), math.inf)
 
 
-# benchmarks/verdicts.py. Each table has the factor for a service time's cv of up to each key.
-QUEUE_FORMULA_FACTORS = {2: 1.5, 4: 2.3, 10: 10.2}
-GAMMA_FACTORS = {2: 1.6, 10: 2.0}
+# benchmarks/verdicts. Each table has the factor for a service time's cv of up to each key.
+_QUEUE_FORMULA_FACTORS = {2: 1.5, 4: 2.3, 10: 10.2}
+_GAMMA_FACTORS = {2: 1.6, 10: 2.0}
 
 
 def queue_formula(cv: float) -> MeasuredError:
     return MeasuredError(
         "the G/G/c formula. On services with slow requests, its response_p99 was out by "
         "a median of 11% and at worst 100%, and its mean_wait by a median of 9% and at worst 116%",
-        _factor(QUEUE_FORMULA_FACTORS, cv),
+        _factor(_QUEUE_FORMULA_FACTORS, cv),
         _DISTRIBUTION,
     )
 
@@ -61,7 +61,7 @@ def gamma_assumed(cv: float) -> MeasuredError:
         "a gamma with the given mean and cv. On services with slow requests, its response_p99 was "
         "out by a median of 21% and at worst 5064%, and its mean_wait by a median of 22% and at "
         "worst 351%",
-        _factor(GAMMA_FACTORS, cv),
+        _factor(_GAMMA_FACTORS, cv),
         "Give the whole distribution (`service`).",
     )
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -62,10 +63,13 @@ class Durations:
         self.mean, self.raw_cv = self.moments(self.counts_zeros)
         self.cv = self.raw_cv * math.sqrt(self.size / (self.size - 1)) if self.size > 1 else None
         self.independence = independence(self.counted)
-        self.has_spells = not is_sorted(self.counted) and bool(order_to_keep(thinned(self.counted)))
         fitted = FAMILIES if sample.size >= FEWEST_FITTED and not self.is_constant else ()
         fits = sorted((fit(family, sample) for family in fitted), key=lambda each: each.aic)
         self.candidates = [Candidate(each, goodness(each, sample)) for each in fits]
+
+    @cached_property
+    def has_spells(self) -> bool:
+        return not is_sorted(self.counted) and bool(order_to_keep(thinned(self.counted)))
 
     def moments(self, with_zeros: bool) -> tuple[float, float]:
         """The mean, and the cv without the correction for a small sample."""

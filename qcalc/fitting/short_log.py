@@ -55,10 +55,8 @@ def _past_the_longest(ordered: Floats, ranks: Floats) -> Floats:
     size = len(ordered)
     scores = -np.array([normal_score(rank / (size + 1)) for rank in [1, *ranks.tolist()]])
     sigma, mu = _tail_line(ordered, min(size // 2 + 1, int(3 * math.sqrt(size))))
-    local, steps = (
-        min(1.0, _tail_line(ordered, _TOP_ROWS)[0]),
-        np.minimum(scores[1:] - scores[0], 1),
-    )
+    local = min(1.0, _tail_line(ordered, _TOP_ROWS)[0])
+    steps = np.minimum(scores[1:] - scores[0], 1)
     least, most = local * steps, local * np.maximum(steps, _MOST_STEEPER * steps**2)
     found: Floats = np.exp(np.clip(mu + sigma * scores[1:] - math.log(ordered[-1]), least, most))
     return found * float(ordered[-1])

@@ -68,7 +68,7 @@ def suggested_service(
     """The fitted family if it will serve, else the durations themselves, else their moments."""
     with_zeros = durations.counts_zeros or durations.zeros_are_times(choice)
     covers_all = durations.zeros_are_times(choice) or not with_zeros
-    serves = choice.fits and covers_all and not (durations.has_spells and empirical)
+    serves = choice.fits and covers_all and not (empirical and durations.has_spells)
     if choice.notation and serves and choice.cv < _LARGEST_CV:
         return SuggestedService(choice.notation, choice.mean, choice.family == "exponential")
     mean, cv = durations.moments(with_zeros)

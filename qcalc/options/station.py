@@ -1,5 +1,7 @@
 """The sizes of one station, and the extra measures that can be asked of it."""
 
+from fractions import Fraction
+
 from qcalc.core import kinds, limits, measures
 from qcalc.core.errors import InputError
 from qcalc.core.extras import PERCENTILES, Extras
@@ -70,11 +72,14 @@ EXTRA_OPTIONS = (WITHIN, DEADLINE, *STATE_OPTIONS, PERCENTILES)
 TAIL_OPTIONS = (LONGER_THAN, MORE_WAITING)
 
 
+def usual_percentiles(given: Given) -> tuple[Fraction, ...]:
+    return PERCENTILES.read(PERCENTILES.default, given.units)
+
+
 def refuse_times(given: Given, because: str) -> None:
     """Refuse the options that need the distribution of the wait or the response time."""
     given.refuse(WITHIN, DEADLINE, LONGER_THAN, because=because)
-    usual = PERCENTILES.read(PERCENTILES.default, given.units)
-    if not set(given.get(PERCENTILES) or ()) <= set(usual):
+    if not set(given.get(PERCENTILES) or ()) <= set(usual_percentiles(given)):
         raise InputError(f"Percentiles cannot be given here: {because}.")
 
 

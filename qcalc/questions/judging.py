@@ -72,7 +72,7 @@ def _approximation(verdict: Verdict) -> list[Caveat]:
         text = f"The error of the approximation behind it is not known here. {error.remedy}"
         return [Caveat(text.strip())]
     low, high = (actual, limit) if verdict.operator.startswith("<") else (limit, actual)
-    if measure.dimension is Dimension.FRACTION and min(actual, limit) > 0.5 and is_share:
+    if is_share and min(actual, limit) > 0.5:
         low, high = 1 - high, 1 - low  # The error is relative to the smaller side.
     if low * factor <= high:
         return []

@@ -20,7 +20,7 @@ Record = tuple[int, dict[str, str]]
 """A line's number, and the text of each field."""
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
-_BETWEEN = re.compile(r"[\s,]*")
+BETWEEN_VALUES = re.compile(r"[\s,]*")
 _FLATTEN = "Flatten the records."
 _NGINX_STAMPS = ("msec", "time_iso8601", "time_local", "time", "timestamp", "@timestamp")
 _KNOWN_DURATIONS = (
@@ -96,7 +96,7 @@ def json_sequence(source: LogFile) -> Iterator[Record]:
     is_array = text.lstrip().startswith("[")
     end, start, number = text.find("[") + 1 if is_array else 0, 0, 1
     closing = "]" if is_array else ""
-    while (gap := _BETWEEN.match(text, end)) and text[gap.end() : gap.end() + 2] != closing:
+    while (gap := BETWEEN_VALUES.match(text, end)) and text[gap.end() : gap.end() + 2] != closing:
         number += text.count("\n", start, gap.end())
         start = gap.end()
         try:

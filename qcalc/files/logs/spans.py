@@ -7,7 +7,7 @@ from typing import Any
 
 from qcalc.core.errors import InputError
 from qcalc.core.limits import Limit
-from qcalc.files.logs.records import DEPTH
+from qcalc.files.logs.records import BETWEEN_VALUES, DEPTH
 from qcalc.files.logs.source import LogFile
 
 SIZE = Limit("bytes in one file of traces, once it is unpacked", 2_000_000_000)
@@ -18,12 +18,12 @@ PEER_KEYS = (
 )
 """The attributes that name what a client span called, the best first."""
 
-_BETWEEN = re.compile(r"[\s,]*")
 _LATEST = 2**63
 
 
-def is_json_with(source: LogFile, pattern: re.Pattern[str]) -> bool:
-    return source.head.lstrip()[:1] in ("[", "{") and bool(pattern.search(source.head))
+def is_json_with(source: LogFile, *patterns: re.Pattern[str]) -> bool:
+    is_json = source.head.lstrip()[:1] in ("[", "{")
+    return is_json and all(each.search(source.head) for each in patterns)
 
 
 def identifier(raw: object) -> str:
@@ -72,4 +72,4 @@ def parse(source: LogFile, kind: str, convert: Callable[[dict[str, Any]], object
                 f"{source.name} has a span that is not valid {kind}. Export the traces again, or "
                 "name the right format with `input_format`."
             ) from None
-        start = gap.end() if (gap := _BETWEEN.match(text, end)) else end
+        start = gap.end() if (gap := BETWEEN_VALUES.match(text, end)) else end

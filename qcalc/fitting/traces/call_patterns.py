@@ -100,9 +100,7 @@ class CallPattern:
         for place in order:
             if not stages or votes[place] <= 0:
                 stages.append([])
-            times, chance = (
-                Fraction(self._times[place], made[place]),
-                Fraction(made[place], self._visits),
-            )
+            times = Fraction(self._times[place], made[place])
+            chance = Fraction(made[place], self._visits)
             stages[-1].append(Call(place[0], times, chance))
         return stages

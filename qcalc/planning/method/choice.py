@@ -41,6 +41,12 @@ class RunRequest(NamedTuple):
         note = f"An answer from a formula needs no simulation, so {names} had no effect on it."
         return result.replace(notes=[*result.notes, note])
 
+    def with_trial_warnings(self, result: Result, trial: Callable[[], Iterable[str]]) -> Result:
+        """The result with the warnings from further runs. A search makes those only if strict."""
+        if result.outcome.exit_status or (self.aim.searching and not self.aim.strict):
+            return result
+        return result.replace(warnings=[*trial(), *result.warnings])
+
 
 class Formula(NamedTuple):
     """The analytic result, if there is one.

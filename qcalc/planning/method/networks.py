@@ -128,10 +128,8 @@ def _simulate(scenario: Scenario, request: RunRequest, extras: Extras, **options
     from qcalc.planning.method.simulation import simulate
 
     result = simulate(scenario, request, extras, **options)
-    if result.outcome.exit_status or (request.aim.searching and not request.aim.strict):
-        return result
-    storms = storm_warnings(scenario, result, request.settings.seed)
-    return result.replace(warnings=[*storms, *result.warnings])
+    seed = request.settings.seed
+    return request.with_trial_warnings(result, lambda: storm_warnings(scenario, result, seed))
 
 
 def _with_diagram(result: Result, network: Network, language: str) -> Result:
@@ -158,10 +156,8 @@ def answer(network: Network, extras: Extras, asked: NetworkExtras, request: RunR
     else:
         means = _with_state_and_route(words.result_of(solution), solution, asked)
         formula = _formula_for(solution, means, extras, aim)
-    known, headline = (
-        formula.result,
-        list[str]([*_HEADLINE, measures.SERVICE_LEVEL, measures.ON_TIME]),
-    )
+    known = formula.result
+    headline: list[str] = [*_HEADLINE, measures.SERVICE_LEVEL, measures.ON_TIME]
     for name in (measures.percentile("response", percent) for percent in listed):
         headline += [name, f"classes.*.{name}"]
 

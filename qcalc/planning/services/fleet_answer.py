@@ -27,7 +27,7 @@ def answer(
     result = simulate(
         scenario, request, extras, headline=report.key, present=report.from_simulation
     )
-    if result.outcome.exit_status or (request.aim.searching and not request.aim.strict):
-        return result
-    storms = storm_warnings(traffic, fleet, result, timed, request.settings.seed)
-    return result.replace(warnings=[*storms, *result.warnings])
+    seed = request.settings.seed
+    return request.with_trial_warnings(
+        result, lambda: storm_warnings(traffic, fleet, result, timed, seed)
+    )

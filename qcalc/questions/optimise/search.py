@@ -55,13 +55,13 @@ def _neighbours(designs: Designs, best: Design) -> Iterator[Alternative]:
 
 
 def _none_feasible(designs: Designs, nearest: Design) -> NoAnswerError:
-    if all(each.holds or each.is_withheld for each in nearest.verdicts):
-        for verdict in (each for each in nearest.verdicts if each.is_withheld):
-            return refusal_by_caveat(verdict)
+    failed = [verdict for verdict in nearest.verdicts if not verdict.holds]
+    if failed and all(each.is_withheld for each in failed):
+        return refusal_by_caveat(failed[0])
     style = Style(designs.problem.given.units)
     misses = listing(
         f"{each.path} {style.show(each.actual, each.measure.dimension)}, against {each.requirement}"
-        for each in [verdict for verdict in nearest.verdicts if not verdict.holds][:3]
+        for each in failed[:3]
     )
     return NoAnswerError(
         f"No value of {designs.names} was found that meets the requirements. The nearest has "

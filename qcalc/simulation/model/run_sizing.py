@@ -35,6 +35,13 @@ class RunSizing:
         self.population = sum(jobs.population or 0 for jobs in self.classes)
         self.is_closed = not any(jobs.is_open for jobs in self.classes)
         self.has_calls = self.network.has_calls
+        self.holders = {
+            name
+            for jobs in self.classes
+            for name, service in jobs.services.items()
+            if service.calls and self.network.stations[name].holds
+        }
+        """The stations whose servers are held during calls."""
         self.most_jobs = self.population if self.is_closed and not self.has_calls else math.inf
         """The most that can be present at once. Parallel and abandoned calls have no such bound."""
         times = [float(each.mean) for each in self.services() if each.mean] or [1.0]

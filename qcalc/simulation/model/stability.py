@@ -35,7 +35,7 @@ def overloaded(sizing: RunSizing, name: str, load: float) -> UnstableError:
     if station.replicas > 1 and not sizing.arrays.scenario.lone:
         needed = math.floor(load * station.replicas / (station.servers or 1)) + 1
         remedy = f"At least {figure(needed)} such replicas are needed."
-    if is_holder(sizing, name):
+    if name in sizing.holders:
         remedy = (
             "Each server is held during its calls. Add servers or replicas, make the calls "
             "faster, or set hold = false if the caller is asynchronous."
@@ -50,12 +50,6 @@ def _out_of_cores(name: str, load: float, cores: int) -> UnstableError:
         "queue grows without end. Add cores or replicas.",
         load / cores,
     )
-
-
-def is_holder(sizing: RunSizing, name: str) -> bool:
-    """Whether a station's servers are held during calls."""
-    services = (jobs.services.get(name) for jobs in sizing.classes)
-    return sizing.network.stations[name].holds and any(each and each.calls for each in services)
 
 
 def _is_full(load: Fraction, servers: int | None) -> bool:
@@ -86,12 +80,13 @@ class _Loads:
                         require_stable(jobs.arrival_rate * service.mean, 0)
                     raise NoAnswerError("With no servers, nobody is ever served. Add one.")
                 leaving = station.capacity or service.patience or service.client.cancel
-                if jobs.is_open and not leaving:
-                    rate = jobs.arrival_rate * sure.get(name, 0)
-                    self.sure[name] += rate * graph.least_work(name)
-                    self.own[name] += rate * service.mean
-                if jobs.is_open and not leaving and name in unthrottled:
-                    self.most[name] += jobs.arrival_rate * visits * graph.least_work(name)
+                if leaving or not jobs.is_open:
+                    continue
+                rate, work = jobs.arrival_rate * sure.get(name, 0), graph.least_work(name)
+                self.sure[name] += rate * work
+                self.own[name] += rate * service.mean
+                if name in unthrottled:
+                    self.most[name] += jobs.arrival_rate * visits * work
 
 
 def require_steady_state(sizing: RunSizing) -> list[int]:
@@ -103,7 +98,7 @@ def require_steady_state(sizing: RunSizing) -> list[int]:
     loads, stations = _Loads(sizing), sizing.network.stations
 
     def cause_first(name: str) -> tuple[bool, Fraction]:
-        return is_holder(sizing, name), -loads.sure[name] / (stations[name].servers or 1)
+        return name in sizing.holders, -loads.sure[name] / (stations[name].servers or 1)
 
     for name, load in loads.own.items():
         if (cores := stations[name].cores) and _is_full(load, cores):
@@ -116,7 +111,7 @@ def require_steady_state(sizing: RunSizing) -> list[int]:
 
     def is_doubtful(name: str, station: Station) -> bool:
         fewest = min(station.servers or math.inf, station.cores or math.inf)
-        return fewest < math.inf and (loads.most[name] >= fewest or is_holder(sizing, name))
+        return fewest < math.inf and (loads.most[name] >= fewest or name in sizing.holders)
 
     return [
         place

@@ -7,19 +7,17 @@ from qcalc.core.errors import UnstableError, abridged, quote
 from qcalc.core.figures import counted
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import Floats
-from qcalc.simulation.model.stability import is_holder, overloaded
+from qcalc.simulation.model.run_sizing import RunSizing
+from qcalc.simulation.model.stability import overloaded
 from qcalc.simulation.run.experiment import Batches, Experiment
 from qcalc.simulation.statistics.batch_sums import BatchSums
 from qcalc.simulation.statistics.sample import Sample, arrived
 
 
-def _offered_work(experiment: Experiment, sample: Sample, place: int) -> Floats:
+def _offered_work(sizing: RunSizing, sample: Sample, place: int, name: str) -> Floats:
     """By batch, the server time that open classes asked of a station."""
-    sizing, (name, station) = (
-        experiment.sizing,
-        list(experiment.sizing.network.stations.items())[place],
-    )
-    is_held = station.servers and (station.cores or is_holder(sizing, name))
+    station = sizing.stations[place]
+    is_held = station.servers and (station.cores or name in sizing.holders)
     work: Floats = 0 * sample.elapsed
     for step, (group, at) in enumerate(sizing.arrays.places):
         jobs, tally = sizing.classes[group], sample.visits[:, step]
@@ -34,7 +32,7 @@ def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, sums: Batch
     sizing = experiment.sizing
     for place in experiment.doubtful:
         name, station = list(sizing.network.stations.items())[place]
-        load = sample.over_time(_offered_work(experiment, sample, place))
+        load = sample.over_time(_offered_work(sizing, sample, place, name))
         servers = station.servers or station.cores or 0
         if (load.value or 0) >= servers:
             raise overloaded(sizing, name, load.value or 0)

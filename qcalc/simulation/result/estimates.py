@@ -22,7 +22,6 @@ from qcalc.simulation.kernels.layout import (
     Floats,
 )
 from qcalc.simulation.model.run_sizing import RunSizing
-from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.statistics.histogram import Bins
 from qcalc.simulation.statistics.intervals import Estimate
 from qcalc.simulation.statistics.sample import Sample, Tree, admitted, arrived
@@ -189,15 +188,12 @@ class MeasureEstimator:
 
     def _bottleneck(self, sample: Sample) -> str | None:
         """The station with the least to spare, leaving out time spent waiting for another."""
-        areas, visits, elapsed = (
-            sample.areas.sum(axis=0),
-            sample.visits.sum(axis=0),
-            sample.elapsed.sum(),
-        )
+        areas, visits = sample.areas.sum(axis=0), sample.visits.sum(axis=0)
+        elapsed = sample.elapsed.sum()
         shares: list[tuple[float, str]] = []
         for place, (name, station) in enumerate(self.scenario.network.stations.items()):
             busy = areas[place, BUSY]
-            if station.cores or is_holder(self.sizing, name):
+            if station.cores or name in self.sizing.holders:
                 steps = [step for each in self._steps[place].values() for step in each]
                 busy = visits[steps, layout.UNHINDERED].sum()
             if station.servers and busy:

@@ -11,7 +11,6 @@ from qcalc.simulation import measures as names
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.layout import Floats
 from qcalc.simulation.model.run_sizing import RunSizing
-from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.run.designs import BatchMeans
 from qcalc.simulation.run.experiment import Experiment
 from qcalc.simulation.statistics.intervals import interval_steps
@@ -50,7 +49,7 @@ def _assumptions(experiment: Experiment) -> Iterator[str]:
         runs = ", or in runs from a log" if experiment.arrays.ordered_logs else ""
         yield f"Every time and route is drawn independently from its distribution{runs}."
     sizing = experiment.sizing
-    if holders := [name for name in sizing.network.stations if is_holder(sizing, name)]:
+    if holders := [name for name in sizing.network.stations if name in sizing.holders]:
         yield f"A server at {abridged(holders, 5)} is held until its calls return."
     if timetable is None:
         yield (
@@ -73,7 +72,7 @@ def _held_servers(sizing: RunSizing) -> Iterator[Step]:
     for group, (name, jobs) in enumerate(sizing.network.classes.items()):
         for station, visits in sizing.visits[group].items():
             service = jobs.services[station]
-            if jobs.is_open and service.calls and is_holder(sizing, station):
+            if jobs.is_open and service.calls and station in sizing.holders:
                 rate, held = jobs.arrival_rate * visits, sizing.graphs[group].least_work(station)
                 scope: Values = {
                     measures.ARRIVAL_RATE: float(rate),

@@ -17,7 +17,6 @@ from qcalc.networks.model import ONE, Service
 from qcalc.networks.replicas import Balancer
 from qcalc.networks.routing import traffic
 from qcalc.simulation.model.run_sizing import RunSizing
-from qcalc.simulation.model.stability import is_holder
 from qcalc.simulation.statistics.rare_events import (
     ENOUGH_DRAWS,
     LONG,
@@ -64,7 +63,7 @@ def _can_be_long(service: Service) -> bool:
 def _awaited(sizing: RunSizing, name: str) -> tuple[list[tuple[Distribution, float]], float]:
     """The times at other stations that hold a station's servers, with their rates; and its load."""
     times, load = [], 0.0
-    for group, jobs in enumerate(sizing.classes if is_holder(sizing, name) else ()):
+    for group, jobs in enumerate(sizing.classes if name in sizing.holders else ()):
         if rate := sizing.rates[group] * float(sizing.visits[group].get(name, 0)):
             load += rate * float(sizing.graphs[group].least_work(name))
             for at, count in sizing.graphs[group].visits({name: ONE}).items():

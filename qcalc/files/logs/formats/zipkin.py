@@ -46,6 +46,4 @@ def _read(source: LogFile) -> Contents:
     return Contents(_KIND, (), spans=found)
 
 
-FORMAT = Format(
-    lambda source: all(spans.is_json_with(source, each) for each in (_TRACE_ID, _OWN_KEYS)), _read
-)
+FORMAT = Format(lambda source: spans.is_json_with(source, _TRACE_ID, _OWN_KEYS), _read)

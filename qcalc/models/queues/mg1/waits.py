@@ -138,7 +138,8 @@ class Delays:
         self, load: Fraction, service: Distribution, vacation: Distribution | None
     ) -> None:
         self._service, self._vacation = service, vacation
-        self._busy, busy, idle = float(load), float(load), float(1 - load)
+        self._busy = busy = float(load)
+        idle = float(1 - load)
         parts = [service, vacation] if vacation else [service]
         typical = sum(float(part.mean) for part in parts) / idle
         away = vacation or service
