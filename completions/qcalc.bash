@@ -3,19 +3,36 @@ _qcalc() {
     local word="${COMP_WORDS[COMP_CWORD]}" before="${COMP_WORDS[COMP_CWORD-1]}"
     local words="" files=""
     if (( COMP_CWORD == 1 )); then
-        words="drain fleet mg1 mm1 multiplex priority queue engset erlang-a erlang-b erlang-c multirate shared-buffer size-trunks staff aloha bounds network birth-death dist laws little markov poisson check fit scalability simulate --help --version --completion"
+        words="autoscale drain fleet mg1 mm1 multiplex priority queue engset erlang-a erlang-b erlang-c multirate shared-buffer size-trunks staff aloha bounds network birth-death dist laws little markov poisson check fit scalability simulate --help --version --completion"
     else case "${COMP_WORDS[1]}" in
         --completion) words="bash zsh fish" ;;
+        autoscale) case "$before" in
+            --balancer) words="random round-robin least-connections two-choices shared" ;;
+            --traffic-is) words="rate count counter" ;;
+            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --unit) words="ns us ms s min h d" ;;
+            --arrival-unit) words="ns us ms s min h d" ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --date-order) words="dmy mdy ymd" ;;
+            --solve) words="target min-replicas max-replicas startup stabilization metric-delay service-time service-rate packet-size link-rate cv scv stddev variance second-moment workers capacity timeout retries backoff deadline growth report-every precision replications seed confidence-level" ;;
+            --batch) files=yes ;;
+            --plot-file) files=yes ;;
+            --format) words="table json csv markdown" ;;
+            --time-unit) words="ns us ms s min h d" ;;
+            --target|--min-replicas|--max-replicas|--startup|--stabilization|--metric-delay|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--variance|--second-moment|--workers|--capacity|--timeout|--retries|--backoff|--deadline|--percentiles|--growth|--from|--to|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--report-every|--precision|--precision-of|--replications|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--target --min-replicas --max-replicas --startup --stabilization --metric-delay --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --variance --second-moment --workers --balancer --capacity --timeout --retries --backoff --cancel --deadline --percentiles --growth --traffic-is --from --to --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --report-every --precision --precision-of --replications --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+        esac ;;
         drain) case "$before" in
-            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth servers backlog outage spike spike-time scale-to scale-delay" ;;
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth servers backlog outage spike spike-time scale-to scale-delay partitions" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
             --decimal) words="point comma" ;;
             --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--servers|-c|--agents|--trunks|--workers|--backlog|--outage|--spike|--spike-time|--scale-to|--scale-delay|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --servers -c --agents --trunks --workers --backlog --outage --spike --spike-time --scale-to --scale-delay --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--servers|-c|--agents|--trunks|--workers|--backlog|--outage|--spike|--spike-time|--scale-to|--scale-delay|--partitions|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --servers -c --agents --trunks --workers --backlog --outage --spike --spike-time --scale-to --scale-delay --partitions --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         fleet) case "$before" in
             --balancer) words="random round-robin least-connections two-choices shared" ;;
@@ -322,6 +339,8 @@ _qcalc() {
         esac ;;
         simulate) case "$before" in
             --discipline) words="fifo ps lifo" ;;
+            --arrival-schedule) files=yes ;;
+            --traffic-is) words="rate count counter" ;;
             --trace) files=yes ;;
             --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
@@ -334,8 +353,8 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--vacation|--class|--classes|--arrival-schedule|--server-schedule|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--deadline|--at-least|--states|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --server-schedule --trace --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--vacation|--class|--classes|--from|--to|--server-schedule|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--deadline|--at-least|--states|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
     esac; fi
     COMPREPLY=($(compgen -W "$words" -- "$word"))

@@ -19,6 +19,7 @@ __all__ = [
     "__version__",
     "aloha",
     "ask",
+    "autoscale",
     "birth_death",
     "bounds",
     "check",
@@ -49,6 +50,168 @@ __all__ = [
 ]
 
 @overload
+def autoscale(
+    file: File | None = None,
+    *,
+    target: Amount | None = None,
+    min_replicas: Amount | None = None,
+    max_replicas: Amount | None = None,
+    startup: Amount | None = None,
+    stabilization: Amount | None = None,
+    metric_delay: Amount | None = None,
+    service_time: Amount | None = None,
+    service_rate: Amount | None = None,
+    packet_size: Amount | None = None,
+    link_rate: Amount | None = None,
+    service: Several | None = None,
+    cv: Amount | None = None,
+    scv: Amount | None = None,
+    stddev: Amount | None = None,
+    variance: Amount | None = None,
+    second_moment: Amount | None = None,
+    workers: Amount | None = None,
+    balancer: str | None = None,
+    capacity: Amount | None = None,
+    timeout: Amount | None = None,
+    retries: Amount | None = None,
+    backoff: Amount | None = None,
+    cancel: bool | None = None,
+    deadline: Amount | None = None,
+    percentiles: Several | None = None,
+    growth: Amount | None = None,
+    traffic_is: str | None = None,
+    from_: Several | None = None,
+    to: Several | None = None,
+    input_format: str | None = None,
+    where: Several | None = None,
+    unit: Several | None = None,
+    duration_column: Several | None = None,
+    arrival_column: Several | None = None,
+    end_column: Several | None = None,
+    date_column: Several | None = None,
+    arrival_unit: Several | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: Several | None = None,
+    sheet: Several | None = None,
+    date_order: str | None = None,
+    report_every: Amount | None = None,
+    precision: Amount | None = None,
+    precision_of: Several | None = None,
+    replications: Amount | None = None,
+    seed: Amount | None = None,
+    confidence_level: Amount | None = None,
+    antithetic: bool | None = None,
+    control_variates: bool | None = None,
+    require: Several | None = None,
+    strict: bool | None = None,
+    solve: Several | None = None,
+    set: Several | None = None,
+    sweep: None = None,
+    cost: Several | None = None,
+    minimize: Several | None = None,
+    maximize: Several | None = None,
+    fractions: bool | None = None,
+    time_unit: Several | None = None,
+    batch: None = None,
+    **options: object,
+) -> Result:
+    """A day of real traffic through an autoscaler.
+
+    Simulates a traffic curve on replicas that follow Kubernetes' HorizontalPodAutoscaler. It
+    gives the replica hours, the response times and the worst period, with confidence intervals.
+    `plot="day"` draws the traffic, the replicas and the latency.
+
+    Each row of the file holds for one step, and several series add up. `where` chooses among
+    series by their labels, or by a column's name as series=NAME.
+
+    Args:
+        file: The traffic: Prometheus's query_range JSON, a table of times and values, or a log.
+        target: The share of the workers that the autoscaler aims to keep busy. Default: 80%.
+        min_replicas: The fewest replicas that the autoscaler keeps. Default: 1.
+        max_replicas: The most replicas that the autoscaler may have. Default: 1000.
+        startup: How long a new replica takes to accept traffic. It is paid for meanwhile.
+        stabilization: Scale down only to the most replicas that were wanted during this long.
+            Default: 5min.
+        metric_delay: How late the autoscaler's readings are; not at all unless given.
+        service_time: Mean time to serve one arrival, such as 30ms or 3min.
+        service_rate: Completions per unit time of one busy server.
+        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        link_rate: Speed of the link, such as 10Mbps.
+        service: Distribution of the service time, as family:key=value,...
+        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
+            exponential.
+        scv: The square of `cv`.
+        stddev: Standard deviation of the service time.
+        variance: Variance of the service time, such as 4min^2.
+        second_moment: Mean of the square of the service time.
+        workers: Requests that one replica serves at once. Default: 1.
+        balancer: How a request is given a replica. two-choices takes the less busy of two at
+            random, and shared is one queue for all. Default: random.
+        capacity: Most that can be at one replica, waiting plus in service. Any more are turned
+            away.
+        timeout: The client gives up on an attempt after this long; gives failure and goodput.
+        retries: Further attempts, through the balancer, after one that timed out or was turned
+            away.
+        backoff: The pause before each retry; none unless given.
+        cancel: A replica drops an attempt, waiting or in service, when the client gives up on
+            it.
+        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
+            ones are late.
+        percentiles: Percentiles to report. Default: 50,95,99.
+        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        traffic_is: What the traffic's values are, if its file does not say: requests per
+            second, requests in each step, or a running total.
+        from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
+            start.
+        to: Take the traffic up to this time.
+        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
+            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
+            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+        where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
+        unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
+        duration_column: The column of service times, by name or number, or none.
+        arrival_column: The column of arrival times, by name or number, or none.
+        end_column: The column that stamps the end of each request, where the log lacks arrivals
+            or durations.
+        date_column: The column of dates, where they are apart from the arrival times, or none.
+        arrival_unit: The unit of arrival times that are bare numbers, if it is not `unit`.
+        decimal: The table's decimal mark, where 1,250 could be read either way.
+        delimiter: What separates the table's columns, if it is not found.
+        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sheet: The sheet of a workbook to read, by name or number.
+        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
+        report_every: Also report each period of this length; goes with `duration`, a schedule
+            or a trace.
+        precision: Run until the intervals of the mean times and the losses are within this
+            share, such as 1%.
+        precision_of: A measure that `precision` goes by instead, such as response_p99.
+            Repeatable.
+        replications: Independent runs to take the intervals from, in place of batch means. With
+            `precision`, the most.
+        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
+        confidence_level: How often an interval should hold the true value; 95% unless given.
+        antithetic: Pair each run with one of opposite luck, and report the variance saved.
+        control_variates: Correct for arrivals and service that ran above or below their means,
+            and report the variance saved.
+        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
+        strict: Fail a requirement that has a caveat, such as a log too short to decide.
+        solve: Find the value of this input at the edge of the requirements, or the best for an
+            objective.
+        set: Change a value inside a model file or a distribution. Repeatable.
+        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
+        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
+        minimize: Solve for the least of this, such as cost. `solve` may then name several:
+            '*.servers'.
+        maximize: Solve for the most of this.
+        fractions: Give exact values, such as 27/14, where there are any.
+        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
+        batch: Answer each row of a table whose columns are options; - is standard input.
+    """
+@overload
+def autoscale(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results: ...
+
+@overload
 def drain(
     *,
     arrival_rate: Amount | None = None,
@@ -67,6 +230,7 @@ def drain(
     spike_time: Amount | None = None,
     scale_to: Amount | None = None,
     scale_delay: Amount | None = None,
+    partitions: Amount | None = None,
     require: Several | None = None,
     strict: bool | None = None,
     solve: Several | None = None,
@@ -111,6 +275,8 @@ def drain(
         spike_time: How long the spike lasts.
         scale_to: The number of servers from `scale_delay` on.
         scale_delay: How long an autoscaler or a cold start takes, from time 0.
+        partitions: The work is spread evenly over this many partitions, each of which has one
+            server.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
@@ -2435,7 +2601,10 @@ def simulate(
     vacation: Several | None = None,
     classes: Several | None = None,
     preemptive: bool | None = None,
-    arrival_schedule: Several | None = None,
+    arrival_schedule: File | None = None,
+    traffic_is: str | None = None,
+    from_: Several | None = None,
+    to: Several | None = None,
     server_schedule: Several | None = None,
     trace: File | None = None,
     input_format: str | None = None,
@@ -2532,7 +2701,13 @@ def simulate(
             distribution, such as voice=300/s@deterministic:mean=1ms.
         preemptive: A higher class interrupts a lower one, whose service later resumes where it
             stopped.
-        arrival_schedule: Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0.
+        arrival_schedule: Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0, or a
+            file of traffic as 'qcalc autoscale' reads it.
+        traffic_is: What the traffic's values are, if its file does not say: requests per
+            second, requests in each step, or a running total.
+        from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
+            start.
+        to: Take the traffic up to this time.
         server_schedule: Servers, each from a time on, such as 0s=4,1h=6; write c for them in
             the notation.
         trace: Replay a log of arrival times, and of service times unless an option gives those.

@@ -11,12 +11,12 @@ from qcalc.core.limits import Limit
 
 # The first pattern that matches the module of a limit gives its heading.
 _HEADINGS = {
-    "files.(logs|load_tests)|scalability": "Logs and load tests",
+    "files.(logs|load_tests|traffic)|scalability": "Logs, traffic and load tests",
     "forecasts|staffing": "Forecasts",
     "files.(tables|batches)": "Tables and batches",
     "markov|chains": "Markov chains",
     "networks|documents|plans": "Networks and plans",
-    "simulation|fleet|run_control": "Simulation and fleets",
+    "simulation|fleet|replicas|autoscale|run_control": "Simulation and fleets",
     "distributions|basics|poisson": "Distributions",
     "models|numerics|aloha|multiplex|callers|groups": "Queues, trunks and channels",
     "": "Every command",

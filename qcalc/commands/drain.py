@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from qcalc.core import kinds, measures
+from qcalc.core import kinds, limits, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError
 from qcalc.core.measures import Dimension, Measure
@@ -42,6 +42,14 @@ _SCALE_DELAY = Option(
     kinds.TIME,
     "How long an autoscaler or a cold start takes, from time 0.",
 )
+_PARTITIONS = Option(
+    Measure("partitions", "Partitions", "P", Dimension.COUNT),
+    kinds.whole(1, limits.SERVERS),
+    "The work is spread evenly over this many partitions, each of which has one server.",
+    planner_wants="least",
+    column_needs="partitions",
+    is_multimodal=True,
+)
 
 
 def _run(given: Given) -> Result:
@@ -66,10 +74,10 @@ def _run(given: Given) -> Result:
         scale_delay=given.get(_SCALE_DELAY) or zero,
     )
     service = given.get(workload.SERVICE)
-    result = drain_result(incident, service.build() if service else None)
+    result = drain_result(incident, service.build() if service else None, given.get(_PARTITIONS))
     # The figures with chance allow for a log's spells, and the others do not depend on them.
     return work._replace(ordered=False).annotate(
-        result.replace(inputs={measures.SERVERS: incident.servers})
+        result.replace(inputs={measures.SERVERS: int(incident.servers)})
     )
 
 
@@ -89,6 +97,7 @@ COMMAND = Command(
         "--arrival-rate 100/s --service-time 50ms --servers 8 --outage 10min",
         "--lambda 100/s --service-time 50ms -c 8 --spike 400/s --spike-time 10min --scale-to 25 "
         "--scale-delay 90s --plot backlog",
+        "--backlog 1000000 --arrival-rate 1000/s --service-time 10ms --servers 27 --partitions 32",
         "--lambda 100/s --service-time 50ms --backlog 60000 --solve servers "
         "--require 'drain_time <= 5min'",
     ),
@@ -101,6 +110,7 @@ COMMAND = Command(
         _SPIKE_TIME,
         _SCALE_TO,
         _SCALE_DELAY,
+        _PARTITIONS,
     ),
     run=_run,
 )

@@ -1,11 +1,9 @@
 """`qcalc fleet`."""
 
-from qcalc.core import kinds, limits, measures
+from qcalc.core import kinds
 from qcalc.core.command import Command, Purpose
-from qcalc.core.disciplines import Discipline
 from qcalc.core.errors import InputError
 from qcalc.core.extras import PERCENTILES
-from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
@@ -13,39 +11,16 @@ from qcalc.models.queues.station import KendallStation
 from qcalc.networks.replica_options import (
     BACKOFF,
     BALANCER,
-    CANCEL,
     REPLICA_COUNT,
     REPLICAS,
-    RETRIES,
     TIMEOUT,
 )
-from qcalc.networks.replicas import Client
-from qcalc.options import run_control, station, variability, workload
+from qcalc.options import replicas, run_control, station, variability, workload
 from qcalc.options.scheduling import DISCIPLINE
-from qcalc.planning.services import fleet_answer, fleet_words
-from qcalc.planning.services.fleet import Fleet, Losses
+from qcalc.planning.services import fleet_answer
+from qcalc.planning.services.fleet import Losses
 from qcalc.planning.workload import Workload
 
-PARTS = Limit("replicas that one request fans out to", 10_000)
-
-_WORKERS = Option(
-    fleet_words.WORKERS,
-    kinds.whole(1, limits.SERVERS),
-    "Requests that one replica serves at once.",
-    default="1",
-    planner_wants="least",
-)
-_CAPACITY = Option(
-    measures.CAPACITY,
-    station.CAPACITY.kind,
-    "Most that can be at one replica, waiting plus in service. Any more are turned away.",
-    planner_wants="least",
-)
-_FAN_OUT = Option(
-    fleet_words.FAN_OUT,
-    kinds.whole(1, PARTS),
-    "A request goes to this many distinct replicas, and ends with the slowest.",
-)
 _ZONES = Option(
     Measure("zones", "Zones", "Z", Dimension.COUNT),
     kinds.whole(1, REPLICA_COUNT),
@@ -74,31 +49,6 @@ def _live_replicas(given: Given) -> int:
     return losses.live(given[REPLICAS])
 
 
-def _client(given: Given) -> Client:
-    if RETRIES not in given:
-        given.refuse(BACKOFF, because="it needs `retries`")
-    if TIMEOUT not in given:
-        given.refuse(CANCEL, because="it needs `timeout`")
-        if _CAPACITY not in given:
-            given.refuse(RETRIES, because="no attempt fails without `timeout` or `capacity`")
-    options = given.among(_FAN_OUT, TIMEOUT, RETRIES, BACKOFF, CANCEL)
-    return Client(**{option.measure: given[option] for option in options})
-
-
-def _fleet(given: Given) -> Fleet:
-    workers, capacity = given[_WORKERS], given.get(_CAPACITY)
-    if capacity is not None and capacity < workers:
-        raise InputError(
-            f"The capacity, {capacity:,}, is less than the workers of a replica. It counts those "
-            "in service as well as those who wait."
-        )
-    discipline = given.get(DISCIPLINE) or Discipline.FIFO
-    if discipline == Discipline.PS:
-        given.refuse(station.WITHIN, because="under processor sharing every service starts at once")
-    replicas = _live_replicas(given)
-    return Fleet(replicas, workers, given[BALANCER], capacity, discipline, _client(given))
-
-
 def _traffic(given: Given, work: Workload) -> tuple[KendallStation, list[str]]:
     """The requests to the whole fleet, and notes on how they were read."""
     arrivals, service = variability.arrivals(given, work), variability.service(given, work)
@@ -113,7 +63,7 @@ def _traffic(given: Given, work: Workload) -> tuple[KendallStation, list[str]]:
 
 
 def _run(given: Given) -> Result:
-    work, fleet = workload.read(given), _fleet(given)
+    work, fleet = workload.read(given), replicas.read(given, _live_replicas(given))
     if not work.timed:
         times = (TIMEOUT, BACKOFF, run_control.DURATION)
         given.refuse(*times, because="it needs a service time as well; add `service_time`")
@@ -152,15 +102,12 @@ COMMAND = Command(
         *variability.SERVICE_OPTIONS,
         *variability.ARRIVAL_OPTIONS,
         REPLICAS,
-        _WORKERS,
+        replicas.WORKERS,
         BALANCER,
-        _CAPACITY,
+        replicas.CAPACITY,
         DISCIPLINE,
-        _FAN_OUT,
-        TIMEOUT,
-        RETRIES,
-        BACKOFF,
-        CANCEL,
+        replicas.FAN_OUT,
+        *replicas.CLIENT_OPTIONS,
         _ZONES,
         _LOSE_ZONES,
         _LOSE_REPLICAS,

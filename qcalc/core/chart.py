@@ -19,7 +19,8 @@ class Chart(NamedTuple):
     """Curves on one pair of axes, in base units. The report chooses the units to display.
 
     `x_labels` puts text, such as clock times, at some positions in place of numbers. `log_y`
-    left as None gives a log axis to probabilities that span orders of magnitude.
+    left as None gives a log axis to probabilities that span orders of magnitude. The charts
+    `below` are drawn under this one, on the same x axis.
     """
 
     title: str
@@ -29,3 +30,4 @@ class Chart(NamedTuple):
     x_labels: Mapping[float, str] | None = None
     log_x: bool = False
     log_y: bool | None = None
+    below: "Sequence[Chart]" = ()

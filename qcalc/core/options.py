@@ -26,7 +26,8 @@ class Option(Generic[T_co]):
     `echoed` is false for an option that only shapes the report. `solvable` is false for one that
     only controls a run, such as the seed. `label_like` is true if its name is also a usual heading
     for a batch's own labels. An option with `column_needs` is newer than some batches, so a column
-    gives it only if the command line has the option or names that measure.
+    gives it only if the command line has the option or names that measure. Along one that
+    `is_multimodal`, measures have several peaks or level stretches, so a solve searches further.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Option(Generic[T_co]):
         solvable: bool = True,
         label_like: bool = False,
         column_needs: str = "",
+        is_multimodal: bool = False,
     ) -> None:
         self.measure = measure
         self.kind = kind
@@ -55,6 +57,7 @@ class Option(Generic[T_co]):
         self.solvable = solvable and echoed
         self.label_like = label_like
         self.column_needs = column_needs
+        self.is_multimodal = is_multimodal
 
     def __str__(self) -> str:
         """How a message names the option."""

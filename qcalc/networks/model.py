@@ -16,12 +16,16 @@ ONLY_CLASS = "all"
 
 
 class Schedule(NamedTuple):
-    """A piecewise-constant value, as (start time, value) pairs. The first starts at 0."""
+    """A piecewise-constant value, as (start time, value) pairs. The first starts at 0.
+
+    A run reports each step, unless the steps are so many that the schedule names a `period`.
+    """
 
     steps: tuple[tuple[Fraction, Fraction | int], ...]
+    period: Fraction | None = None
 
     def scaled(self, factor: Fraction) -> "Schedule":
-        return Schedule(tuple((start, value * factor) for start, value in self.steps))
+        return self._replace(steps=tuple((start, value * factor) for start, value in self.steps))
 
 
 class Station(NamedTuple):
@@ -50,8 +54,13 @@ class Station(NamedTuple):
     holds: bool = True
 
     @property
+    def is_shared(self) -> bool:
+        """Whether all its servers take from one queue."""
+        return self.balancer in (None, Balancer.SHARED)
+
+    @property
     def queues(self) -> int:
-        return 1 if self.balancer in (None, Balancer.SHARED) else self.replicas
+        return 1 if self.is_shared else self.replicas
 
 
 class Call(NamedTuple):

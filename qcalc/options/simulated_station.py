@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from os.path import lexists
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qcalc.core import kinds, measures
@@ -24,6 +25,7 @@ from qcalc.options import (
     scheduling,
     station,
     tables,
+    traffic,
     variability,
     workload,
 )
@@ -34,6 +36,7 @@ from qcalc.report.progress import progress
 if TYPE_CHECKING:
     from qcalc.files.logs.request import LogRequest
     from qcalc.files.logs.traces import Recording
+    from qcalc.planning.services.traffic import Traffic
     from qcalc.simulation.model.single_station import SingleStation
 
 
@@ -59,6 +62,12 @@ def _schedule_of(key: str) -> Kind[kinds.Written[Schedule]]:
     return kinds.CommaList("TIME=VALUE,...", read)
 
 
+def _read_arrival_schedule(text: str, units: Units, where: str) -> Any:
+    if "=" in text and not lexists(units.folder / text):
+        return _schedule_of(measures.ARRIVAL_RATE).parse(text, units, where)
+    return kinds.FILE.parse(text, units, where)
+
+
 PATIENCE = Option(
     measures.PATIENCE,
     _TimeOrDistribution(Dimension.TIME, Fraction, excluded=(0,)),
@@ -67,8 +76,9 @@ PATIENCE = Option(
 )
 ARRIVAL_SCHEDULE = Option(
     measures.text("arrival_schedule", "Arrival schedule"),
-    _schedule_of(measures.ARRIVAL_RATE),
-    "Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0.",
+    kinds.CommaList("TIME=VALUE,...|FILE", _read_arrival_schedule, is_file=True),
+    "Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0, or a file of traffic as "
+    "'qcalc autoscale' reads it.",
 )
 SERVER_SCHEDULE = Option(
     measures.text("server_schedule", "Server schedule"),
@@ -93,6 +103,7 @@ OPTIONS = (
     scheduling.CLASS,
     scheduling.PREEMPTIVE,
     ARRIVAL_SCHEDULE,
+    *traffic.OPTIONS,
     SERVER_SCHEDULE,
     TRACE,
     *logs.OPTIONS,
@@ -138,12 +149,24 @@ def _recording(given: Given) -> Recording:
     return recording
 
 
+def _arrival_schedule(given: Given) -> tuple[Schedule | None, Traffic | None]:
+    """The schedule of arrivals, and the traffic that it is made of if it is in a file."""
+    written = given.get(ARRIVAL_SCHEDULE)
+    if isinstance(written, kinds.FileName):
+        curve = traffic.read(written, given)
+        return curve.schedule(), curve
+    given.refuse(*traffic.OPTIONS, because="it describes the file of `arrival_schedule`")
+    return written.meaning if written else None, None
+
+
 def _require_letter(written: str, wanted: str, part: str, cause: str) -> None:
     if written != wanted:
         raise InputError(f"With {cause}, write {wanted} for the {part}, in place of {written}.")
 
 
-def _implied(given: Given, notation: Notation, recording: Recording | None) -> dict[Any, Any]:
+def _implied(
+    given: Given, notation: Notation, recording: Recording | None, arrivals: Schedule | None
+) -> dict[Any, Any]:
     """Placeholder values for the options that a schedule, classes or a trace replace.
 
     Rates are before any growth, like the options that they stand for.
@@ -161,10 +184,8 @@ def _implied(given: Given, notation: Notation, recording: Recording | None) -> d
         )
         if notation.sizes[2] not in ("", UNLIMITED):
             raise InputError(f"Leave the population out of the notation: {because}.")
-    if ARRIVAL_SCHEDULE in given:
-        values[workload.ARRIVAL_RATE] = max(
-            rate for _, rate in given[ARRIVAL_SCHEDULE].meaning.steps
-        )
+    if arrivals:
+        values[workload.ARRIVAL_RATE] = max(rate for _, rate in arrivals.steps)
     if scheduling.CLASS in given:
         others = (*_SERVICE_OPTIONS, *variability.ARRIVAL_OPTIONS, workload.SERVER_RATES)
         given.refuse(*others, because="`class` gives the workload")
@@ -181,8 +202,8 @@ def _implied(given: Given, notation: Notation, recording: Recording | None) -> d
             *variability.ARRIVAL_OPTIONS, groups.GROUP, because="`trace` gives the arrivals"
         )
         _require_letter(str(notation.arrivals), "G", "arrivals", "`trace`")
-        arrivals, services = recording.trace
-        values[workload.ARRIVAL_RATE] = len(arrivals) / Fraction(arrivals[-1] or 1)
+        times, services = recording.trace
+        values[workload.ARRIVAL_RATE] = len(times) / Fraction(times[-1] or 1)
         values[variability.ARRIVAL_CV] = Fraction()
         if services is not None:
             _require_letter(str(notation.service), "G", "service", "`trace`")
@@ -207,10 +228,11 @@ def read(text: str, given: Given) -> SimulatedStation:
     notation = read_notation(plain)
     if scheduling.CLASS not in given:
         given.refuse(scheduling.PREEMPTIVE, because="it needs classes, from `class`")
-    if TRACE not in given:
+    arrivals, curve = _arrival_schedule(given)
+    if TRACE not in given and not curve:
         given.refuse(*logs.OPTIONS, tables.DATE_ORDER, because="it describes the file of `trace`")
     recording = _recording(given) if TRACE in given else None
-    values = _implied(given, notation, recording)
+    values = _implied(given, notation, recording, arrivals)
     replaced = [option.measure for option in values]
     patience = given.get(PATIENCE)
     if patience is not None:
@@ -219,11 +241,12 @@ def read(text: str, given: Given) -> SimulatedStation:
     if network.THINK_TIME in given:
         values[callers.THINK_TIME] = callers.THINK_TIME.read(given[network.THINK_TIME], given.units)
     parsed = kendall.read(notation, given.changed(values))
-    warnings = [*parsed.warnings, *(recording.warnings if recording else ())]
-    notes = list(recording.notes) if recording else []
+    file = recording or curve
+    warnings = [*parsed.warnings, *(file.warnings if file else ())]
+    notes = list(file.notes) if file else []
     if parsed.station.service_assumed or parsed.station.arrivals_assumed:
         notes.append("Where only a mean and a variability are given, a gamma is drawn.")
-    arrivals, servers = given.get(ARRIVAL_SCHEDULE), given.get(SERVER_SCHEDULE)
+    servers = given.get(SERVER_SCHEDULE)
     growth, trace = growth_factor(given), recording.trace if recording else None
     described = SingleStation(
         parsed.station,
@@ -232,7 +255,7 @@ def read(text: str, given: Given) -> SimulatedStation:
         given[variability.VACATION].build() if variability.VACATION in given else None,
         scheduling.priority_classes(given) if scheduling.CLASS in given else None,
         bool(given.get(scheduling.PREEMPTIVE)),
-        arrivals.meaning.scaled(growth) if arrivals else None,
+        arrivals.scaled(growth) if arrivals else None,
         servers.meaning if servers else None,
         trace._replace(arrivals=trace.arrivals / float(growth)) if trace else None,
     )

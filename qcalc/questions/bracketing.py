@@ -39,6 +39,7 @@ class BracketingSearch(Trials[Probe]):
         self.every = range(len(requirements))
         self.wants_most = self.variable.parameter.planner_wants == "most"
         self.precision = problem.command.precision
+        self._is_multimodal = problem.is_multimodal_along(self.variable)
         # Stop stepping in a direction once every requirement holds and its margin grows.
         self._stops_when_feasible = False
         # Stop stepping in a direction once a failing measure converges short of its limit.
@@ -98,7 +99,7 @@ class BracketingSearch(Trials[Probe]):
                 break
             for middle in middles:
                 self.probe(middle)
-        if self.problem.command.is_multimodal and self.kind.whole:
+        if self._is_multimodal and self.kind.whole and not self._costly:
             self._scan_below(start.value)
 
     def feasible(self) -> bool:
@@ -179,7 +180,7 @@ class BracketingSearch(Trials[Probe]):
             if probe.error is not None:
                 return
             trail.append(probe)
-            endless = upward and self.kind.high is None and not self.problem.command.is_multimodal
+            endless = upward and self.kind.high is None and not self._is_multimodal
             if (
                 endless
                 and has_settled(trail)
@@ -193,7 +194,7 @@ class BracketingSearch(Trials[Probe]):
             improved |= {index for index in self.every if changes[index] > 0}
             failing = [index for index in self.every if not probe.verdicts[index].holds]
             stalled = (changes[index] < 0 or (costly and levelled[index]) for index in failing)
-            setbacks += any(stalled) and not self.problem.command.is_multimodal
+            setbacks += any(stalled) and not self._is_multimodal
             if setbacks >= (1 if costly else _MOST_SETBACKS):
                 return
             enough = stops_early or (bracketed and gains_little(previous, probe))

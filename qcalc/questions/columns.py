@@ -86,9 +86,10 @@ def warning_for(problem: Problem, column: str) -> str:
         option = variable.option
         return f"No cell of {quote(column)} is a value of {option}, so it is only carried through."
     if (unused := problem.find_variable(column)) and (needs := unused.option.column_needs):
+        named = "" if needs == unused.option.measure else f"name {needs} in `require` or `get`, or "
         return (
-            f"The column {quote(column)} is only carried through. To use it, name {needs} in "
-            f"`require` or `get`, or give {unused.option} too."
+            f"The column {quote(column)} is only carried through. To use it, {named}give "
+            f"{unused.option} too."
         )
     name = re.sub(r"[\W_]+", "_", column.lower()).strip("_")
     names = [each for option in problem.command.options for each in option.names if len(each) > 2]

@@ -173,6 +173,9 @@ class Problem(NamedTuple):
         holder = self.given.get(variable.option)
         return variable.option, holder.place(variable.path) if variable.path and holder else ""
 
+    def is_multimodal_along(self, variable: Variable) -> bool:
+        return self.command.is_multimodal or variable.parameter.is_multimodal
+
     def current(self, variable: Variable) -> object:
         """The value that an input has now, or None."""
         value = self.given.get(variable.option)

@@ -19,3 +19,8 @@ MEAN_ATTEMPTS = Measure("mean_attempts", "Mean attempts", "a", Dimension.NUMBER)
 PERIODS = measures.group("periods", "Periods")
 START_TIME = Measure("start_time", "From", "t0", Dimension.TIME)
 END_TIME = Measure("end_time", "To", "t1", Dimension.TIME)
+
+REPLICA_HOURS = Measure("replica_hours", "Replica hours", "H", Dimension.NUMBER)
+MEAN_REPLICAS = Measure("mean_replicas", "Mean replicas", "N", Dimension.NUMBER)
+PEAK_REPLICAS = Measure("peak_replicas", "Peak replicas", "Nmax", Dimension.NUMBER)
+AT_MAXIMUM = Measure("time_at_maximum", "Time held at the maximum", "", Dimension.FRACTION)

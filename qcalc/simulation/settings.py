@@ -4,6 +4,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from qcalc.core.limits import Limit
+
+PERIODS = Limit("periods in a simulation", 2_000)
+
 
 class Settings(NamedTuple):
     """How long to run and how to estimate. What is None is chosen to suit the model."""

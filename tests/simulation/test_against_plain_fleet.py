@@ -18,7 +18,7 @@ from qcalc.networks import model
 from qcalc.networks.replicas import Balancer, Client
 from qcalc.planning.method.choice import RunRequest
 from qcalc.planning.method.simulation import simulate
-from qcalc.planning.services.fleet import Fleet, scenario
+from qcalc.planning.services.fleet import Fleet, station
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.model.arrays import ModelArrays
 from qcalc.simulation.model.scenario import Scenario, Trace
@@ -144,7 +144,7 @@ def workload(fleet, count, utilization):
 def traced(fleet, arrivals, services):
     traffic = KendallStation(Exponential(Fraction(1)), Exponential(Fraction(1)), None)
     trace = Trace(np.array(arrivals, float), np.array(services, float))
-    return scenario(traffic, fleet, timed=True)._replace(trace=trace)
+    return station(traffic, fleet).scenario("Fleet", True)._replace(trace=trace)
 
 
 def replayed(fleet, arrivals, services, replications):

@@ -3,7 +3,6 @@
 import operator
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from qcalc.core import quantities
@@ -12,8 +11,7 @@ from qcalc.core.limits import Limit
 from qcalc.files.cells.numbers import read_durations, read_numbers
 from qcalc.files.cells.times_of_day import DAY
 from qcalc.files.logs import columns
-from qcalc.files.logs.server_times import read_timestamps
-from qcalc.files.tables.hints import Hints
+from qcalc.files.logs.server_times import read_moment, read_timestamps
 from qcalc.files.tables.table import Column, Table, name_key, quote_first
 
 CONDITIONS = Limit("conditions on the rows of a log", 20)
@@ -69,14 +67,14 @@ class _Condition:
             self._examples = [*dict.fromkeys([*self._examples, *column.cells])][: _MOST_SHOWN + 1]
         return kept
 
-    def outcome(self, name: str) -> str:
+    def outcome(self, name: str, noun: str) -> str:
         """A note of how many rows it kept. Keeping none is an error."""
         if not self._kept:
             raise InputError(
                 f"`where` {quote(self._text)} leaves no row of {name}. "
                 f"The column holds {quote_first(self._examples, _MOST_SHOWN)}."
             )
-        return f"{quote(self._text)} kept {self._kept:,} of {self._seen:,} rows."
+        return f"{quote(self._text)} kept {self._kept:,} of {self._seen:,} {noun}."
 
 
 class Selection:
@@ -97,9 +95,9 @@ class Selection:
             table = table.select(condition.rows(table)) if table.rows else table
         return table
 
-    def outcomes(self, name: str) -> list[str]:
+    def outcomes(self, name: str, noun: str = "rows") -> list[str]:
         """A note for each condition, once every table is seen. To keep no row is an error."""
-        return [condition.outcome(name) for condition in self._conditions]
+        return [condition.outcome(name, noun) for condition in self._conditions]
 
 
 def select(table: Table, conditions: Sequence[str]) -> Table:
@@ -157,15 +155,8 @@ def _compared(column: Column, wanted: str, where: str) -> _Compared:
 
 def _compared_timestamps(column: Column, wanted: str, where: str) -> _Compared:
     """Times to compare. A limit with no zone is local time; one with no date applies each day."""
-    hints = Hints(date_order=column.table.hints.date_order)
-    alone = replace(
-        column.table, names=["1"], rows=[(wanted,)], lines=[1], hints=hints, selected_from=None
-    )
-    try:
-        limit = read_timestamps(alone.columns[0])
-    except InputError:
-        limit = None
-    if limit is None or limit.seconds[0] is None or not limit.on_clock:
+    limit = read_moment(wanted, column.table.hints)
+    if limit is None or limit.seconds[0] is None:
         raise InputError(f"{where}: write the time like 10:00 or 2026-01-13T10:00.")
     stamps = read_timestamps(column)
     if (limit.dated and not stamps.dated) or not stamps.on_clock:

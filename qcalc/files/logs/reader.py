@@ -41,7 +41,8 @@ def _format(name: str) -> Format:
     return declared
 
 
-def _contents(source: LogFile, stated: str | None) -> Contents:
+def contents_of(source: LogFile, stated: str | None) -> Contents:
+    """A file's contents, in the `stated` format or else the one that recognises it."""
     if source.hints.sheet is not None and not source.is_workbook:
         raise InputError(f"`sheet` cannot be used here: {source.name} is not a workbook.")
     if stated:
@@ -237,7 +238,7 @@ def read_log_or_summary(
         with open_source(name, request, partial(report, done)) as source:
             if len(files) > 1 and not source.is_workbook and not source.sample:
                 continue  # Log rotation leaves empty files.
-            contents = _contents(source, request.input_format)
+            contents = contents_of(source, request.input_format)
             kinds.add(contents.spans is None)
             (merging if contents.spans is None else traced).add(source, contents)
     if len(kinds) > 1:

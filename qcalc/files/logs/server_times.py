@@ -4,11 +4,12 @@ import re
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from qcalc.core.errors import quote
+from qcalc.core.errors import InputError, quote
 from qcalc.files.cells import timestamps
 from qcalc.files.cells.timestamps import Timestamps
 from qcalc.files.tables.headers import MISSING
-from qcalc.files.tables.table import Column
+from qcalc.files.tables.hints import Hints
+from qcalc.files.tables.table import Column, Table
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SERVER_TIME = re.compile(
@@ -53,3 +54,13 @@ def read_timestamps(
             raise column.error(column.cells.index(cell), problem) from None
     zones = list(map(offsets.__getitem__, column.cells)) if zoned else None
     return Timestamps(list(map(seconds.__getitem__, column.cells)), True, offsets=zones)
+
+
+def read_moment(text: str, hints: Hints) -> Timestamps | None:
+    """One date or time of day that the user typed; None if it is neither."""
+    hints = Hints(date_order=hints.date_order)
+    try:
+        moment = read_timestamps(Table("", ["1"], [(text,)], [1], False, ",", hints, []).columns[0])
+    except InputError:
+        return None
+    return moment if moment.on_clock and moment.seconds[0] is not None else None

@@ -136,7 +136,8 @@ class StoppingRule:
         experiment = self.experiment
         visits = _QUICK_FIFO_VISITS if experiment.arrays.is_plain_fifo else _QUICK_VISITS
         visits //= _TRIALS_A_RUN if self.aim.searching else 1
-        return visits / experiment.sizing.events / max(self._customers(1), 1)
+        stops = experiment.timetable.stop_cost if experiment.timetable else 0
+        return visits / experiment.sizing.events / max(self._customers(1) + stops, 1)
 
     def _size_for(self, widths: Sequence[_Width]) -> float:
         """The size at which all these should be narrow enough; 0 if they are."""

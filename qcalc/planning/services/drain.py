@@ -21,22 +21,32 @@ class Incident(NamedTuple):
     """A steady service, and what upsets it. Everything starts at time 0.
 
     Arrivals come at `spike` until `spike_time`, nothing is served until `outage`, and there are
-    `scale_to` servers from `scale_delay` on.
+    `scale_to` servers from `scale_delay` on. A server that is shared can be a fraction of one.
     """
 
     arrival_rate: Fraction
     service_time: Fraction
-    servers: int
-    backlog: int = 0
+    servers: int | Fraction
+    backlog: int | Fraction = 0
     outage: Fraction = _ZERO
     spike: Fraction = _ZERO
     spike_time: Fraction = _ZERO
-    scale_to: int | None = None
+    scale_to: int | Fraction | None = None
     scale_delay: Fraction = _ZERO
 
     @property
-    def final_servers(self) -> int:
+    def final_servers(self) -> int | Fraction:
         return self.servers if self.scale_to is None else self.scale_to
+
+    def part(self, share: Fraction) -> "Incident":
+        """A share of the work, with that share of the servers."""
+        return self._replace(
+            arrival_rate=self.arrival_rate * share,
+            servers=self.servers * share,
+            backlog=self.backlog * share,
+            spike=self.spike * share,
+            scale_to=self.scale_to and self.scale_to * share,
+        )
 
     def rates_at(self, time: Fraction) -> tuple[Fraction, Fraction]:
         """The arrival rate and the service capacity just after `time`."""
@@ -56,6 +66,11 @@ class Phase(NamedTuple):
     capacity: Fraction
     before: Fraction
     after: Fraction
+
+    def backlog_at(self, time: Fraction) -> Fraction:
+        return self.before + (self.after - self.before) * (time - self.start) / (
+            self.end - self.start
+        )
 
 
 def phases(incident: Incident) -> list[Phase]:

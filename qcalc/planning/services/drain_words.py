@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart, Curve
+from qcalc.core.figures import counted
 from qcalc.core.measured_errors import MeasuredError
 from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.result import Result, Words, scope_of
@@ -19,11 +20,14 @@ from qcalc.planning.services.drain import (
     wait_breakpoints,
 )
 from qcalc.planning.services.drain_chance import (
-    SCORE,
+    RISK,
     drain_time_stddev,
+    peaks_of_partitions,
     peaks_with_chance,
+    score,
     variability,
 )
+from qcalc.planning.services.partitions import Topic
 from qcalc.simulation.measures import END_TIME, START_TIME
 
 if TYPE_CHECKING:
@@ -38,6 +42,7 @@ WAIT_BY_CHANCE = MAX_WAIT.renamed("max_wait_by_chance", "Longest wait, with chan
 
 _PHASES = measures.group("phases", "Phases")
 _CAPACITY = measures.MAX_THROUGHPUT.renamed("max_throughput", "Capacity")
+_UTILIZATION = measures.UTILIZATION.renamed("utilization", "Utilization afterwards")
 _BEFORE = Measure("start_backlog", "Backlog at the start", "Q0", Dimension.NUMBER)
 _AFTER = Measure("end_backlog", "Backlog at the end", "Q1", Dimension.NUMBER)
 _ARRIVES = Measure("arrives_at", "Time of arrival", "ta", Dimension.TIME)
@@ -53,19 +58,26 @@ _FLUID = (
 )
 
 
-def drain_result(incident: Incident, service: "Distribution | None" = None) -> Result:
+def drain_result(
+    incident: Incident, service: "Distribution | None" = None, partitions: int | None = None
+) -> Result:
     """The fluid model's figures, and those with chance. With no `service` it is exponential."""
-    course = phases(incident)
-    trajectory, by_chance = until_gone(course), peaks_with_chance(incident, course, service)
-    spread = 0.0
-    if trajectory:
-        spread = drain_time_stddev(trajectory, variability(service)) / float(trajectory[-1].end)
-    jobs = list(wait_breakpoints(trajectory))
+    topic = Topic(incident, partitions) if partitions else None
+    trajectory = until_gone(topic.phases() if topic else phases(incident))
+    # The queue that decides the waits and the end: the only one, or the busiest consumer's.
+    queue = topic.busiest_consumer if topic else incident
+    slowest, spread = until_gone(phases(queue)) if topic else trajectory, 0.0
+    if slowest:
+        spread = drain_time_stddev(slowest, variability(service)) / float(slowest[-1].end)
+    jobs = list(wait_breakpoints(slowest))
     corners = [(0.0, float(incident.backlog))]
     corners += [(float(phase.end), float(phase.after)) for phase in trajectory]
     peak_time, peak = max(corners, key=lambda corner: corner[1])
     longest = max(jobs, key=lambda job: job.wait, default=None)
-    load = incident.arrival_rate * incident.service_time
+    load = queue.arrival_rate * queue.service_time
+    by_chance = (
+        peaks_of_partitions(topic, peak, service) if topic else peaks_with_chance(queue, service)
+    )
     wait = float(longest.wait) if longest else 0.0
     values: Values = {
         DRAIN_TIME: corners[-1][0],
@@ -74,9 +86,7 @@ def drain_result(incident: Incident, service: "Distribution | None" = None) -> R
         MAX_WAIT: wait,
         BACKLOG_BY_CHANCE: max(peak, by_chance.backlog),
         WAIT_BY_CHANCE: max(wait, by_chance.wait),
-        measures.UTILIZATION.renamed("utilization", "Utilization afterwards"): float(
-            load and load / incident.final_servers
-        ),
+        _UTILIZATION: float(load and load / queue.final_servers),
         _PHASES: [_row(phase) for phase in trajectory],
     }
     headline = (
@@ -96,7 +106,9 @@ def drain_result(incident: Incident, service: "Distribution | None" = None) -> R
             "Draining a backlog",
             headline=headline if trajectory else (calm,),
             key=(DRAIN_TIME, PEAK_BACKLOG, MAX_WAIT),
-            working=lambda result: _working(result, incident, trajectory, longest),
+            working=lambda result: _working(
+                result, None if topic else incident, trajectory, longest
+            ),
             charts={"backlog": lambda: _backlog_chart(corners), "wait": lambda: _wait_chart(jobs)},
             hidden=() if trajectory else (_PHASES,),
         ),
@@ -109,14 +121,27 @@ def drain_result(incident: Incident, service: "Distribution | None" = None) -> R
             WAIT_BY_CHANCE,
         ),
         warnings=_warnings(spread),
-        notes=[_FLUID],
+        notes=[*([_partitions_note(topic)] if topic else []), _FLUID],
         measured_error=MeasuredError(
             f"the fluid model, which was within {MEASURED_ERROR:.0%} of a random queue's average "
             "for backlogs of 100 or more",
-            1 + SCORE * spread,
+            1 + score(RISK / (topic.busiest_consumers if topic else 1)) * spread,
             "Leave more room, for chance.",
         ),
         at_worst={PEAK_BACKLOG: BACKLOG_BY_CHANCE, MAX_WAIT: WAIT_BY_CHANCE},
+    )
+
+
+def _partitions_note(topic: Topic) -> str:
+    consumers, busiest = topic.incident.final_servers, topic.busiest_consumers
+    if idle := max(consumers - topic.partitions, 0):
+        return f"Each partition has its own consumer, which leaves {idle:,} idle."
+    held = counted(topic.most_held, "partition")
+    if busiest == consumers:
+        return f"Each consumer has {held}."
+    return (
+        f"The most that a consumer has is {held}, at {busiest:,} of the {consumers:,}. The end, "
+        "the longest wait and the utilization are theirs."
     )
 
 
@@ -153,12 +178,15 @@ def _wait_chart(jobs: Sequence[JobTimes]) -> Chart:
     return Chart("Wait by time of arrival", _ARRIVES, MAX_WAIT.renamed("wait", "Wait"), [curve])
 
 
-def _phase_steps(number: int, phase: Phase, incident: Incident) -> list[Step]:
-    scope = _row(phase) | {
-        _BEFORE: float(phase.before),
-        measures.SERVERS: int(phase.capacity * incident.service_time),
-        measures.SERVICE_RATE: float(1 / incident.service_time),
-    }
+def _phase_steps(number: int, phase: Phase, incident: Incident | None) -> list[Step]:
+    """With no `incident`, the servers have a queue each, so the capacity has no formula."""
+    scope = _row(phase) | {_BEFORE: float(phase.before)}
+    capacity = _CAPACITY, "", "a consumer that has caught up takes only its own arrivals"
+    if incident:
+        scope[measures.SERVERS] = int(phase.capacity * incident.service_time)
+        scope[measures.SERVICE_RATE] = float(1 / incident.service_time)
+        in_outage = phase.start < incident.outage
+        capacity = _CAPACITY, "{servers} × {service_rate}", "an outage" if in_outage else ""
     moved = "{start_backlog} + ({arrival_rate} − {max_throughput}) × ({end_time} − {start_time})"
     if phase.after:
         outcome = _AFTER, moved, ""
@@ -167,13 +195,11 @@ def _phase_steps(number: int, phase: Phase, incident: Incident) -> list[Step]:
         outcome = END_TIME.renamed(END_TIME, "Empty at"), emptied, ""
     else:
         outcome = _AFTER, "", "the servers keep up"
-    in_outage = phase.start < incident.outage
-    capacity = _CAPACITY, "{servers} × {service_rate}", "an outage" if in_outage else ""
     return steps(scope, capacity, outcome, subject=f"Phase {number}")
 
 
 def _working(
-    result: Result, incident: Incident, trajectory: Sequence[Phase], longest: JobTimes | None
+    result: Result, incident: Incident | None, trajectory: Sequence[Phase], longest: JobTimes | None
 ) -> Working:
     job: Values = (
         {_ARRIVES: float(longest.arrives), _SERVED: float(longest.served)} if longest else {}

@@ -19,7 +19,6 @@ from qcalc.distributions.gamma import Erlang
 from qcalc.models.queues.station import KendallStation
 from qcalc.networks.replicas import Balancer, Client
 from qcalc.planning.method.stations import formula_for
-from qcalc.simulation.model.scenario import Scenario
 from qcalc.simulation.model.single_station import SingleStation
 
 LIVE_REPLICAS = Measure("live_replicas", "Live replicas", "N", Dimension.COUNT)
@@ -166,12 +165,12 @@ def exact_values(
     return values
 
 
-def scenario(traffic: KendallStation, fleet: Fleet, timed: bool) -> Scenario:
-    """The fleet as a network of one station."""
+def station(traffic: KendallStation, fleet: Fleet) -> SingleStation:
+    """The fleet as one station to simulate."""
     return SingleStation(
         _station(traffic, fleet.pooled()),
         fleet.discipline,
         replicas=fleet.replicas,
         balancer=fleet.balancer,
         client=fleet.client,
-    ).scenario("Fleet", timed)
+    )

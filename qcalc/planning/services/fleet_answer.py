@@ -23,11 +23,11 @@ def answer(
     from qcalc.planning.method.simulation import simulate
     from qcalc.planning.services.storms import storm_warnings
 
-    scenario = model.scenario(traffic, fleet, timed)
+    scenario = model.station(traffic, fleet).scenario("Fleet", timed)
     result = simulate(
         scenario, request, extras, headline=report.key, present=report.from_simulation
     )
     seed = request.settings.seed
     return request.with_trial_warnings(
-        result, lambda: storm_warnings(traffic, fleet, result, timed, seed)
+        result, lambda: storm_warnings(traffic, fleet, result, timed, seed, "replicas")
     )

@@ -49,7 +49,7 @@ _BALANCING = {
 }
 
 
-def _for_fleet(result: Result, longest: float) -> Result:
+def for_fleet(result: Result, longest: float) -> Result:
     """Drop the single-station measures, and cap each time's confidence interval at `longest`."""
 
     def kept(values: Any) -> dict[Any, Any]:
@@ -82,13 +82,17 @@ class FleetReport(NamedTuple):
         tails = (measures.percentile("response", percent) for percent in tail)
         return [*on_time, *lost, measures.MEAN_RESPONSE, *tails]
 
+    def losses(self) -> Iterator[str]:
+        """The headline's sentences on the requests that are late or lost."""
+        yield ON_TIME
+        if FAILURE in self.key:
+            yield "{failure} of requests get no answer."
+        if measures.BLOCKING in self.key:
+            yield "{blocking} of requests are turned away."
+
     def _words(self, words: Words) -> Words:
         tails = measures.percentiles_among(self.key, "response")
-        headline = [ON_TIME]
-        if FAILURE in self.key:
-            headline.append("{failure} of requests get no answer.")
-        if measures.BLOCKING in self.key:
-            headline.append("{blocking} of requests are turned away.")
+        headline = list(self.losses())
         headline += ["The mean response is {mean_response}, of which {mean_wait} is waiting."]
         headline += [f"The {name.label.lower()} is {{{name}}}." for name in tails]
         return words._replace(
@@ -126,7 +130,7 @@ class FleetReport(NamedTuple):
     def from_simulation(self, result: Result) -> Result:
         """The simulator's result for a lone station, as a fleet's."""
         known = Result("", self.exact | self._fleet_values(), result.words)
-        estimated = _for_fleet(with_assumptions(result, self.traffic), self.fleet.client.longest)
+        estimated = for_fleet(with_assumptions(result, self.traffic), self.fleet.client.longest)
         whole = merged(known, estimated)
         order = [
             measures.ON_TIME,
@@ -152,11 +156,14 @@ class FleetReport(NamedTuple):
         return ["periods.*.mean_wait", *(name for name in hidden if name != "periods.*.failure")]
 
     def _assumptions(self) -> Iterator[str]:
-        fleet, client = self.fleet, self.fleet.client
-        yield (
-            f"The fleet has {counted(fleet.replicas, 'live replica')} of "
-            f"{counted(fleet.workers, 'worker')}. {_BALANCING[fleet.balancer]}"
-        )
+        replicas, workers = self.fleet.replicas, self.fleet.workers
+        yield f"The fleet has {counted(replicas, 'live replica')} of {counted(workers, 'worker')}."
+        yield from self.rules()
+
+    def rules(self) -> Iterator[str]:
+        """How requests are balanced, fanned out and retried."""
+        client = self.fleet.client
+        yield _BALANCING[self.fleet.balancer]
         if client.fan_out > 1:
             yield f"A request has {client.fan_out:,} parts, and ends with the slowest."
         if client.reports_failure:

@@ -5,13 +5,12 @@ from qcalc.core.figures import percentage
 from qcalc.core.measures import FAILURE
 from qcalc.core.result import Result
 from qcalc.models.queues.station import KendallStation
-from qcalc.planning.services.fleet import Fleet, scenario
+from qcalc.planning.services.fleet import Fleet, station
 from qcalc.simulation.measures import MEAN_ATTEMPTS
 from qcalc.simulation.run import stall
 from qcalc.simulation.run.stall import Stall
 
 _COLLAPSED_FROM = 0.1  # The share of the requests that fail.
-_REMEDY = "Add `replicas` or lower `retries`, until storm_utilization is under 100%."
 
 
 def _has_collapsed(traffic: KendallStation, fleet: Fleet, attempts: float, failure: float) -> bool:
@@ -23,28 +22,33 @@ def _has_collapsed(traffic: KendallStation, fleet: Fleet, attempts: float, failu
 
 
 def storm_warnings(
-    traffic: KendallStation, fleet: Fleet, result: Result, timed: bool, seed: int
+    traffic: KendallStation, fleet: Fleet, result: Result, timed: bool, seed: int, size: str
 ) -> list[str]:
-    """A caveat if a simulated fleet collapsed, or does not recover when it is stalled."""
+    """A caveat if a simulated fleet collapsed, or does not recover when it is stalled.
+
+    `size` is the input that adds replicas.
+    """
+    remedy = f"Raise `{size}` or lower `retries`, until storm_utilization is under 100%."
     client, storm = fleet.client, float(fleet.storm_utilization(traffic.load))
     attempts = result.values.get(MEAN_ATTEMPTS)
     if not (client.timeout and client.retries and storm >= 1 and isinstance(attempts, float)):
         return []
     if _has_collapsed(traffic, fleet, attempts, result[FAILURE] or 0):
         text = "The fleet collapsed in a retry storm: retries asked for more than it can do."
-        return [Caveat(f"{text} {_REMEDY}", storm)]
+        return [Caveat(f"{text} {remedy}", storm)]
 
     def recovers(cancel: bool) -> bool | None:
         tried = fleet._replace(client=client._replace(cancel=cancel))
+        scenario = station(traffic, tried).scenario("Fleet", timed)
         trial = Stall(0, client, float(traffic.arrival_rate), client.fan_out * (1 + client.retries))
-        return stall.recovers(scenario(traffic, tried, timed), trial, result[FAILURE] or 0, seed)
+        return stall.recovers(scenario, trial, result[FAILURE] or 0, seed)
 
     if recovered := recovers(client.cancel):
         return []
     asks = f"retries ask for {percentage(storm)} of what the workers can do"
     if recovered is None:
         text = f"One stall could start a retry storm, in which {asks}. This is too large to try."
-        return [Caveat(f"{text} {_REMEDY}", storm)]
+        return [Caveat(f"{text} {remedy}", storm)]
     text = f"One stall would start a retry storm. In a trial the fleet did not recover: {asks}."
     cure = " It did recover with `cancel`." if not client.cancel and recovers(True) else ""
-    return [Caveat(f"{text} {_REMEDY}{cure}", storm)]
+    return [Caveat(f"{text} {remedy}{cure}", storm)]

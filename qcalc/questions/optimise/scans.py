@@ -51,13 +51,14 @@ class Scan:
 
     def _trends(self, line: list[Design]) -> list[int | None]:
         trends: list[int | None] = []
+        is_multimodal = any(map(self.designs.problem.is_multimodal_along, self.designs.variables))
         for values in zip(*(quantities(each) for each in line if not each.error), strict=True):
             moves = {
                 1 if after > before else -1
                 for before, after in pairwise(values)
                 if abs(after - before) > 100 * TIE * min(abs(before), abs(after)) + 1e-15
             }
-            steady = len(moves) < 2 and not self.designs.problem.command.is_multimodal
+            steady = len(moves) < 2 and not is_multimodal
             trends.append(sum(moves) if steady else None)
         return trends
 

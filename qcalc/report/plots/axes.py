@@ -12,6 +12,7 @@ from qcalc.report.safety import printable
 
 _MOST_DECADES = 12
 _LONGEST_NAME = 40
+_Y_TICKS, _Y_TICKS_OF_A_PANEL = 6, 3
 
 
 class Axis(NamedTuple):
@@ -87,8 +88,15 @@ def _axis(
     return Axis(printable(title), low - 1e-9 * step, high + 1e-9 * step, ticks, divisor, log=False)
 
 
-def drawing(chart: Chart, style: Style, available: int) -> Drawing:
-    """Scale a chart, for a plot about `available` characters wide."""
+def drawings(chart: Chart, style: Style, available: int) -> list[Drawing]:
+    """Scale a chart and any below it, for a plot about `available` characters wide."""
+    ticks = _Y_TICKS_OF_A_PANEL if chart.below else _Y_TICKS
+    *upper, last = (_drawing(each, style, available, ticks) for each in (chart, *chart.below))
+    unlabelled = last.x._replace(title="", ticks={})
+    return [*(each._replace(x=unlabelled) for each in upper), last]
+
+
+def _drawing(chart: Chart, style: Style, available: int, y_ticks: int) -> Drawing:
     points = [
         (x, y)
         for curve in chart.curves
@@ -98,6 +106,8 @@ def drawing(chart: Chart, style: Style, available: int) -> Drawing:
     if not points:
         raise NoAnswerError(f"There is no finite value of {chart.y} to plot.")
     xs, ys = [x for x, _ in points], [y for _, y in points]
+    if y_ticks == _Y_TICKS_OF_A_PANEL:  # Panels share an axis, whatever values each one lacks.
+        xs = [x for curve in chart.curves for x in curve.x]
     log_y = chart.log_y
     bars = any(curve.style == "bars" for curve in chart.curves)
     if log_y is None:
@@ -105,7 +115,7 @@ def drawing(chart: Chart, style: Style, available: int) -> Drawing:
         small = chart.y.dimension is Dimension.FRACTION and least < 0.01 and max(ys) > 300 * least
         log_y = small and not bars and sorted(ys)[len(ys) // 2] < max(ys) / 4
     x_axis = _axis(chart.x, xs, style, chart.log_x, available // 10, vertical=False)
-    y_axis = _axis(chart.y, [*ys, 0] if bars else ys, style, log_y, 6, vertical=True)
+    y_axis = _axis(chart.y, [*ys, 0] if bars else ys, style, log_y, y_ticks, vertical=True)
     if chart.x_labels:
         labels = [(x_axis.position(x), _short(text)) for x, text in chart.x_labels.items()]
         stride = math.ceil(len(labels) * (max(len(text) for _, text in labels) + 3) / available)

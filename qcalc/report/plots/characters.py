@@ -6,10 +6,11 @@ import plotext
 
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.figures import Style
-from qcalc.report.plots.axes import drawing
+from qcalc.report.plots.axes import Drawing, drawings
 from qcalc.report.screen import Screen
 
 _HEIGHT, _WIDEST, _MOST_POINTS = 20, 120, 2000
+_PANEL_HEIGHT, _X_AXIS_HEIGHT = 7, 2
 _COLOURS = ("blue+", "orange", "green", "red+", "magenta", "cyan")
 _MARKS = "*o+x#@%&=sabcdefghkmnpqr"
 _ASCII_FRAME = str.maketrans("─│┌┐└┘├┤┬┴┼", "-|+++++++++")
@@ -26,10 +27,18 @@ def _thinned(curve: Curve) -> tuple[list[float], list[float | None]]:
 def render(chart: Chart, style: Style, screen: Screen) -> str:
     """The plot, with its legend beneath, where it cannot cover a curve."""
     width = min(screen.width, _WIDEST)
-    picture = drawing(chart, style, width - 10)
+    *upper, last = pictures = drawings(chart, style, width - 10)
+    margin = max(len(text) for each in pictures for text in each.y.ticks.values())
+    height = _PANEL_HEIGHT if upper else _HEIGHT - _X_AXIS_HEIGHT
+    texts = [_panel(each, width, height, margin, screen) for each in upper]
+    return "".join([*texts, _panel(last, width, height + _X_AXIS_HEIGHT, margin, screen)])
+
+
+def _panel(picture: Drawing, width: int, height: int, margin: int, screen: Screen) -> str:
+    """One pair of axes. Its y labels fill the `margin`, so that the panels line up."""
     plotext.clear_figure()
     plotext.limit_size(False, False)
-    plotext.plot_size(width, _HEIGHT)
+    plotext.plot_size(width, height)
     plotext.theme("clear")
     legend = []
     for curve, colour, mark in zip(picture.curves, cycle(_COLOURS), cycle(_MARKS), strict=False):
@@ -45,12 +54,12 @@ def render(chart: Chart, style: Style, screen: Screen) -> str:
         draw(*_thinned(curve), marker=marker, color=colour, fillx=curve.style == "bars")
         if curve.name:
             legend.append(f"  {plotext.colorize(sample, colour)} {screen.spell(curve.name)}\n")
-    for axis, limit, ticks in (
-        (picture.x, plotext.xlim, plotext.xticks),
-        (picture.y, plotext.ylim, plotext.yticks),
+    for axis, limit, ticks, size in (
+        (picture.x, plotext.xlim, plotext.xticks, 0),
+        (picture.y, plotext.ylim, plotext.yticks, margin),
     ):
         limit(axis.low, axis.high)
-        ticks(list(axis.ticks), [screen.spell(text) for text in axis.ticks.values()])
+        ticks(list(axis.ticks), [screen.spell(text).rjust(size) for text in axis.ticks.values()])
     plotext.xlabel(screen.spell(picture.x.title))
     text = f"{screen.spell(picture.y.title)}\n{plotext.build().rstrip()}\n{''.join(legend)}"
     if not screen.colour:

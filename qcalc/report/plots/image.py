@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import InputError
 from qcalc.core.figures import Style
-from qcalc.report.plots.axes import drawing
+from qcalc.report.plots.axes import Drawing, drawings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,24 +59,28 @@ def _settings() -> Iterator[None]:
         yield
 
 
+def _panel(axes: Any, picture: Drawing) -> list[tuple[Any, str]]:
+    """Draw on one pair of axes, and return the curves that have names."""
+    drawn = [
+        (_draw(axes, curve, f"C{place}"), curve.name) for place, curve in enumerate(picture.curves)
+    ]
+    axes.set_xticks(list(picture.x.ticks), list(picture.x.ticks.values()))
+    axes.set_yticks(list(picture.y.ticks), list(picture.y.ticks.values()))
+    axes.set(xlim=(picture.x.low, picture.x.high), ylim=(picture.y.low, picture.y.high))
+    axes.set(title=picture.title, xlabel=picture.x.title, ylabel=picture.y.title)
+    axes.grid(color="0.9")
+    return [(handle, name) for handle, name in drawn if name]
+
+
 def figure(chart: Chart, style: Style) -> "Figure":
     """A matplotlib figure, made without pyplot, so that it needs no screen."""
-    picture = drawing(chart, style, 90)
+    pictures = drawings(chart, style, 90)
     with _settings():
         from matplotlib.figure import Figure
 
-        figure = Figure(figsize=(8, 4.8), dpi=130, layout="constrained")
-        axes = figure.add_subplot()
-        drawn = [
-            (_draw(axes, curve, f"C{place}"), curve.name)
-            for place, curve in enumerate(picture.curves)
-        ]
-        axes.set_xticks(list(picture.x.ticks), list(picture.x.ticks.values()))
-        axes.set_yticks(list(picture.y.ticks), list(picture.y.ticks.values()))
-        axes.set(xlim=(picture.x.low, picture.x.high), ylim=(picture.y.low, picture.y.high))
-        axes.set(title=picture.title, xlabel=picture.x.title, ylabel=picture.y.title)
-        axes.grid(color="0.9")
-        if named := [(handle, name) for handle, name in drawn if name]:
+        figure = Figure(figsize=(8, 6.4 if chart.below else 4.8), dpi=130, layout="constrained")
+        panels = figure.subplots(len(pictures), sharex=True, squeeze=False)[:, 0]
+        if named := [curve for each in map(_panel, panels, pictures) for curve in each]:
             figure.legend(*zip(*named, strict=True), loc="outside right center", frameon=False)
     # A notebook that has not loaded pyplot knows no other way to show a figure.
     figure._repr_png_ = partial(_saved, figure, "png")  # type: ignore[attr-defined]

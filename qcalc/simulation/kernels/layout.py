@@ -46,7 +46,10 @@ CONTINUES, WAITS_FOR_EVENT = -1, -2
 ELAPSED, PRESENT, SQUARED, EMPTY, BUSY, STAFFED, COMPLETED, SURPLUS, AT_LEAST = range(9)
 # Two more integrals: the busy cores, and the jobs that wait for their calls without a server.
 COMPUTING, DETACHED = range(9, 11)
-AREA_COLUMNS = 11
+# An autoscaler adds two integrals, of the replicas that are paid for and of being held at its
+# maximum, and once for each run the most replicas that it had.
+REPLICA_TIME, AT_MAXIMUM, PEAK_REPLICAS = range(11, 14)
+AREA_COLUMNS = 14
 
 # The two histograms of each class.
 WAITS, RESPONSES = range(2)
@@ -96,11 +99,12 @@ never have a server again. The jobs in service at a replica share its `cores`, u
 """
 
 REPLICA = _record(
-    "changed virtual attention",
+    "changed virtual attention busy_time occupied_time",
     "station first_line present active held away busy computing root timer rank",
 )
 """`active` jobs are in service, and `held` servers wait for a job's body. Together they make the
-`busy` servers. `away` servers are on vacation.
+`busy` servers. `away` servers are on vacation. `busy_time` is the integral of the busy servers, and
+`occupied_time` the time with any job present.
 
 Its lines are one of waiting jobs for each priority level, one of jobs in service for each level,
 and, for each unequal server, one that holds its job.

@@ -243,6 +243,8 @@ def run_network(
         return PAUSED
     for index in range(len(replicas)):
         replica = replicas[index]
-        catch_up(stations[replica.station], replica, areas, speeds, control.now, special)
+        station = stations[replica.station]
+        if replica.present or index == station.first_replica:
+            catch_up(station, replica, areas, speeds, control.now, special)
     change_present(control, occupancy, ZERO)
     return REACHED

@@ -67,8 +67,10 @@ def catch_up(
     if special is not None:
         areas[row, COMPUTING] += span * station.computing
         areas[row, DETACHED] += span * station.detached
+    span, replica.changed = now - replica.changed, now
+    replica.busy_time += span * replica.busy
+    replica.occupied_time += span * (replica.present > 0)
     if special is not None and station.virtual_time:
-        span, replica.changed = now - replica.changed, now
         if replica.active:
             replica.virtual += span * _speed(station, replica, speeds)
             replica.attention += span * _share(station, replica)

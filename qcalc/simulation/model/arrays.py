@@ -126,6 +126,7 @@ class ModelArrays:
             and not (station["lifo"] or self.is_special)
             and not (first.schedule or self.scenario.trace or self.sources[0]["closed"])
             and station["servers"]
+            and not self.scenario.autoscaler
         )
 
     @property
@@ -160,12 +161,13 @@ class ModelArrays:
     def _station(self, name: str, station: Station) -> dict[str, Any]:
         sharing = station.discipline == Discipline.PS and station.servers is not None
         key = (StreamUse.VACATION, self._numbers.get(name, 0))
-        queues, balancer = station.queues, station.balancer
+        queues, balancer, autoscaler = station.queues, station.balancer, self.scenario.autoscaler
+        most = autoscaler.max_replicas if autoscaler and not station.is_shared else queues
         return {
             "servers": UNLIMITED if station.servers is None else station.servers // queues,
             "capacity": station.capacity // queues if station.capacity else UNLIMITED,
-            "replicas": queues,
-            "balancer": getattr(layout, balancer.name) if balancer and queues > 1 else NONE,
+            "replicas": most,
+            "balancer": getattr(layout, balancer.name) if balancer and most > 1 else NONE,
             "lifo": station.discipline == Discipline.LIFO,
             "sharing": sharing,
             "virtual_time": sharing or bool(station.cores),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qcalc.distributions.atoms import Floats
 from qcalc.models.queues.station import KendallStation
+from qcalc.networks.autoscaler import Autoscaler
 from qcalc.networks.model import Network, Schedule
 
 
@@ -22,7 +23,8 @@ class Scenario(NamedTuple):
     A `lone` station is reported as the single-station commands do, and not as a network. Its own
     description is in `station`, for what a network cannot say, such as groups or unequal servers.
     A `trace` replaces the arrivals of the only class. When only a load is known it is not `timed`,
-    and measures of time are left out.
+    and measures of time are left out. An `autoscaler` changes the replicas of a lone station, which
+    is described as it would be at the peak.
     """
 
     network: Network
@@ -33,6 +35,7 @@ class Scenario(NamedTuple):
     trace: Trace | None = None
     station: KendallStation | None = None
     timed: bool = True
+    autoscaler: Autoscaler | None = None
 
     def schedules(self) -> list[Schedule]:
         """Every schedule, of servers or of arrival rates."""

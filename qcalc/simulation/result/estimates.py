@@ -27,6 +27,7 @@ from qcalc.simulation.statistics.intervals import Estimate
 from qcalc.simulation.statistics.sample import Sample, Tree, admitted, arrived
 
 _ZERO = Estimate.certain(0.0)
+_HOUR = 3600
 
 
 class MeasureEstimator:
@@ -54,7 +55,7 @@ class MeasureEstimator:
     def whole(self, sample: Sample, states: Floats) -> Tree:
         tree = self._customers(sample, None) | self._system(sample)
         if self.scenario.lone:
-            tree |= self._lone_station(sample)
+            tree |= self._lone_station(sample) | self._mean_replicas(sample)
         tree |= self._states(sample, states)
         if not self.scenario.lone:
             stations = self._stations(sample, detailed=True)
@@ -70,7 +71,7 @@ class MeasureEstimator:
         tree: Tree = {measures.ARRIVAL_RATE: sample.rate(arrived(sample.total))}
         tree |= self._customers(sample, None) | self._system(sample)
         if self.scenario.lone:
-            return tree | self._servers(sample, 0)
+            return tree | self._servers(sample, 0) | self._mean_replicas(sample)
         return tree | {measures.STATIONS: self._stations(sample, detailed=False)}
 
     def _losses(self, sample: Sample, tally: Floats) -> Tree:
@@ -165,6 +166,21 @@ class MeasureEstimator:
             openers = admitted(sample.total) - sample.total[:, DELAYED]
             tree[measures.MEAN_BUSY_PERIOD] = sample.estimator.mean(busy, openers)
         return tree
+
+    def _mean_replicas(self, sample: Sample) -> Tree:
+        if not self.scenario.autoscaler:
+            return {}
+        return {names.MEAN_REPLICAS: sample.over_time(sample.areas[:, 0, layout.REPLICA_TIME])}
+
+    def autoscaling(self, sample: Sample, duration: float) -> Tree:
+        """What an autoscaler did in a whole run of this duration."""
+        area, runs = sample.areas[:, 0], sample.elapsed / duration
+        held = area[:, layout.AT_MAXIMUM]
+        return {
+            names.REPLICA_HOURS: sample.estimator.mean(area[:, layout.REPLICA_TIME] / _HOUR, runs),
+            names.PEAK_REPLICAS: sample.estimator.mean(area[:, layout.PEAK_REPLICAS], runs),
+            names.AT_MAXIMUM: sample.share_of_time(held),
+        }
 
     def _states(self, sample: Sample, states: Floats) -> Tree:
         sizing, at_least = self.sizing, self.extras.at_least

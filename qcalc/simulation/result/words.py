@@ -52,13 +52,15 @@ def _tree(experiment: Experiment, batches: Batches, sample: Sample) -> Tree:
         experiment.sizing, experiment.extras, experiment.bins, not timetable
     )
     tree = estimator.whole(sample, sums.states)
-    if timetable and len(timetable.periods) > 1:
+    if timetable and scenario.autoscaler:
+        tree |= estimator.autoscaling(sample, timetable.closing)
+    if timetable and (len(timetable.periods) > 1 or scenario.autoscaler):
         rows: list[Tree] = []
         for (start, end), part in zip(
             timetable.periods, by_period(sums, experiment.level), strict=True
         ):
             row: Tree = {names.START_TIME: start, names.END_TIME: end}
-            if scenario.lone:
+            if scenario.lone and not scenario.autoscaler:
                 row[measures.SERVERS] = timetable.servers_at(0, start)
             rows.append(row | estimator.period(part))
         tree[names.PERIODS] = rows

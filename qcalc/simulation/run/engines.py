@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from qcalc.core.limits import Limit
 from qcalc.simulation.kernels import layout
 from qcalc.simulation.kernels.fifo import run_fifo
-from qcalc.simulation.kernels.layout import NONE, Floats, Records
+from qcalc.simulation.kernels.layout import NONE, Floats, Integers, Records
 from qcalc.simulation.kernels.network import run_network
 from qcalc.simulation.model.arrays import UNLIMITED, ModelArrays
 from qcalc.simulation.model.collapse import check_backlogs, collapse_detectors
@@ -22,8 +23,6 @@ _FIRST_SIZE = 256
 
 class Engine:
     """What the engines of both kernels share."""
-
-    _draws_an_event = 1
 
     def __init__(self, arrays: ModelArrays, tallies: Tallies, random: RandomStreams) -> None:
         self.arrays, self.tallies = arrays, tallies
@@ -43,16 +42,25 @@ class Engine:
         return int(self.control["started"])
 
     def run(
+        self, slot: int, go_on: Callable[[int], bool] = lambda started: True, **stop: Any
+    ) -> bool:
+        """`advance`, and then book the time that has passed to the same slot."""
+        reached = self.advance(slot, go_on, **stop)
+        self.tallies.book(slot, self.areas, self.occupancy)
+        self.areas[:] = self.occupancy[:] = 0
+        return reached
+
+    def advance(
         self,
         slot: int,
-        go_on: Callable[[int], bool] = lambda started: True,
+        go_on: Callable[[int], bool],
         *,
         customers: int | None = None,
         until: float = math.inf,
         settle: bool = False,
         inclusive: bool = False,
     ) -> bool:
-        """Run and tally in a slot, up to a number of arrivals or a time.
+        """Run up to a number of arrivals or a time, and tally those customers in a slot.
 
         With `settle`, it stops when every measured customer has left. With `inclusive`, services
         that end at `until` are part of this run; arrivals never are. `go_on` is called with the
@@ -63,9 +71,9 @@ class Engine:
         control["horizon"] = until * (1 + layout.ROUNDING / 2 if inclusive else layout.JUST_BEFORE)
         control["until_count"] = UNLIMITED if customers is None else told + customers
         while True:
-            self.pool.refill(self._draws_an_event)
             status = self._call()
-            wanted, told = go_on(self.started - told), self.started
+            started = self.started
+            wanted, told = go_on(started - told), started
             if status == layout.REACHED:
                 break
             if status == layout.OUT_OF_MEMORY:
@@ -77,8 +85,6 @@ class Engine:
                 self._grow(min(2 * len(self.occupancy), len(self.occupancy) + PRESENT.most // 4))
             if not wanted:
                 control["until_count"], reached = 0, False  # One more call closes the accounts.
-        self.tallies.book(slot, self.areas, self.occupancy)
-        self.areas[:] = self.occupancy[:] = 0
         return reached
 
     def staff(self, servers: Mapping[int, int]) -> None:
@@ -112,6 +118,7 @@ class FifoEngine(Engine):
         self._queue = np.zeros((_FIRST_SIZE, 3))
 
     def _call(self) -> int:
+        self.pool.refill()
         tallies, (services, arrivals) = self.tallies, self.pool.draws
         status = run_fifo(
             self.controls, self._servers, self._capacity, self._mean, arrivals, services,
@@ -155,12 +162,16 @@ class NetworkEngine(Engine):
         self._features = [used or None for used in features]
         self._detectors = collapse_detectors(arrays.scenario.network)
         self._has_calls = arrays.scenario.network.has_calls
+        call = arrays.steps[-1]
+        has_timeout = arrays.scenario.lone and 0 < call["timeout"] < math.inf
+        self._parts_with_timeout = int(call["fan_out"]) if has_timeout else 0
         self._create_actors()
         control, resting = self.control, self.stations[self.stations["vacation_stream"] != NONE]
         self._draws_an_event = max(1, int(arrays.steps["fan_out"].max()))
         control["last_draw"] = self.pool.draws.shape[1] - self._draws_an_event
         control["reserve"] = 2 * resting["servers"] @ resting["replicas"] + self._draws_an_event
         control["first_ready"] = control["to_dispatch"] = NONE
+        control["out_of_draws"] = 1
         self._grow(len(self._actors) + control["reserve"] + _FIRST_SIZE)
 
     def _create_actors(self) -> None:
@@ -199,8 +210,8 @@ class NetworkEngine(Engine):
         self.stations["shut_down"] = self.stations["servers"] == 0
         self.control["dispatched"] = 0
 
-    def scale(self, place: int, count: int) -> None:
-        """Between two runs, set how many of a station's replicas take new jobs.
+    def scale(self, place: int, count: int) -> Integers:
+        """Between two runs, set how many of a station's replicas take new jobs. Returns them.
 
         The model's number is the most. A replica that is removed finishes its work, and the
         emptiest are added first.
@@ -219,10 +230,13 @@ class NetworkEngine(Engine):
             ends = present[order[:count]].searchsorted(numbers, "right")
             self._at_most[station["at_most_row"]] = first + ends
         self.replicas["rank"][order] = np.arange(first, first + most)
+        return order[:count].copy()
 
     def _call(self) -> int:
         arrays, tallies, pool, control = self.arrays, self.tallies, self.pool, self.control
-        control["out_of_draws"] = 0
+        if control["out_of_draws"]:
+            pool.refill(self._draws_an_event)
+            control["out_of_draws"] = 0
         status = run_network(
             self.controls, self.stations, self.replicas, self._order, self._at_most, arrays.steps,
             arrays.sources, arrays.routes, arrays.speeds, self._lines, self._actors, self._events,
@@ -235,10 +249,9 @@ class NetworkEngine(Engine):
                 detector.check(control["now"], station["present"], station["admitted"])
             if self._has_calls:
                 check_backlogs(arrays.scenario.network, self._waiting())
-        call = arrays.steps[-1]
-        if arrays.scenario.lone and 0 < call["timeout"] < math.inf:
+        if parts := self._parts_with_timeout:
             # A lone station's throughput includes the work whose caller has timed out.
-            self.areas[-1, layout.COMPLETED] = self.areas[0, layout.COMPLETED] / call["fan_out"]
+            self.areas[-1, layout.COMPLETED] = self.areas[0, layout.COMPLETED] / parts
         return status
 
     def _waiting(self) -> list[int]:

@@ -39,9 +39,12 @@ _CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
 _FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
 _PILOT_VISITS = 2**22  # However short the run, its pilot may take this many.
 _FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
+_MANY_PERIODS, _FINEST_BITS_OF_MANY = 100, 6  # Every period of every batch keeps its histogram.
 _FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
 _EFFECTIVE_SIZE_A_BATCH, _LEAST_EFFECTIVE_SIZE = 10, 100
 _VISITS_A_START = 1000  # What it costs to set up a replication, or one of its periods.
+# Replications this long differ little, so a run that can be extended starts with fewer.
+_LONG_REPLICATION, _FEWEST_LONG = 5_000_000, 4
 
 
 class Batches(NamedTuple):
@@ -82,11 +85,12 @@ class Experiment:
         self._refuse_too_large()
         self.unseen = UnseenWork(self.sizing, self.timetable is None)
         slots = self._periods if ends or settings.replications else 8
+        finest = _FINEST_BITS if slots <= _MANY_PERIODS else _FINEST_BITS_OF_MANY
         self.bins = Bins.covering(
             self.sizing.shortest,
             self.sizing.longest,
             2 * (slots + 1) * len(self.sizing.classes),
-            _FINEST_EXACT_BITS if self.is_exact else _FINEST_BITS,
+            _FINEST_EXACT_BITS if self.is_exact else finest,
         )
         self.design, self.first, self.most = (
             self._terminating(self.timetable) if self.timetable else self._steady()
@@ -135,10 +139,15 @@ class Experiment:
         CLOCK.check(span / self.sizing.shortest, remedy)
 
     def _check_visits(self, customers: float, asked: bool) -> None:
-        VISITS.check(customers * self.sizing.events, "Shorten the run, or use fewer replications.")
+        visits, timetable = customers * self.sizing.events, self.timetable
+        shorter = "Shorten the run, or use fewer replications."
+        longer = f"For more, give {'`replications`' if timetable else '`customers`'}."
+        if timetable and timetable.follows_a_file:
+            shorter = "Take part of the traffic, such as its peak, with `from` and `to`."
+            longer = f"{shorter} To wait for all of it, give `replications=2`."
+        VISITS.check(visits, shorter)
         if not asked:
-            length = "`replications`" if self.timetable else "`customers`"
-            UNASKED_VISITS.check(customers * self.sizing.events, f"For more, give {length}.")
+            UNASKED_VISITS.check(visits, longer)
 
     def _replications(self, usual: int, each: float, asked: bool) -> tuple[int, int]:
         """How many replications to start with, and the most that `precision` may run."""
@@ -160,16 +169,21 @@ class Experiment:
         closed_rate = sizing.rate - sum(float(jobs.arrival_rate) for jobs in sizing.classes)
         each = sum(timetable.expected) + closed_rate * timetable.closing + sizing.population
         each = len(trace.arrivals) if trace else max(each, 1e-9)
+        events = each + timetable.stop_cost
         idle_events = sizing.vacations * (timetable.last_change + sizing.longest) / sizing.events
-        usual = min(_MOST_USUAL_REPLICATIONS, int(_CUSTOMERS / each / math.sqrt(sizing.events)))
+        usual = min(_MOST_USUAL_REPLICATIONS, int(_CUSTOMERS / events / math.sqrt(sizing.events)))
         usual = min(usual, 10_000 // (self._periods + len(self.arrays.steps)))
-        work = max(each, idle_events)
+        work = max(events, idle_events)
         affordable = int(UNASKED_VISITS.most / (work * sizing.events))
-        usual = max(2 * self._twins, min(max(_FEWEST_REPLICATIONS, usual), affordable))
+        is_long = self.settings.precision and work > _LONG_REPLICATION
+        fewest = _FEWEST_LONG if is_long else _FEWEST_REPLICATIONS
+        usual = max(2 * self._twins, min(max(fewest, usual), affordable))
         asked = self.is_exact or self.settings.replications is not None
         first, most = self._replications(
             1 if self.is_exact else usual, work, asked or affordable > 0
         )
+        if timetable.stop_cost > each:  # Threads would mostly wait for Python's lock.
+            self.threads.cores = 1
         go_on = self.threads.go_on
         design = Replications(
             self._factory(), lambda engine: timetable.run(engine, go_on), self._periods, each

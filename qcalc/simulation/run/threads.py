@@ -18,6 +18,7 @@ class Threads:
     def __init__(self, progress: Callable[[float], None]) -> None:
         self.planned = 0.0
         self.interrupted = False
+        self.cores = cores()
         self._progress, self._done, self._stopping = progress, 0, False
         self._lock = threading.Lock()
 
@@ -34,7 +35,7 @@ class Threads:
     def run(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Do every task. Each owns its random numbers, so their order changes nothing."""
         futures: list[Future[None]] = []
-        with ThreadPoolExecutor(min(cores(), len(tasks))) as pool:
+        with ThreadPoolExecutor(min(self.cores, len(tasks))) as pool:
             try:
                 futures += [pool.submit(task) for task in tasks]
                 while wait(futures, _POLL_SECONDS, FIRST_EXCEPTION).not_done:

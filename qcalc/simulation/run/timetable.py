@@ -4,15 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
+from typing import cast
 
 from qcalc.core.errors import InputError
-from qcalc.core.limits import Limit
+from qcalc.networks.autoscaler import SYNC_PERIOD
 from qcalc.simulation.model.scenario import Scenario
 from qcalc.simulation.model.streams import StepRate
-from qcalc.simulation.run.engines import Engine
-from qcalc.simulation.settings import Settings
+from qcalc.simulation.run.engines import Engine, NetworkEngine
+from qcalc.simulation.run.scaling import Scaling
+from qcalc.simulation.settings import PERIODS, Settings
 
-PERIODS = Limit("periods in a simulation", 2_000)
+_VISITS_A_STOP = 300
 
 
 def _closing_time(scenario: Scenario) -> float:
@@ -43,8 +45,11 @@ class Timetable:
         self._trace, self._stations = scenario.trace, list(scenario.network.stations.values())
         self.open_ended = bool(scenario.trace) and settings.duration is None
         self.closing = float(settings.duration or _closing_time(scenario))
-        starts = {float(start) for each in scenario.schedules() for start, _ in each.steps}
-        if every := settings.report_every:
+        self._autoscaler, schedules = scenario.autoscaler, scenario.schedules()
+        starts = {float(start) for each in schedules if not each.period for start, _ in each.steps}
+        if every := settings.report_every or max(
+            (each.period or 0 for each in schedules), default=0
+        ):
             count = math.ceil(Fraction(self.closing) / every)
             PERIODS.check(count, "Lengthen `report_every`.")
             starts |= {float(every * step) for step in range(count)}
@@ -66,6 +71,9 @@ class Timetable:
             for start, end in self.periods
         ]
         """The open classes' expected arrivals in each period."""
+        self.stop_cost = self.closing / SYNC_PERIOD * _VISITS_A_STOP if self._autoscaler else 0
+        """The visits that take as long to simulate as an autoscaler's stops do."""
+        self.follows_a_file = any(each.period for each in schedules)
 
     def servers_at(self, place: int, time: float) -> int | None:
         station = self._stations[place]
@@ -77,8 +85,14 @@ class Timetable:
         """One replication, with a slot for each period; false if it was cut short."""
         last = len(self.periods) - 1
         engine.control["closing"] = math.inf if self.open_ended else self.closing
+        scaling = (
+            Scaling(cast(NetworkEngine, engine), self._autoscaler) if self._autoscaler else None
+        )
         for slot, (start, end) in enumerate(self.periods):
             engine.staff(self._changes.get(start, {}))
+            if scaling and not scaling.run_to(end, slot, go_on):
+                engine.run(slot, customers=0)
+                return False
             # A departure at a period's very end counts in it, unless the servers change then.
             if not engine.run(slot, go_on, until=end, inclusive=end not in self._changes):
                 return False

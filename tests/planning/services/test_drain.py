@@ -1,5 +1,6 @@
 """The fluid backlog, against worked cases and against jobs stepped through a queue."""
 
+import math
 import random
 from collections import deque
 from fractions import Fraction
@@ -175,3 +176,46 @@ def test_the_course_is_plotted(chart, incident):
 
 def test_it_starts_without_numpy():
     assert "numpy" not in imported_by(f"{SERVICE} --outage 10min --explain")
+
+
+def _by_partition(partitions, consumers, backlog, rate, spike, spike_time, outage):
+    """The drain time and the peak, from each consumer's backlog a second at a time."""
+    shares = [len(range(each, partitions, consumers)) / partitions for each in range(consumers)]
+    left, peak, time = [backlog * share for share in shares], backlog, 0
+    while any(left) or time < spike_time:
+        now, speed = spike if time < spike_time else rate, 0 if time < outage else 10
+        left = [
+            max(0, each + now * share - speed) for each, share in zip(left, shares, strict=True)
+        ]
+        peak, time = max(peak, sum(left)), time + 1
+    return time, peak
+
+
+@pytest.mark.parametrize(("partitions", "consumers"), [(32, 27), (32, 16), (12, 30), (50, 13)])
+@pytest.mark.parametrize(("backlog", "spike", "outage"), [(9000, 90, 0), (0, 300, 20)])
+def test_partitions_against_each_consumer_alone(partitions, consumers, backlog, spike, outage):
+    line = f"drain --lambda 90/s --service-time 100ms -c {consumers} --partitions {partitions}"
+    line += f" --backlog {backlog} --spike {spike}/s --spike-time 60s --outage {outage}s"
+    time, peak = _by_partition(partitions, consumers, backlog, 90, spike, 60, outage)
+    found = answer(line)
+    assert found["drain_time"] == pytest.approx(time, abs=1.01)
+    assert found["peak_backlog"] == pytest.approx(peak, rel=1e-9)
+    assert check_working(line) >= 2
+
+
+def test_solving_and_refusing_with_partitions():
+    line = "drain --backlog 1000000 --arrival-rate 1000/s --service-time 10ms"
+    solve = "--require 'drain_time < 10min' --solve"
+    assert answer(f"{line} --partitions 32 {solve} servers")["solved"] == {"servers": 32}
+    assert answer(f"{line} --servers 27 {solve} partitions")["solved"] == {"partitions": 27}
+    assert "At least 11 consumers" in refusal(f"{line} --partitions 32 --servers 10", 3)
+    assert "--partitions to 11" in refusal(f"{line} --partitions 8 --servers 99", 3)
+    scaled = answer(f"{line} --partitions 32 --servers 0 --scale-to 27 --scale-delay 1min")
+    assert scaled["drain_time"] == pytest.approx(60 + 1_060_000 / 600)
+
+
+def test_each_consumer_of_a_partition_has_its_own_luck():
+    """Twenty M/M/1 queues at 90%: one in 20 waits in each is over ln(0.9 / 0.05) / (μ − λ)."""
+    line = "drain --lambda 180/s --service-time 100ms -c 20 --spike 180/s --spike-time 1h"
+    apart, pooled = (answer(f"{line} {more}") for more in ("--partitions 20", ""))
+    assert apart["max_wait_by_chance"] > math.log(0.9 * 20 / 0.05) > pooled["max_wait_by_chance"]
