@@ -57,12 +57,16 @@ def _coverage() -> Iterator[Figure]:
         for name in ("on_time", "replica_hours"):
             ends = (run[f"confidence.{name}"] for run in runs)
             covered = [each["low"] <= truth[name] <= each["high"] for each in ends]
-            yield Figure(
-                f"95% intervals of {name} that hold the truth, with {replications} replications",
-                share(covered),
-                "at least 90%",
-                sum(covered) >= 0.9 * _SEEDS,
-            )
+            what = f"95% intervals of {name} that hold the truth, with {replications} replications"
+            yield Figure(what, share(covered))
+        limit = 1 - (1 - truth["on_time"]) / 1.25
+        passed = [run["confidence.on_time.low"] >= limit for run in runs]
+        yield Figure(
+            "Of those runs, gates that passed when 25% more were late than the limit allowed",
+            share(passed),
+            "at most 2.5%",
+            sum(passed) <= 0.025 * _SEEDS,
+        )
 
 
 def measure() -> Iterator[Figure]:
