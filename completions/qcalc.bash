@@ -9,7 +9,7 @@ _qcalc() {
         autoscale) case "$before" in
             --balancer) words="random round-robin least-connections two-choices shared" ;;
             --traffic-is) words="rate count counter" ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --input-format) words="ab alb apache asterisk cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -20,8 +20,8 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --target|--min-replicas|--max-replicas|--startup|--stabilization|--metric-delay|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--variance|--second-moment|--workers|--capacity|--timeout|--retries|--backoff|--deadline|--percentiles|--growth|--from|--to|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--report-every|--precision|--precision-of|--replications|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--target --min-replicas --max-replicas --startup --stabilization --metric-delay --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --variance --second-moment --workers --balancer --capacity --timeout --retries --backoff --cancel --deadline --percentiles --growth --traffic-is --from --to --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --report-every --precision --precision-of --replications --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --target|--min-replicas|--max-replicas|--startup|--stabilization|--metric-delay|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--variance|--second-moment|--workers|--capacity|--timeout|--retries|--backoff|--deadline|--percentiles|--growth|--from|--to|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--report-every|--precision|--precision-of|--replications|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--target --min-replicas --max-replicas --startup --stabilization --metric-delay --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --variance --second-moment --workers --balancer --capacity --timeout --retries --backoff --cancel --deadline --percentiles --growth --traffic-is --from --to --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --report-every --precision --precision-of --replications --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         drain) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth servers backlog outage spike spike-time scale-to scale-delay partitions" ;;
@@ -172,7 +172,7 @@ _qcalc() {
             *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
         esac ;;
         size-trunks) case "$before" in
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --input-format) words="ab alb apache asterisk cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -183,13 +183,13 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--carried-load|--trunks|--daily-minutes|--busy-hour-share|--blocking|--p-wait|--sources|--population|--retry|--growth|--module|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --carried-load --trunks --daily-minutes --busy-hour-share --blocking --p-wait --sources --population --retry --growth --module --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--carried-load|--trunks|--daily-minutes|--busy-hour-share|--blocking|--p-wait|--sources|--population|--retry|--growth|--module|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --carried-load --trunks --daily-minutes --busy-hour-share --blocking --p-wait --sources --population --retry --growth --module --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         staff) case "$before" in
             --aht-unit|--unit) words="ns us ms s min h d" ;;
             --aht-is) words="average total" ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --input-format) words="ab alb apache asterisk cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
             --decimal) words="point comma" ;;
             --delimiter) words="tab semicolon pipe comma space" ;;
             --date-order) words="dmy mdy ymd" ;;
@@ -198,8 +198,8 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--within|--patience|--abandonment|--shrinkage|--concurrency|--service-time|--aht|--holding-time|--interval|--growth|--total|--paid-hours|--where|--calls-column|--aht-column|--duration-column|--time-column|--arrival-column|--date-column|--queue-column|--agents-column|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--service-level --p-wait --mean-wait --asa --max-occupancy --within --patience --abandonment --shrinkage --concurrency --carry-over --service-time --aht --holding-time --interval --growth --total --paid-hours --where --calls-column --aht-column --duration-column --time-column --arrival-column --date-column --queue-column --agents-column --aht-unit --unit --aht-is --input-format --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--within|--patience|--abandonment|--shrinkage|--concurrency|--service-time|--aht|--holding-time|--interval|--growth|--total|--paid-hours|--where|--calls-column|--aht-column|--duration-column|--time-column|--arrival-column|--date-column|--queue-column|--agents-column|--log-format|--pattern|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--service-level --p-wait --mean-wait --asa --max-occupancy --within --patience --abandonment --shrinkage --concurrency --carry-over --service-time --aht --holding-time --interval --growth --total --paid-hours --where --calls-column --aht-column --duration-column --time-column --arrival-column --date-column --queue-column --agents-column --aht-unit --unit --aht-is --log-format --pattern --input-format --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         aloha) case "$before" in
             --solve) words="stations attempt-rate throughput backlog arrival-rate retry-rate growth frame-time packet-size link-rate attempts seed confidence-level" ;;
@@ -311,7 +311,7 @@ _qcalc() {
         esac ;;
         fit) case "$before" in
             --model) files=yes ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --input-format) words="ab alb apache asterisk cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -322,8 +322,8 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --by|--servers|--workers|--peak-window|--against|--where|--duration-column|--arrival-column|--end-column|--date-column|--significance|--max-occupancy|--percentiles|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--by --model --servers --workers --peak-window --against --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --by|--servers|--workers|--peak-window|--against|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--significance|--max-occupancy|--percentiles|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--by --model --servers --workers --peak-window --against --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         scalability) case "$before" in
             --unit) words="ns us ms s min h d" ;;
@@ -342,7 +342,7 @@ _qcalc() {
             --arrival-schedule) files=yes ;;
             --traffic-is) words="rate count counter" ;;
             --trace) files=yes ;;
-            --input-format) words="ab alb apache asterisk counts freeswitch gatling haproxy hdr jaeger jmeter json k6 locust ltsv nginx otlp percentiles prometheus table vegeta zipkin" ;;
+            --input-format) words="ab alb apache asterisk cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
             --unit) words="ns us ms s min h d" ;;
             --arrival-unit) words="ns us ms s min h d" ;;
             --decimal) words="point comma" ;;
@@ -353,8 +353,8 @@ _qcalc() {
             --plot-file) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--vacation|--class|--classes|--from|--to|--server-schedule|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--deadline|--at-least|--states|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--vacation|--class|--classes|--from|--to|--server-schedule|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--deadline|--at-least|--states|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
     esac; fi
     COMPREPLY=($(compgen -W "$words" -- "$word"))

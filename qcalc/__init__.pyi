@@ -82,6 +82,8 @@ def autoscale(
     traffic_is: str | None = None,
     from_: Several | None = None,
     to: Several | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
     input_format: str | None = None,
     where: Several | None = None,
     unit: Several | None = None,
@@ -165,12 +167,18 @@ def autoscale(
         from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
             start.
         to: Take the traffic up to this time.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
-            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
+            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
+            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none.
+        duration_column: The column of service times, by name or number, or none. A+B adds two
+            up.
         arrival_column: The column of arrival times, by name or number, or none.
         end_column: The column that stamps the end of each request, where the log lacks arrivals
             or durations.
@@ -1490,6 +1498,8 @@ def size_trunks(
     retry: Amount | None = None,
     growth: Amount | None = None,
     module: Several | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
     input_format: str | None = None,
     where: Several | None = None,
     unit: Several | None = None,
@@ -1548,12 +1558,18 @@ def size_trunks(
         retry: Share of blocked calls that try again.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         module: Trunks come in modules: T1 is 24, E1 is 30.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
-            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
+            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
+            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none.
+        duration_column: The column of service times, by name or number, or none. A+B adds two
+            up.
         arrival_column: The column of arrival times, by name or number, or none.
         end_column: The column that stamps the end of each request, where the log lacks arrivals
             or durations.
@@ -1609,6 +1625,8 @@ def staff(
     agents_column: Several | None = None,
     aht_unit: Several | None = None,
     aht_is: str | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
     input_format: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
@@ -1677,9 +1695,14 @@ def staff(
             seconds.
         aht_is: Whether the file's handle time is that of one call, or the sum over those
             handled.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
-            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
+            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
+            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         decimal: The table's decimal mark, where 1,250 could be read either way.
         delimiter: What separates the table's columns, if it is not found.
         encoding: The table's encoding, such as cp1251, if its text comes out wrong.
@@ -2413,6 +2436,8 @@ def fit(
     servers: Amount | None = None,
     peak_window: Amount | None = None,
     against: Several | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
     input_format: str | None = None,
     where: Several | None = None,
     unit: Several | None = None,
@@ -2465,12 +2490,18 @@ def fit(
             busy hour.
         against: Test the durations against this distribution too; with none, the times between
             arrivals.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
-            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
+            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
+            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none.
+        duration_column: The column of service times, by name or number, or none. A+B adds two
+            up.
         arrival_column: The column of arrival times, by name or number, or none.
         end_column: The column that stamps the end of each request, where the log lacks arrivals
             or durations.
@@ -2607,6 +2638,8 @@ def simulate(
     to: Several | None = None,
     server_schedule: Several | None = None,
     trace: File | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
     input_format: str | None = None,
     where: Several | None = None,
     unit: Several | None = None,
@@ -2711,12 +2744,18 @@ def simulate(
         server_schedule: Servers, each from a time on, such as 0s=4,1h=6; write c for them in
             the notation.
         trace: Replay a log of arrival times, and of service times unless an option gives those.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            counts, freeswitch, gatling, haproxy, hdr, jaeger, jmeter, json, k6, locust, ltsv,
-            nginx, otlp, percentiles, prometheus, table, vegeta or zipkin.
+            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
+            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
+            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none.
+        duration_column: The column of service times, by name or number, or none. A+B adds two
+            up.
         arrival_column: The column of arrival times, by name or number, or none.
         end_column: The column that stamps the end of each request, where the log lacks arrivals
             or durations.

@@ -117,8 +117,7 @@ def _forecast(given: Given) -> Forecast:
         has_target=bool(staffing.targets(given).limits),
         aht_is=given.get(_AHT_IS),
         given=frozenset(option.measure for option in given.among(*forecast_terms.OPTIONS)),
-        conditions=given.get(logs.WHERE) or (),
-        input_format=given.get(logs.INPUT_FORMAT),
+        log=logs.request(given),
     )
     forecast = file.read_once(read_forecast, request)
     if _TOTAL in given:
@@ -190,7 +189,7 @@ COMMAND = Command(
         *(_CALLS_COLUMN, _AHT_COLUMN, _TIME_COLUMN, _DATE_COLUMN, _QUEUE_COLUMN, _AGENTS_COLUMN),
         _AHT_UNIT,
         _AHT_IS,
-        logs.INPUT_FORMAT,
+        *logs.FORMAT_OPTIONS,
         *tables.OPTIONS,
     ),
     run=_run,

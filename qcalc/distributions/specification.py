@@ -32,6 +32,10 @@ class Specification(Record):
         """The distribution as given, even if it cannot model a time."""
         return self.build()
 
+    def logged_rate(self) -> tuple[Fraction, str] | None:
+        """The arrival rate of the log that the times are from, with a note that says so."""
+        return None
+
     def notes(self) -> list[str]:
         """What was assumed in building it."""
         return list(self.build().notes)

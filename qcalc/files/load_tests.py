@@ -1,9 +1,12 @@
 """The results of a load test: a throughput, or a mean latency, at each of several concurrencies."""
 
 import re
+from itertools import groupby
 from typing import NamedTuple
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError
+from qcalc.core.figures import counted
 from qcalc.core.kinds import MAGNITUDE
 from qcalc.core.limits import Limit
 from qcalc.files.cells.numbers import read_durations, read_numbers, read_rates
@@ -11,20 +14,22 @@ from qcalc.files.tables import vocabulary
 from qcalc.files.tables.headers import is_value
 from qcalc.files.tables.headings import words
 from qcalc.files.tables.hints import Hints
+from qcalc.files.tables.reader import read_grid
 from qcalc.files.tables.roles import ColumnFinder
-from qcalc.files.tables.table import Column, lines_named, read_table
+from qcalc.files.tables.table import Column, Table, lines_named, table_of
 
 CONCURRENCY = Limit("as the concurrency of a load test", 10**9)
 
 _USERS = {"concurrency", "concurrent", "users", "vus", "vu", "vusers", "clients", "connections"}
 _WORKERS = {"threads", "workers", "sessions", "conns", "nodes", "cores", "cpus", "processors"}
-_WORKERS |= {"processes", "replicas", "instances", "servers"}
+_WORKERS |= {"processes", "replicas", "pods", "instances", "servers"}
 _VAGUE_LEVEL = re.compile("n|c|p|load|size|level")
 _THROUGHPUT = {"throughput", "thruput", "tput", "xput", "rps", "qps", "tps", "iops"}
 _VAGUE_THROUGHPUT = re.compile("(?:x|xn|rate|ops)(?:.?per.*|s|sec|min|h)?")
 _NOT_THROUGHPUT = {"error", "errors", "fail", "failed", "failures", "target", "offered", "transfer"}
 _NOT_THROUGHPUT |= {"bytes", "kb", "mb", "kib", "mib", "stddev", "std", "sd"}
 _LATENCY = vocabulary.RESPONSE | {"rt", "r", "resp"}
+_LOCUST_HISTORY, _LOCUST_WINDOW = {"Timestamp", "User Count", "Name", "Requests/s"}, 10
 _MEAN = {"mean", "avg", "average"}
 _NOT_A_MEAN = re.compile(r"[pq]?\d+(?:th)?|%|median|med|max|min|percentile|stddev|std|sd")
 
@@ -110,9 +115,41 @@ def _checked(column: Column, value: float | None, row: int) -> float:
     return value
 
 
+def _settled_rows(history: Table) -> Table:
+    """The rows of Locust's history for all requests, once the users have been the same for a while.
+
+    Its rate is that of the last ten seconds, so it lags while the users rise.
+    """
+    names, users, rates, stamps = (
+        history.column(name, "") for name in ("Name", "User Count", "Requests/s", "Timestamp")
+    )
+    rate, time = read_numbers(rates), [each or 0 for each in read_numbers(stamps)]
+    totals = [row for row, name in enumerate(names.cells) if name in ("Aggregated", "Total")]
+    kept, brief = [], 0
+    for _, level in groupby(totals or range(len(time)), users.cells.__getitem__):
+        rows = list(level)
+        settled = [row for row in rows if time[row] - time[rows[0]] >= _LOCUST_WINDOW]
+        kept += [row for row in settled or rows[-1:] if rate[row]]
+        brief += not settled and bool(rate[rows[-1]])
+    history.note("Read it as Locust's history, without the first 10 s at each number of users.")
+    if brief:
+        history.note(
+            Caveat(
+                f"{counted(brief, 'number')} of users lasted under 10 s, so the throughput there "
+                "lags behind. Hold each load for longer."
+            )
+        )
+    return history.select(kept)
+
+
 def read_load_test(name: str, request: LoadTestRequest) -> LoadTest:
     """The points in a table. Its notes say which columns were used."""
-    table = read_table(name, request.hints)
+    grid = read_grid(name, request.hints)
+    is_history = any(set(row) >= _LOCUST_HISTORY for row in grid.rows[:1])
+    table = table_of(grid, request.hints, header=is_history or None)
+    if is_history:
+        table = _settled_rows(table)
+        request = request._replace(concurrency=request.concurrency or "User Count")
     roles = {role: getattr(request, role) for role in ("concurrency", "throughput", "latency")}
     finder = ColumnFinder(table, roles)
     levels = _concurrency_column(finder)
@@ -125,9 +162,6 @@ def read_load_test(name: str, request: LoadTestRequest) -> LoadTest:
     if idle := sorted(set(table.lines) - {table.lines[row] for row in rows}):
         table.note(f"Left out the rows with no load: {lines_named(idle)}.")
     concurrency = [_checked(levels, counts[row], row) for row in rows]
-    if (least := min(concurrency, default=1)) < 1:
-        problem = "the law starts at a concurrency of 1. Remove the rows below that."
-        raise levels.error(counts.index(least), problem)
     CONCURRENCY.check(max(concurrency, default=0), f"Check {levels.called}.")
     what = "latency" if is_latency else "throughput"
     unit = "" if amounts.unit else ", which states no unit"

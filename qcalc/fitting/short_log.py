@@ -7,6 +7,7 @@ longest row come from a lognormal fitted to the tail.
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -85,6 +86,8 @@ class ShortLog(Uncertainty):
     """A log is a sample. With a `mean`, the user has set that, and only the shape is in doubt."""
 
     def __init__(self, name: str, rows: int, distribution: Distribution) -> None:
+        self.form: Callable[[Distribution], Adjustable] = BuiltForm
+        """Makes an input of the times at a bound."""
         self._name, self._rows, self._distribution = name, rows, distribution
         self.finest = _FEWEST_BEYOND / rows
         self.mean: Fraction | None = None
@@ -109,7 +112,7 @@ class ShortLog(Uncertainty):
         if longer not in self._bounded:
             self._bounded[longer] = self._bound(longer)
         found = self._bounded[longer]
-        return BuiltForm(found.with_mean(self.mean) if self.mean else found)
+        return self.form(found.with_mean(self.mean) if self.mean else found)
 
     def _opening(self) -> str:
         return (

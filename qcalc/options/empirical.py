@@ -1,15 +1,17 @@
 """Parsing and writing `empirical:FILE#COLUMN,key=value,...`, whose keys say how to read it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from fractions import Fraction
+from functools import cache, partial
 from os.path import isfile
 from typing import Any, Self
 
 import numpy as np
 
 from qcalc.core import kinds, measures
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, quote
 from qcalc.core.measures import Dimension, Values
 from qcalc.core.options import Given, Option, Uncertainty
@@ -33,16 +35,26 @@ _FILE = Option(measures.FILE, kinds.Repeated(kinds.FILE))
 _ORDER = Option(measures.text("order", "Order"), kinds.Choice("random"))
 _OPTIONS = (*logs.OPTIONS, *tables.OPTIONS, logs.SERVERS, _FILE, _ORDER)
 _KEYS = {str(key.measure): key for key in _OPTIONS if key is not logs.DURATION_COLUMN}
-_KEY = re.compile(rf",\s*({'|'.join(_KEYS)})=")
+_KEY = re.compile(rf",\s*({'|'.join(_KEYS).replace('_', '[-_]')})=")
 _COLUMN = measures.text("column", "Column")
+_SIGNIFICANCE, _BURSTY_CV = 0.05, 1.2
+
+_Rate = Callable[[], tuple[Fraction, str] | None]
 
 
 class _EmpiricalForm(BuiltForm):
     """The distribution of a log or a summary, with where it came from."""
 
-    def __init__(self, distribution: Distribution, source: Values, sample: ShortLog | None) -> None:
+    def __init__(
+        self, distribution: Distribution, source: Values, rate: _Rate, sample: ShortLog | None
+    ) -> None:
         super().__init__(distribution)
-        self._source, self._sample = source, sample
+        self._source, self._rate, self._sample = source, rate, sample
+        if sample:
+            sample.form = partial(_EmpiricalForm, source=source, rate=rate, sample=None)
+
+    def logged_rate(self) -> tuple[Fraction, str] | None:
+        return self._rate()
 
     def adjusted(self, path: str, value: Any) -> Self:
         twin = super().adjusted(path, value)
@@ -82,7 +94,8 @@ def _parse(text: str, units: Units, where: str) -> tuple[list[str], LogRequest, 
     source, *pairs = _KEY.split(text.partition(":")[2])
     values: dict[Option[Any], object] = {}
     for name, key in _KEYS.items():
-        texts = [text for word, text in zip(pairs[::2], pairs[1::2], strict=True) if word == name]
+        written = zip(pairs[::2], pairs[1::2], strict=True)
+        texts = [text for word, text in written if word.replace("-", "_") == name]
         if len(texts) > 1 and not key.kind.repeatable:
             raise InputError(f"{where} gives {name} twice. Give it once.")
         if texts:
@@ -131,12 +144,31 @@ def _of_rows(log: Log, name: str, keeps_order: bool, where: str) -> tuple[Distri
     return distribution, len(times)
 
 
+def _logged_rate(files: list[str], request: LogRequest) -> tuple[Fraction, str] | None:
+    """The rate that `fit` would suggest: the mean, or the peak if the rate varies."""
+    from qcalc.fitting.arrivals import Arrivals
+    from qcalc.fitting.suggestion import suggested_arrivals
+
+    with Spelling(_as_key), progress("Reading") as report:
+        log = read_log_or_summary(files, request._replace(durations_only=False), report)
+    if isinstance(log, Summarised) or not log.stamps or not np.nanmax(log.stamps.elapsed()) > 0:
+        return None
+    arrivals = Arrivals(log.stamps, log.in_seconds)
+    rate, cv, _ = suggested_arrivals(arrivals, _SIGNIFICANCE)
+    which = "mean rate" if rate == arrivals.rate else "peak rate, since it varies"
+    note = f"The arrival rate is the log's {which}."
+    if cv and cv > _BURSTY_CV:
+        remedy = f"Give `arrival_rate` and `arrival_cv={cv:.3g}`, or replay it with simulate."
+        return Fraction(rate), Caveat(f"{note} Its arrivals come in bursts. {remedy}")
+    return Fraction(rate), note
+
+
 def read_empirical(text: str, units: Units, where: str) -> Specification:
     """The durations in a log. Blanks are left out, zeros count, and negatives are refused."""
     (name, *others), request, keeps_order = _parse(text, units, where)
-    spelling = Spelling(_as_key)
+    spelling, files = Spelling(_as_key), [kinds.FILE.read(name, units, where), *others]
     with spelling, progress("Reading") as report:
-        read = read_log_or_summary([kinds.FILE.read(name, units, where), *others], request, report)
+        read = read_log_or_summary(files, request, report)
     source: Values = {measures.FILE: name}
     if isinstance(read, Summarised):
         distribution, rows = read.whole.distribution(), read.whole.size
@@ -151,6 +183,6 @@ def read_empirical(text: str, units: Units, where: str) -> Specification:
     else:  # The error for mixed units appends a unit to this text, which gives a valid remedy.
         units.see(Quantity(Fraction(1)), Dimension.TIME, where, f"{text},unit=")
     distribution.notes = (*map(spelling.of, [*read.notes, *read.warnings]), *distribution.notes)
-    return _EmpiricalForm(
-        distribution, source, ShortLog(name, rows, distribution) if rows else None
-    )
+    rate: _Rate = cache(lambda: None if name == "-" else _logged_rate(files, request))
+    sample = ShortLog(name, rows, distribution) if rows else None
+    return _EmpiricalForm(distribution, source, rate, sample)

@@ -20,7 +20,7 @@ _FORMAT.metavar = "NAME"
 DURATION_COLUMN = Option(
     measures.text("duration_column", "Duration column"),
     tables.COLUMN,
-    "The column of service times, by name or number, or none.",
+    "The column of service times, by name or number, or none. A+B adds two up.",
 )
 ARRIVAL_COLUMN = Option(
     measures.text("arrival_column", "Arrival column"),
@@ -59,6 +59,19 @@ INPUT_FORMAT = Option(
     _FORMAT,
     f"What wrote the log, if it is not recognised: {listing(formats.NAMES, 'or')}.",
 )
+LOG_FORMAT = Option(
+    measures.text("log_format", "Log format"),
+    kinds.verbatim("STRING"),
+    "The log's format, pasted from the configuration of nginx, Apache, Tomcat, gunicorn or Envoy.",
+    column_needs="log_format",
+)
+PATTERN = Option(
+    measures.text("pattern", "Pattern"),
+    kinds.verbatim("REGEX"),
+    "A regular expression for the log's lines. Its named groups are columns, such as duration, "
+    "time, end, status and endpoint.",
+    column_needs="pattern",
+)
 SERVERS = Option(
     measures.SERVERS,
     kinds.whole(1, limits.SERVERS),
@@ -68,8 +81,9 @@ SERVERS = Option(
 )
 """Only for `fit` and `empirical:`. In other commands, --servers belongs to the model."""
 
+FORMAT_OPTIONS = (LOG_FORMAT, PATTERN, INPUT_FORMAT)
 OPTIONS = (
-    *(INPUT_FORMAT, WHERE, UNIT, DURATION_COLUMN),
+    *(*FORMAT_OPTIONS, WHERE, UNIT, DURATION_COLUMN),
     *(ARRIVAL_COLUMN, END_COLUMN, DATE_COLUMN, ARRIVAL_UNIT),
 )
 
@@ -97,6 +111,8 @@ def request(given: Given) -> LogRequest:
         unit=given.get(UNIT),
         arrival_unit=given.get(ARRIVAL_UNIT),
         input_format=given.get(INPUT_FORMAT),
+        log_format=given.get(LOG_FORMAT),
+        pattern=given.get(PATTERN),
         conditions=given.get(WHERE) or (),
         hints=tables.hints(given),
     )

@@ -179,6 +179,14 @@ def known(given: Given, servers: int | None = 1) -> PartialWorkload:
 
 
 def read(given: Given, servers: int | None = 1) -> Workload:
+    """The whole workload. With no arrivals given, those of the service's log are used."""
+    if (
+        SERVICE in given
+        and not given.among(*_ARRIVAL_RATES, LOAD, RHO)
+        and (logged := given[SERVICE].logged_rate())
+    ):
+        work = known(given.changed({ARRIVAL_RATE: logged[0]}), servers).complete()
+        return work._replace(notes=[logged[1]])
     return known(given, servers).complete()
 
 

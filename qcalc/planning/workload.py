@@ -1,5 +1,6 @@
 """The arrivals and the service at one station, known in full or in part."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -31,6 +32,7 @@ class Workload(NamedTuple):
     exact: bool
     ordered: bool = False
     """Whether it comes from a log whose order matters."""
+    notes: Sequence[str] = ()
 
     def require_times(self, option: Option[Any]) -> None:
         """Refuse an option that is a time, if only a load is known."""
@@ -43,6 +45,8 @@ class Workload(NamedTuple):
             from qcalc.planning.independence import assuming_independence
 
             result = assuming_independence(result)
+        if self.notes:
+            result = result.replace(notes=[*self.notes, *result.notes])
         number = Exact if self.exact else float
         grown: dict[Measure, float] = {}
         load, rate = self.load, self.arrival_rate

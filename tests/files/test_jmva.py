@@ -49,3 +49,10 @@ def test_a_declared_encoding_is_heeded(folder, encoding, name):
 def test_an_unknown_encoding_is_named(folder):
     (folder / "m.jmva").write_bytes(b'<?xml version="1.0" encoding="x-odd"?><model a="\xe9"/>')
     assert "x-odd" in refusal("network m.jmva")
+
+
+def test_a_blocking_region_is_a_caveat(folder):
+    (folder / "m.jmva").write_text(
+        jmva("CPU").replace("</parameters>", "<blockingRegion/></parameters>")
+    )
+    assert "blockingRegion" in answer("network m.jmva")["warnings"][0]

@@ -1,18 +1,16 @@
 """A forecast from a log with a row for each call: its calls counted by their start."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from qcalc.core.errors import InputError, listing, quote
+from qcalc.core.errors import InputError
 from qcalc.core.figures import counted
 from qcalc.files.cells.timestamps import Timestamps
 from qcalc.files.forecasts.columns import ForecastColumns
 from qcalc.files.forecasts.request import ForecastRequest
 from qcalc.files.forecasts.timetables import MAX_GAP, ROWS, minutes, named_timetable
 from qcalc.files.logs.reader import read_log
-from qcalc.files.logs.request import LogRequest
 from qcalc.fitting.log import Log, Stamps
 from qcalc.planning.staffing.forecast import Forecast
 
@@ -35,27 +33,16 @@ def _queue_columns(roles: ForecastColumns | None, request: ForecastRequest) -> t
 def _read(name: str, roles: ForecastColumns | None, request: ForecastRequest) -> Log:
     """The log. If talk, hold and wrap are separate columns, its durations are their sum."""
     choices = request.choices
-    parts: Sequence[str | None] = [column.name for column in roles.handle_times()] if roles else []
-    parts = ["none"] if request.has_aht and not choices.aht else parts or [choices.aht]
-    base = LogRequest(
+    parts = "+".join(column.name for column in roles.handle_times()) if roles else ""
+    wanted = request.log._replace(
+        duration_column="none" if request.has_aht and not choices.aht else parts or choices.aht,
         arrival_column=choices.time,
         date_column=choices.date,
         unit=request.aht_unit,
-        input_format=request.input_format,
-        conditions=request.conditions,
         by=_queue_columns(roles, request),
-        hints=request.hints,
+        keep_zeros=True,
     )
-    first, *rest = (
-        read_log(name, base._replace(duration_column=part, keep_zeros=True)) for part in parts
-    )
-    if not rest:
-        return first
-    durations = np.nansum(
-        [log.durations for log in (first, *rest) if log.durations is not None], axis=0
-    )
-    notes = [f"Added up {listing(map(quote, parts))}.", *first.notes]
-    return first._replace(durations=durations, notes=notes)
+    return read_log(name, wanted)
 
 
 def _intervals(

@@ -38,15 +38,15 @@ def read_forecast(name: str, request: ForecastRequest) -> Forecast:
     data = read_bytes(name, SIZE)
     file, roles = FileName(name, data), None
     has_counts = request.choices.calls not in (None, "none")
-    if has_counts or not (request.input_format or _SURELY_A_LOG.match(data)):
+    if has_counts or not (request.log.names_a_format or _SURELY_A_LOG.match(data)):
         try:
             roles = ForecastColumns(_table(data, name, request), request.choices)
         except LimitError:  # A log may have more rows than a forecast.
             if request.interval is None or has_counts or _names_a_volume(data):
                 raise
         if roles and roles.counts_calls():
-            if request.input_format:
-                raise InputError("`input_format` cannot be used here: it is for a log of calls.")
+            if request.log.names_a_format:
+                raise InputError("A log's format cannot be used here: the file counts its calls.")
             return _forecast(roles, request)
     if request.interval is None:
         choices = roles.table.choices() if roles else ""
@@ -82,10 +82,10 @@ def _table(data: bytes, name: str, request: ForecastRequest) -> Table:
 
 def _chosen_rows(roles: ForecastColumns, request: ForecastRequest) -> ForecastColumns:
     table = _without_subtotals(roles)
-    if request.conditions:
+    if request.log.conditions:
         from qcalc.files.logs.conditions import select
 
-        table = select(table, request.conditions)
+        table = select(table, request.log.conditions)
     return roles if table is roles.table else ForecastColumns(table, request.choices)
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from qcalc.files.logs.request import LogRequest
 from qcalc.files.tables.hints import Hints
 
 
@@ -31,5 +32,5 @@ class ForecastRequest(NamedTuple):
     has_target: bool = True
     aht_is: str | None = None
     given: frozenset[str] = frozenset()
-    conditions: tuple[str, ...] = ()
-    input_format: str | None = None
+    log: LogRequest = LogRequest()
+    """The conditions on the rows, and the format if it is a log of calls."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from qcalc.core.errors import quote
+from qcalc.core.errors import InputError, quote
 from qcalc.files.cells.numbers import read_numbers
 from qcalc.files.forecasts.amounts import Amounts, checked_range, row_sums
 from qcalc.files.forecasts.timetables import minutes
@@ -42,6 +42,11 @@ def without_blanks(
 
 def in_each_interval(column: Column, values: list[float], timetable: IntervalTimes) -> list[float]:
     """The calls in each interval, converted from a rate if the column's name says it is one."""
+    if column.heading.period is None and column.mentions({"rate"}):
+        raise InputError(
+            f"{quote(column.name)} is named as a rate, with no unit. Rename it, as in 'Calls per "
+            "hour' or 'Calls per second', or 'Calls' if it counts the calls of each interval."
+        )
     if column.heading.period is None or set(timetable.lengths) == {column.heading.period}:
         return values
     period = float(column.heading.period)

@@ -10,7 +10,7 @@ from qcalc.files.tables import vocabulary
 from qcalc.files.tables.headers import is_value
 from qcalc.files.tables.headings import words
 from qcalc.files.tables.roles import likeliest
-from qcalc.files.tables.table import Column, Table
+from qcalc.files.tables.table import Column, Table, name_key
 from qcalc.files.tables.vocabulary import word_set
 
 _DURATION_WORDS = word_set(
@@ -37,6 +37,7 @@ _FINISH_WORDS = vocabulary.END | word_set(
 )
 _END_WORDS = _FINISH_WORDS | {"answer", "answered"}
 _LABEL_WORDS = word_set("id no nr number index row seq count code status type name level rate")
+_NEVER_DURATIONS = word_set("bytes byte size port count pid kb mb requestlength contentlength")
 _VOLUME_WORDS = vocabulary.CONTACTS | {"offered", "count"}
 _FEW, _FEWEST_SPREAD, _UNEVEN = 6, 30, 0.15
 _IDS = [[thing, "id"] for thing in ("request", "call", "job", "task", "order", "session", "trace")]
@@ -45,6 +46,9 @@ _STATISTIC = re.compile(
     r"(?i)\b(?:avg|average|mean|median|percentile|quantile|p ?(?:50|75|9\d+)|\d\dth)\b|\b\d\d ?%"
 )
 _RATE = re.compile(r"(?i)\b(?:[rqt]ps|rpm|throughput|rate ?\()")
+_RATE_OF_REQUESTS = re.compile(r"(?i)(?<![a-z])[rqt]ps(?![a-z])")
+_MANY, _OF_A_COUNT = word_set("requests reqs transactions"), word_set("total num of completed")
+_STATUS = re.compile(r"20[0146]|30[124]|4(?:0[0134]|29|99)|50[0234]")
 _NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 
 
@@ -89,6 +93,17 @@ def volume_column(table: Table) -> Column | None:
     """A column named as a count of arrivals, which a log of single arrivals would not have."""
     named = (column for column in table.columns if _VOLUME_WORDS.issuperset(words(column.name)))
     return next((column for column in named if words(column.name) and _steps(column)), None)
+
+
+def per_run_column(table: Table) -> Column | None:
+    """A column of requests or of their rate, which shows that each row stands for many."""
+    for column in table.columns:
+        parts = set(words(column.heading.name if column.heading.period else column.name))
+        is_count = bool(parts & _MANY) and parts <= _MANY | _OF_A_COUNT
+        is_many = is_count and set(column.sample) != {"1"} and not is_row_number(column)
+        if (is_many or _RATE_OF_REQUESTS.search(column.name)) and is_timelike(column):
+            return column
+    return None
 
 
 def rate_column(table: Table) -> Column | None:
@@ -218,21 +233,44 @@ def duration_candidates(table: Table, arrivals: Column | None) -> list[Column]:
         column
         for column in table.columns
         if not (arrivals and column.index == arrivals.index) and is_timelike(column)
+        if not column.mentions(_NEVER_DURATIONS) or column.heading.time
     ]
     named = [column for column in columns if _is_named_duration(column)]
     others = _STAMP_WORDS | _END_WORDS | _LABEL_WORDS | vocabulary.DATE | _GAP_WORDS | WAIT_WORDS
     rest = [column for column in columns if not column.mentions(others)]
     rest = [column for column in rest if _steps(column) != {1} or len(table.names) == 1]
+    rest = [column for column in rest if not _holds_statuses(column)]
     waits = [column for column in named if column.mentions(WAIT_WORDS)]
     named = [column for column in named if column not in waits]
+    has_wait = any(column.mentions(WAIT_WORDS) and is_a_time(column) for column in columns)
     return likeliest(
+        list(filter(is_a_sum, table.columns)),
         [column for column in named if not column.mentions(vocabulary.RESPONSE)],
         named,
         [column for column in rest if _states_time(column)],
-        [*waits, *rest] if waits else [],
+        [column for column in rest if column.mentions({"length"})] if has_wait else [],
+        (rest or waits) if waits else [],
         rest if arrivals is None or not table.has_header else [],
         columns if len(table.names) == 1 else [],
     )
+
+
+def _holds_statuses(column: Column) -> bool:
+    cells = column.sample
+    return len(cells) > _FEW and "200" in cells and _all_match(_STATUS, column)
+
+
+def is_a_sum(column: Column) -> bool:
+    """Whether a column is named as the sum of others, as in talk+hold."""
+    names = [name_key(name) for name in column.name.split("+")]
+    return len(names) > 1 and set(names) <= set(map(name_key, column.table.names))
+
+
+def is_a_time(column: Column) -> bool:
+    """Whether a column holds lengths of time. One named only "Queue" is more likely an id."""
+    is_plain = words(column.name) in (["ring"], ["ringing"], ["wait"], ["hold"], ["wrap"], ["acw"])
+    is_timed = column.heading.time or column.mentions(vocabulary.TIME | vocabulary.DURATION)
+    return bool(is_plain or is_timed or column.mentions(vocabulary.WRAP)) and is_timelike(column)
 
 
 def _states_time(column: Column) -> bool:

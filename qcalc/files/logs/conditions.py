@@ -3,6 +3,8 @@
 import operator
 import re
 from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+from glob import escape
 from typing import Any
 
 from qcalc.core import quantities
@@ -11,6 +13,7 @@ from qcalc.core.limits import Limit
 from qcalc.files.cells.numbers import read_durations, read_numbers
 from qcalc.files.cells.times_of_day import DAY
 from qcalc.files.logs import columns
+from qcalc.files.logs.parts import folded
 from qcalc.files.logs.server_times import read_moment, read_timestamps
 from qcalc.files.tables.table import Column, Table, name_key, quote_first
 
@@ -27,6 +30,7 @@ _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
 }
 _CONDITION = re.compile(rf"(.+?)({'|'.join(_OPERATORS)})(.*)", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_STATUS_CLASS = re.compile(r"(?i)[1-5][\dx]x")
 _MOST_SHOWN = 5
 _SYNONYMS = {
     "status": ("statuscode", "responsecode", "httpstatus", "code"),
@@ -57,7 +61,10 @@ class _Condition:
         """The indexes of the rows that meet it. A blank cell fails <, <=, > and >=."""
         column, compare = find_column(table, self.name, "`where`"), self._compare
         if compare in (operator.eq, operator.ne):
-            same = {cell: _same(cell, self._wanted) for cell in set(column.cells)}
+            cells = set(column.cells)
+            is_literal = any(_same(cell, self._wanted) for cell in cells)
+            wanted = [self._wanted] if is_literal else self._wanted.split(",")
+            same = {cell: any(_fits(cell, each.strip()) for each in wanted) for cell in cells}
             kept = [row for row, cell in enumerate(column.cells) if compare(same[cell], True)]
         else:
             values, limit = _compared(column, self._wanted, f"`where` {quote(self._text)}")
@@ -128,6 +135,16 @@ def _same(cell: str, wanted: str) -> bool:
         written = cell.replace(",", ".") if not re.search(r",\d{3}$", cell) else cell
         return bool(_NUMBER.fullmatch(written)) and float(written) == float(wanted)
     return cell.casefold() == wanted.casefold()
+
+
+def _fits(cell: str, wanted: str) -> bool:
+    """Whether a cell is a value, or fits one with wildcards: 5xx, /api/* or /item/{id}."""
+    if "{id}" in wanted:
+        cell = folded(cell.partition("?")[0])
+    if "*" in wanted or _STATUS_CLASS.fullmatch(wanted):
+        glob = wanted.lower().replace("x", "[0-9]") if "*" not in wanted else escape(wanted)
+        return fnmatchcase(cell.casefold(), glob.replace("[*]", "*").casefold())
+    return _same(cell, wanted)
 
 
 def _compared(column: Column, wanted: str, where: str) -> _Compared:

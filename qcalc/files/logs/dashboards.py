@@ -12,7 +12,8 @@ _FEWEST_STEPS, _SHORTEST_STEP = 10, 5
 _INSTEAD = (
     "Give a log with a row for each request or call, or a histogram. With only a dashboard, put "
     "its figures to a model: qcalc queue M/G/4 --arrival-rate 90/s --service "
-    "percentiles:p50=20ms,p99=300ms. For calls by interval, use `qcalc staff`."
+    "percentiles:p50=20ms,p99=300ms. For requests over time, use `qcalc autoscale`, and for "
+    "calls by interval `qcalc staff`."
 )
 
 
@@ -27,27 +28,42 @@ def refuse_statistics(table: Table, candidates: list[Column]) -> None:
             f"{table.name} looks like averages or percentiles, in {shown.called}, and not a row "
             f"for each request. {_INSTEAD}"
         )
+    if many := None if columns.has_ids(table) else columns.per_run_column(table):
+        raise _many_in_a_row(table, many)
     volume = None if columns.has_ids(table) else columns.volume_column(table)
     is_total = volume and candidates and not columns.is_row_number(volume) and volume not in plain
     if volume and is_total and not columns.arrival_candidates(table, None):
-        raise InputError(
-            f"Each row of {table.name} looks like many arrivals, counted in {volume.called}. "
-            f"{_INSTEAD} To take each row as one, give `duration_column`."
-        )
+        raise _many_in_a_row(table, volume)
 
 
-def refuse_intervals(table: Table, stamps: Stamps) -> None:
-    """Refuse rows at a regular step beside a count or a rate of arrivals."""
+def _many_in_a_row(table: Table, column: Column) -> InputError:
+    return InputError(
+        f"Each row of {table.name} looks like many arrivals, counted in {column.called}. "
+        f"{_INSTEAD} To take each row as one, give `duration_column`."
+    )
+
+
+def refuse_intervals(table: Table, stamps: Stamps, durations_are_named: bool) -> None:
+    """Refuse rows at a regular step, beside a count or a rate or with no column of durations."""
+    steps = np.diff(np.unique(stamps.elapsed()[~np.isnan(stamps.times)]))
+    dense = len(stamps.times) > 2 * len(steps) and steps.min(initial=np.inf) <= 1
+    if len(steps) < 2 or dense or np.mean(steps == steps.min()) < _REGULAR:
+        return
     rate = columns.rate_column(table)
-    if volume := rate or columns.volume_column(table):
-        steps = np.diff(np.unique(stamps.elapsed()[~np.isnan(stamps.times)]))
-        dense = len(stamps.times) > 2 * len(steps) and steps.min(initial=np.inf) <= 1
-        if len(steps) > 1 and np.mean(steps == steps.min()) >= _REGULAR and not dense:
-            raise InputError(
-                f"{table.name} looks like {'rates' if rate else 'counts'} by interval, in "
-                f"{volume.called}, and not a row for each arrival. {_INSTEAD} To take each row as "
-                "one arrival, give `arrival_column`."
-            )
+    volume, what = rate or columns.volume_column(table), "rates" if rate else "counts"
+    if not (volume or durations_are_named) and stamps.calendar and steps.min() >= 1:
+        numbers = [each for each in table.columns if columns.is_timelike(each)]
+        numbers = [each for each in numbers if not columns.is_row_number(each)]
+        is_log = any(map(columns.is_plainly_service, numbers)) or columns.end_candidates(table)
+        volume, what = (
+            None if is_log or columns.has_ids(table) else next(iter(numbers), None),
+            "values",
+        )
+    if volume:
+        raise InputError(
+            f"{table.name} looks like {what} by interval, in {volume.called}, and not a row for "
+            f"each arrival. {_INSTEAD} To take each row as one arrival, give `arrival_column`."
+        )
 
 
 def series_warning(table: Table, stamps: Stamps) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables.table import Table
@@ -15,7 +15,8 @@ class KnownColumns(NamedTuple):
 
     A column left as None is guessed, and "none" says that there is no such column. A format that
     logs the end of each request gives `end` in place of `arrival`. `response` is the time from
-    arrival to end, if that is more than `duration`. `unit` is that of every bare duration.
+    arrival to end, if that is more than `duration`. `unit` is that of every bare duration. With
+    both `arrival` and `end` and no `duration`, the durations run from one to the other.
     """
 
     duration: str | None = None
@@ -25,6 +26,8 @@ class KnownColumns(NamedTuple):
     unit: str | None = None
     counts_zeros: bool = True
     """Whether a duration of 0 is a request too quick for the clock, and not a call never served."""
+    succeeded: str = ""
+    """In a load test, the condition that leaves out the requests that failed."""
 
 
 class Contents(NamedTuple):
@@ -43,15 +46,28 @@ class Contents(NamedTuple):
     """Whether a row with no duration at all is some other message, and not a request."""
     spans: Iterable[Span] | None = None
     """In place of `parts`, for traces. One trace may be spread over several files."""
+    origin: str = ""
+    """What two files share if one repeats the other, as two scrapes of one process do."""
 
 
 class Precedence(IntEnum):
     """The order in which formats are tried: those that accept more files come later."""
 
     TOOL = 0
-    RECORDS = 1
-    TABLE = 2
-    LAST = 3
+    COMBINED = 1
+    RECORDS = 2
+    TABLE = 3
+    LAST = 4
+
+
+class Layout(Protocol):
+    """One way in which a format is written."""
+
+    @property
+    def recognises(self) -> Callable[[LogFile], bool]: ...
+
+    @property
+    def read(self) -> Callable[[LogFile], Contents]: ...
 
 
 class Format(NamedTuple):
@@ -63,3 +79,12 @@ class Format(NamedTuple):
     recognises: Callable[[LogFile], bool]
     read: Callable[[LogFile], Contents]
     precedence: Precedence = Precedence.TOOL
+
+
+def any_of(*formats: Layout) -> Format:
+    """A format that has several layouts. If none is recognised, the first is tried."""
+
+    def read(source: LogFile) -> Contents:
+        return next((each for each in formats if each.recognises(source)), formats[0]).read(source)
+
+    return Format(lambda source: any(each.recognises(source) for each in formats), read)

@@ -11,20 +11,20 @@ from qcalc.files.cells.times_of_day import DAY
 from qcalc.files.logs import columns
 from qcalc.files.logs.conditions import Selection
 from qcalc.files.logs.formats import asterisk, freeswitch
+from qcalc.files.logs.handling import handling_parts
 from qcalc.files.logs.legs import group_legs
 from qcalc.files.logs.reader import read_log
 from qcalc.files.logs.request import LogRequest
 from qcalc.files.logs.source import open_source
 from qcalc.files.tables import vocabulary
 from qcalc.files.tables.grid import SIZE
-from qcalc.files.tables.table import Column, Table, name_key
+from qcalc.files.tables.table import Table, name_key
 from qcalc.files.tables.vocabulary import any_word
 from qcalc.files.text import read_bytes
 from qcalc.fitting.log import Log
 
 _WHOLE_CALL = re.compile(f"(?:total)?(?:call)?(?:length|{any_word(vocabulary.DURATION)})")
 _TALK = vocabulary.TALK | vocabulary.CONVERSATION | {"ser", "service"}
-_PLAIN_WAITS = frozenset(("ring", "ringing", "wait", "hold"))
 _BEFORE_OR_BETWEEN = vocabulary.RINGING | vocabulary.QUEUEING | vocabulary.HOLD
 _CALL_ID = re.compile("(?:linked|call|session|conversation|interaction|uc)id")
 _BETWEEN_LEGS = 60
@@ -33,7 +33,7 @@ _BETWEEN_LEGS = 60
 
 def _plain_table(file: FileName, request: LogRequest) -> Table | None:
     """The file's table, or None for another format. A switch's format has its holding times."""
-    if request.input_format not in (None, "table"):
+    if request.names_a_format and request.input_format != "table":
         return None
     with open_source(file, request, lambda share: None) as source:
         is_known = asterisk.FORMAT.recognises(source) or freeswitch.FORMAT.recognises(source)
@@ -42,19 +42,13 @@ def _plain_table(file: FileName, request: LogRequest) -> Table | None:
         return Selection(request.conditions).of(source.table)
 
 
-def _holds_a_wait(column: Column) -> bool:
-    """Whether a column is a waiting time. One named only "Queue" is more likely a queue's id."""
-    timed = column.heading.time or column.mentions(vocabulary.TIME | vocabulary.DURATION)
-    named = column.mentions(_BEFORE_OR_BETWEEN) if timed else column.name.lower() in _PLAIN_WAITS
-    return named and columns.is_timelike(column)
-
-
 def _whole_calls(file: FileName, table: Table, request: LogRequest) -> Log:
     """The log with whole holding times: ringing, queueing and hold are added to a talk time."""
     whole = [each for each in table.columns if _WHOLE_CALL.fullmatch(name_key(each.heading.name))]
     if len(whole) == 1:
         return read_log(file, request._replace(duration_column=whole[0].name))
-    log = read_log(file, request)
+    talk = next((column.name for column in handling_parts(table)), None)  # Wrap holds no trunk.
+    log = read_log(file, request._replace(duration_column=talk))
     if log.durations is None or log.stamps is None:
         return log
     if not log.column and (ends := request.end_column or columns.end_candidates(table)[0].name):
@@ -67,15 +61,13 @@ def _whole_calls(file: FileName, table: Table, request: LogRequest) -> Log:
         return log._replace(
             responses=held % DAY if stamps.calendar else held, notes=[*log.notes, note]
         )
-    others = [column.name for column in table.columns if _holds_a_wait(column)]
+    waits = (column for column in table.columns if column.mentions(_BEFORE_OR_BETWEEN))
+    others = [column.name for column in waits if columns.is_a_time(column)]
     if not others or not table.column(log.column, "`duration_column`").mentions(_TALK):
         return log
-    parts = [log, *(read_log(file, request._replace(duration_column=name)) for name in others)]
-    total = sum(
-        np.nan_to_num(part.durations).clip(0) for part in parts if part.durations is not None
-    )
+    total = read_log(file, request._replace(duration_column="+".join([log.column, *others])))
     note = f"A trunk is also held for {listing(map(quote, others))}."
-    return log._replace(responses=np.asarray(total), notes=[*log.notes, note])
+    return log._replace(responses=total.durations, notes=[*log.notes, note])
 
 
 def read_holding_times(name: str, request: LogRequest) -> Log:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain, product
 from operator import add
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables.grid import Row
@@ -18,6 +19,8 @@ QUOTED = r'[^"]*+(?:(?<=\\)"[^"]*+)*'
 REQUEST_LINE = rf'(?P<method>[^ "]*+) ?(?:https?://[^/ "]*+)?(?P<endpoint>[^ ?"]*+){QUOTED}'
 """A pattern for `GET /path?query HTTP/1.1`, or for whatever a client sent in its place."""
 
+_ID = re.compile(r"(?<=/)(?:\d+|(?=[a-f-]*\d)[\da-f-]{12,})(?=$|[/?])", re.IGNORECASE)
+_FEW_FAILURES = 0.01
 _SHARE_MATCHED = 0.2
 _SEARCHED_LINES, _MOST_NAMES = 8, 200
 _DELIMITERS = ",\t;|"
@@ -57,6 +60,24 @@ def endpoints(addresses: Iterable[str]) -> list[str]:
     """
     path = re.compile(r"(?:\w+://[^/]*)?([^?]*)")
     return [found[1] for found in map(path.match, addresses) if found]
+
+
+def folded(endpoint: str) -> str:
+    """A path with {id} in place of each number or long hexadecimal id.
+
+    >>> folded("/v2/item/1156/reviews"), folded("/cart/3f2b8c1e-77aa-4c1d-9e55-0123456789ab")
+    ('/v2/item/{id}/reviews', '/cart/{id}')
+    """
+    return _ID.sub("{id}", endpoint)
+
+
+def warn_of_failures(source: LogFile, failed: int, requests: int, remedy: str) -> None:
+    """Warn that a load test's failures are among its times. Quick errors flatter a service."""
+    if failed:
+        of_all = f" of {requests:,}" if requests else ""
+        remedy = remedy or "A summary cannot leave them out, so run the test at a lower load."
+        text = f"{failed:,}{of_all} requests in {source.name} failed, and are counted. {remedy}"
+        source.warnings.append(Caveat(text) if failed > _FEW_FAILURES * requests else text)
 
 
 def looks_like(source: LogFile, pattern: re.Pattern[str]) -> bool:

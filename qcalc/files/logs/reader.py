@@ -14,9 +14,10 @@ import numpy as np
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.figures import counted
 from qcalc.core.limits import Limit
-from qcalc.files.logs import formats
+from qcalc.files.logs import formats, lines
 from qcalc.files.logs.conditions import Selection
 from qcalc.files.logs.format import Contents, Format
+from qcalc.files.logs.handling import with_total
 from qcalc.files.logs.request import LogRequest
 from qcalc.files.logs.rows import GROUPS, UNSELECTED, LogBuilder, group_names
 from qcalc.files.logs.source import LogFile, Progress, open_source
@@ -37,16 +38,23 @@ _ONLY_FOR_ROWS = (
 
 
 def _format(name: str) -> Format:
-    declared: Format = import_module(f"{formats.__name__}.{name}").FORMAT
+    declared: Format = import_module(f"{formats.__name__}.{name.replace('-', '_')}").FORMAT
     return declared
 
 
-def contents_of(source: LogFile, stated: str | None) -> Contents:
-    """A file's contents, in the `stated` format or else the one that recognises it."""
+def contents_of(source: LogFile) -> Contents:
+    """A file's contents, in the user's format or else the one that recognises it."""
+    request = source.request
     if source.hints.sheet is not None and not source.is_workbook:
         raise InputError(f"`sheet` cannot be used here: {source.name} is not a workbook.")
-    if stated:
-        return _format(stated).read(source)
+    if sum(map(bool, (request.input_format, request.log_format, request.pattern))) > 1:
+        raise InputError("Give only one of `input_format`, `log_format` and `pattern`.")
+    if request.log_format:
+        return lines.by_format(source, request.log_format)
+    if request.pattern:
+        return lines.by_pattern(source, request.pattern)
+    if request.input_format:
+        return _format(request.input_format).read(source)
     declared = sorted(map(_format, formats.NAMES), key=lambda each: each.precedence)
     return next(each for each in declared if each.recognises(source)).read(source)
 
@@ -89,8 +97,9 @@ class _MergedLog:
     def add(self, source: LogFile, contents: Contents) -> None:
         """Read one file."""
         rows, count = LogBuilder(source, contents, self._request, self._groups), 0
-        for table in contents.parts:
-            count += len(table.rows)
+        for part in contents.parts:
+            count += len(part.rows)
+            table = part if contents.summarise else with_total(part, self._request, contents.known)
             selected = self._selection.of(table)
             if not contents.summarise:
                 rows.add(table, selected)
@@ -106,9 +115,9 @@ class _MergedLog:
         self._descriptions[contents.description].append(source.name)
         self._notes += source.notes
         self._warnings += source.warnings
-        for what, lines in {_UNREADABLE: source.unreadable, **rows.left_out}.items():
-            if lines:
-                self._left_out[what][source.name] = lines
+        for what, numbers in {_UNREADABLE: source.unreadable, **rows.left_out}.items():
+            if numbers:
+                self._left_out[what][source.name] = numbers
 
     def _add_summary(self, contents: Contents, table: Table) -> None:
         request = self._request
@@ -133,8 +142,8 @@ class _MergedLog:
 
     def _lines_left_out(self, what: str) -> str:
         files = self._left_out[what]
-        (name, lines), total = next(iter(files.items())), sum(map(len, files.values()))
-        where = f"{lines_named(lines)} of {name}" if self._several else lines_named(lines)
+        (name, numbers), total = next(iter(files.items())), sum(map(len, files.values()))
+        where = f"{lines_named(numbers)} of {name}" if self._several else lines_named(numbers)
         if len(files) > 1:
             where += f", and others in {counted(len(files) - 1, 'more file')}"
         return f"Left out {total:,} {what.replace('{s}', 's' if total > 1 else '')}: {where}."
@@ -230,6 +239,7 @@ def read_log_or_summary(
     """The rows of some files, or their summary. The notes say what was used and left out."""
     files = _files(names)
     merging, traced, kinds = _MergedLog(request, files), TraceFiles(), set()
+    seen: dict[object, int] = {}
 
     def report(done: int, share: float) -> None:
         progress((done + share) / len(files))
@@ -238,7 +248,13 @@ def read_log_or_summary(
         with open_source(name, request, partial(report, done)) as source:
             if len(files) > 1 and not source.is_workbook and not source.sample:
                 continue  # Log rotation leaves empty files.
-            contents = contents_of(source, request.input_format)
+            contents = contents_of(source)
+            for mark in filter(None, (source.fingerprint, contents.origin)):
+                if (other := seen.setdefault(mark, done)) != done:
+                    raise InputError(
+                        f"{display_name(files[other])} and {source.name} hold the same requests, "
+                        "which would count twice. Give only the later one."
+                    )
             kinds.add(contents.spans is None)
             (merging if contents.spans is None else traced).add(source, contents)
     if len(kinds) > 1:

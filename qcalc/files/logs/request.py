@@ -20,12 +20,18 @@ class LogRequest(NamedTuple):
     unit: str | None = None
     arrival_unit: str | None = None
     input_format: str | None = None
+    log_format: str | None = None
+    pattern: str | None = None
     conditions: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     servers: int | None = None
     hints: Hints = NO_HINTS
     keep_zeros: bool = False
     durations_only: bool = False
+
+    @property
+    def names_a_format(self) -> bool:
+        return bool(self.input_format or self.log_format or self.pattern)
 
     @property
     def names_columns(self) -> bool:

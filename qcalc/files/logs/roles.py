@@ -11,6 +11,7 @@ from qcalc.files.logs.server_times import holds_server_times
 from qcalc.files.tables.roles import ColumnFinder, likeliest
 from qcalc.files.tables.table import Column, Table
 
+_FEW_WORDS = 4
 _Named = dict[str, Column | None]
 
 
@@ -90,16 +91,32 @@ def _end_stamp(table: Table, named: _Named) -> Column | None:
     return _guessed(table, found, "end", True)
 
 
+def _refuse_lines_of_text(table: Table, candidates: list[Column]) -> None:
+    """Refuse to pick a word of a program's log as the duration, unless it has a unit of time."""
+    is_prose = table.delimiter == " " and not table.has_header and len(table.names) > _FEW_WORDS
+    has_words = any(column.sample[0][0].isalpha() for column in table.columns if column.sample)
+    is_plain = len(candidates) == 1 and columns.is_plainly_service(candidates[0])
+    if is_prose and has_words and candidates and not is_plain:
+        raise InputError(
+            f"{table.name} is in no format that qcalc knows. Paste the server's format into "
+            "`log_format`, or mark the duration in a regular expression, as in "
+            "`pattern=took (?P<duration_ms>[0-9.]+)`."
+        )
+
+
 def choose(table: Table, request: LogRequest, known: KnownColumns) -> LogColumns:
     """Choose the columns from a file's first rows. Two that are equally likely are an error."""
     named = ColumnFinder(table, _wanted(request, known)).named
     needs_stamps = not request.durations_only or bool(request.servers)
     arrival = _arrival(table, request, named) if needs_stamps else None
     duration, start, end = named.get("duration"), None, None
-    if "duration" not in named:
+    if known.arrival and known.end and not (known.duration or request.duration_column):
+        start, end = (table.column(name, "`input_format`") for name in (known.arrival, known.end))
+    elif "duration" not in named:
         found = columns.duration_candidates(table, arrival)
         found = [column for column in found if column is not named.get("end")]
         dashboards.refuse_statistics(table, found)
+        _refuse_lines_of_text(table, found)
         is_plain = any(map(columns.is_plainly_service, found))
         if not is_plain and (pair := _start_and_end(table, named, arrival)):
             start, end = pair

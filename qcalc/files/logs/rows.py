@@ -11,8 +11,8 @@ from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, listing, quote
 from qcalc.core.limits import Limit
 from qcalc.distributions.atoms import Floats
-from qcalc.files.logs import columns, dashboards, times
-from qcalc.files.logs.conditions import find_column
+from qcalc.files.logs import columns, dashboards, parts, times
+from qcalc.files.logs.conditions import Selection, find_column
 from qcalc.files.logs.format import Contents
 from qcalc.files.logs.request import LogRequest
 from qcalc.files.logs.roles import LogColumns, choose, sequence_column
@@ -27,7 +27,10 @@ UNSELECTED = -1
 
 
 def group_names(table: Table, by: tuple[str, ...]) -> list[str]:
-    cells = (find_column(table, name, "`by`").cells for name in by)
+    cells = [find_column(table, name, "`by`").cells for name in by]
+    for place in (place for place, name in enumerate(by) if name.lower() == "endpoint"):
+        paths = {cell: parts.folded(cell.partition("?")[0]) for cell in set(cells[place])}
+        cells[place] = [paths[cell] for cell in cells[place]]
     return [" / ".join(cell or "(blank)" for cell in row) for row in zip(*cells, strict=True)]
 
 
@@ -49,6 +52,7 @@ class LogBuilder:
         self._stamps_in_seconds = self._are_gaps = False
         self._unit: str | None = None
         self._unit_is_implied = False
+        self._failed = self._tested = 0
         self.left_out: dict[str, list[int]] = defaultdict(list)
 
     def add(self, table: Table, selected: Table) -> None:
@@ -67,6 +71,13 @@ class LogBuilder:
             self._add_durations(table, roles, chosen)
             self._add_stamps(table, roles, is_first)
             self._add_groups(table, chosen)
+            self._count_failures(selected)
+
+    def _count_failures(self, table: Table) -> None:
+        if condition := self._contents.known.succeeded:
+            with suppress(InputError):  # The tool was told to leave that column out.
+                self._failed += len(table.rows) - len(Selection([condition]).of(table).rows)
+                self._tested += len(table.rows)
 
     def _only_requests(self, table: Table, durations: Column) -> Table:
         if all(durations.cells):
@@ -82,7 +93,7 @@ class LogBuilder:
     def _times(self, column: Column) -> tuple[Floats, str | None]:
         implied = column.heading.time or self._contents.known.unit
         durations, unit = times.read_times(column, self._request.unit or implied)
-        self._unit_is_implied = unit == implied
+        self._unit_is_implied = unit == implied or columns.is_a_sum(column)
         return durations, unit
 
     def _add_durations(self, table: Table, roles: LogColumns, chosen: np.ndarray) -> None:
@@ -104,6 +115,11 @@ class LogBuilder:
             start, end = _column(table, roles.start), _column(table, roles.end)
             durations, timed = times.between(start, end, request)
             self._unit, self._unit_is_implied = "s" if timed else None, True
+            if self._contents.known.arrival and 2 * np.count_nonzero(durations) < len(durations):
+                raise InputError(
+                    f"The times in {table.name} are too coarse: most requests end when they start. "
+                    "Export finer times, or name a column of durations with `duration_column`."
+                )
             table.note(f"Durations run from {start.called} to {end.called}.")
             self._leave_out("row{s} that end before they start", table, (durations < 0) & chosen)
             chosen = chosen & ~(durations < 0)
@@ -120,7 +136,10 @@ class LogBuilder:
         if column.name == self._contents.known.duration and not self._request.unit:
             return
         if not self._request.durations_only:  # A distribution shows its column among the inputs.
-            column.table.note(f"Durations are from {column.called}, {times.in_unit(self._unit)}.")
+            unit = "" if columns.is_a_sum(column) else f", {times.in_unit(self._unit)}"
+            column.table.note(f"Durations are from {column.called}{unit}.")
+        if columns.is_a_sum(column):
+            return
         is_guess = (
             not self._request.duration_column and column.name != self._contents.known.duration
         )
@@ -155,7 +174,8 @@ class LogBuilder:
                 self._add_sequence(table)
             return
         column = _column(table, name)
-        stamps, self._stamps_in_seconds, origin = times.read_stamps(column, request)
+        unit = known.unit if name == known.arrival else None
+        stamps, self._stamps_in_seconds, origin = times.read_stamps(column, request, unit)
         self._stamps, self._are_gaps = self._stamps or stamps, columns.holds_gaps(column)
         self._arrays["times"].append(stamps.times)
         zeros = np.broadcast_to(0.0, len(stamps.times))
@@ -164,7 +184,7 @@ class LogBuilder:
             less = "" if roles.arrival else ", less the durations"
             table.note(f"Arrivals are from {origin}{less}.")
             if is_first and request.arrival_column is None:
-                dashboards.refuse_intervals(table, stamps)
+                dashboards.refuse_intervals(table, stamps, bool(request.duration_column))
                 self._source.warnings += filter(None, [dashboards.series_warning(table, stamps)])
         if np.isnan(stamps.times).any():
             blank = np.array([not cell for cell in column.cells])
@@ -186,9 +206,12 @@ class LogBuilder:
 
     def _refuse_a_dashboard(self, table: Table) -> None:
         """Refuse counts or rates by interval, even where no arrival times are needed."""
-        has_volume = columns.rate_column(table) or columns.volume_column(table)
-        if has_volume and (arrivals := columns.arrival_candidates(table, None)):
-            dashboards.refuse_intervals(table, times.read_stamps(arrivals[0], self._request)[0])
+        for column in columns.arrival_candidates(table, None)[:1]:
+            try:
+                stamps = times.read_stamps(column, self._request)[0]
+            except InputError:
+                return
+            dashboards.refuse_intervals(table, stamps, False)
 
     def _add_groups(self, table: Table, chosen: np.ndarray) -> None:
         request, places = self._request, np.zeros(len(chosen), dtype=np.int16)
@@ -206,8 +229,8 @@ class LogBuilder:
         self._arrays["places"].append(places)
 
     def _joined(self, name: str) -> np.ndarray | None:
-        parts = self._arrays.pop(name, None)
-        return np.concatenate(parts) if parts else None
+        arrays = self._arrays.pop(name, None)
+        return np.concatenate(arrays) if arrays else None
 
     def _arrivals(self, roles: LogColumns, responses: Floats | None) -> Stamps | None:
         seconds, offsets, note = self._joined("times"), self._joined("offsets"), self._source.notes
@@ -232,6 +255,8 @@ class LogBuilder:
         roles, request, places = self._roles, self._request, self._joined("places")
         if roles is None or places is None:
             return None
+        remedy = f"Leave them out with `where={self._contents.known.succeeded}`."
+        parts.warn_of_failures(self._source, self._failed, self._tested, remedy)
         durations, responses = self._joined("durations"), self._joined("responses")
         stamps = self._arrivals(roles, durations if responses is None else responses)
         if stamps is None and (request.date_column or request.arrival_unit) and not roles.start:

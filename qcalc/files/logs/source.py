@@ -1,8 +1,10 @@
 """One file of a log, unpacked if it is gzip, and read a block at a time to save memory."""
 
 import gzip
+import hashlib
 import io
 import os
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +16,7 @@ from typing import BinaryIO, cast
 from qcalc.core.errors import InputError, quote
 from qcalc.core.figures import counted
 from qcalc.core.limits import Limit
+from qcalc.files.logs import containers
 from qcalc.files.logs.request import LogRequest
 from qcalc.files.tables.grid import SIZE as TABLE_SIZE
 from qcalc.files.tables.grid import RawRows
@@ -28,6 +31,9 @@ LINE = Limit("bytes in one line of a log", 4_000_000)
 BLOCK = 1_000_000
 _HEAD = 200_000
 _SAMPLED_LINES = 200
+_BINARY_GATLING = re.compile(
+    rb"\0{4}.3\.\d\d\.\d", re.DOTALL
+)  # A record, and the version's length.
 _GZIP = b"\x1f\x8b"
 _FEW_UNREADABLE, _SHARE_UNREADABLE = 5, 0.05
 _MOST_UNREADABLE = 10_000  # Reading stops past this many, if they are most lines so far.
@@ -67,9 +73,23 @@ class LogFile:
         self._read, self._lines, self._example = read, 0, ""
         self._first = read(BLOCK)
         self.is_workbook = self._first.startswith(WORKBOOK_SIGNATURES)
+        if _BINARY_GATLING.match(self._first):
+            raise InputError(
+                f"{self.name} is Gatling's log, which has been binary since 3.13. Give the "
+                "percentiles of its report, as in `service=percentiles:p50=20ms,p99=300ms`."
+            )
         if not self.is_workbook and b"\0" in self._first[:100]:  # UTF-16 cannot be cut at b"\n".
             self._first = decode(self._whole(), name, self.hints.encoding).text.encode()
             self.hints = self.hints._replace(encoding=None)
+        self._unwrap: Callable[[str], str] | None = None
+        if not (self.is_workbook or request.pattern):
+            lines = self._first[:_HEAD].decode(errors="replace").lstrip("\ufeff").splitlines()
+            self._unwrap = containers.unwrapper(list(filter(None, lines))[:_SAMPLED_LINES])
+
+    @property
+    def fingerprint(self) -> bytes:
+        """The same for two files that begin with the same megabyte, once they are unpacked."""
+        return hashlib.sha256(self._first).digest()
 
     @cached_property
     def head(self) -> str:
@@ -86,9 +106,10 @@ class LogFile:
 
     def _decoded(self, data: bytes) -> str:
         if data.isascii() and b"\0" not in data and b"\r" not in data and b"\x1a" not in data:
-            return data.decode()
-        # A crash, or rotation by truncating, leaves runs of zeros in a log.
-        return decode(data.replace(b"\0", b""), self.name, self.hints.encoding).text
+            text = data.decode()
+        else:  # A crash, or rotation by truncating, leaves runs of zeros in a log.
+            text = decode(data.replace(b"\0", b""), self.name, self.hints.encoding).text
+        return self._unwrap(text) if self._unwrap else text
 
     def _whole(self, limit: Limit = TABLE_SIZE) -> bytes:
         blocks, size = [self._first], len(self._first)
@@ -158,7 +179,8 @@ class LogFile:
         return InputError(
             f"Could not read {counted(len(self.unreadable), 'line')} of {self.name}, which is too "
             f"many to leave out: {lines_named(self.unreadable)}. The first is "
-            f"{quote(self._example)}. Remove them, or name the right format with `input_format`."
+            f"{quote(self._example)}. Remove them, or give the right format with `log_format`, "
+            "`pattern` or `input_format`."
         )
 
 

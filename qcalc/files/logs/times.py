@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcalc.core.errors import InputError, LimitError
+from qcalc.core.errors import InputError, LimitError, listing
 from qcalc.core.figures import counted
 from qcalc.core.kinds import MAGNITUDE
 from qcalc.core.quantities import SECONDS
@@ -27,6 +28,8 @@ from qcalc.files.tables.table import Column, lines_named
 from qcalc.fitting.log import Stamps
 
 DECIMALS_ON_A_CALENDAR = 6  # The precision of a float that counts seconds since 1970.
+_CLOCK_DIGITS = re.compile(r"(?:[01]?\d|2[0-3])[0-5]\d")
+_LISTED = re.compile(", | : ")
 _Rows = np.ndarray | slice
 
 
@@ -70,8 +73,21 @@ def read_times(column: Column, unit: str | None) -> tuple[Floats, str | None]:
         with suppress(InputError):  # Reading every row gives the error its line.
             values, unit = read_durations(repeats.distinct, unit)
             return _checked(values, column)[repeats.places], unit
-    values, unit = read_durations(column, unit)
+    values, unit = read_durations(_summed(column) if column.table.hints.decimal else column, unit)
     return _checked(values, column), unit
+
+
+def _summed(column: Column) -> Column:
+    """The column with a sum for each list of nginx's, of a request that tried several servers."""
+
+    def summed(cell: str) -> str:
+        times = [time for time in _LISTED.split(cell) if time != "-"]
+        try:
+            return cell if times == [cell] else f"{sum(map(float, times)):.6f}" if times else "-"
+        except ValueError:
+            return cell
+
+    return column.rewritten([*map(summed, column.cells)]) if column.table.delimiter else column
 
 
 def in_unit(unit: str | None) -> str:
@@ -115,15 +131,32 @@ def _gaps(column: Column, unit: str | None) -> tuple[Stamps, bool, str]:
     return Stamps(gaps), bool(unit), f"the times between them in {column.called}, {in_unit(unit)}"
 
 
-def read_stamps(column: Column, request: LogRequest) -> tuple[Stamps, bool, str]:
+def _refuse_clock_digits(column: Column) -> None:
+    """Refuse numbers such as 1445, which may be a quarter to three."""
+    cells = column.sample
+    is_long = any(len(cell) == 4 and not cell.endswith("00") for cell in cells)
+    if is_long and all(map(_CLOCK_DIGITS.fullmatch, cells)):
+        shown = sorted(dict.fromkeys(cells), key=lambda cell: cell[-2:])[-3:]
+        raise InputError(
+            f"In {column.called}, {listing(shown)} could be clock times. If they are, write them "
+            f"like {shown[-1][:-2]}:{shown[-1][-2:]}. If they are elapsed times, give "
+            "`arrival_unit`."
+        )
+
+
+def read_stamps(
+    column: Column, request: LogRequest, usual_unit: str | None = None
+) -> tuple[Stamps, bool, str]:
     """The times in a column, whether they are in seconds, and a phrase naming their source.
 
     The times between arrivals are left as they are, for the reader to add up.
     """
     table, dates = column.table, dates_for(column, request)
-    unit = request.arrival_unit or column.heading.time or request.unit
+    unit = request.arrival_unit or column.heading.time or request.unit or usual_unit
     if columns.holds_gaps(column):
         return _gaps(column, unit)
+    if not (dates or request.arrival_unit or column.heading.time):
+        _refuse_clock_digits(column)
     parsed, rows = _timestamps(column, dates, unit)
     times = _checked(parsed.seconds, column)[rows]
     if not parsed.on_clock:

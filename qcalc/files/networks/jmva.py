@@ -11,6 +11,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from qcalc.core import kinds
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, quote, suggestion
 from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension
@@ -43,6 +44,13 @@ def read_jmva(text: str, origin: str) -> tuple[dict[str, Any], tuple[str, ...]]:
         warnings.append(
             f"The what-if analysis in {origin} was not run; this is the base model. "
             "Use `sweep` to vary an input."
+        )
+    if model.find(".//blockingRegion") is not None:
+        warnings.append(
+            Caveat(
+                f"The finite capacity region (blockingRegion) in {origin} is not used, so no job "
+                "is blocked. Write the model in TOML, with a capacity for each station."
+            )
         )
     if len({each.get("priority", "0") for each in model.findall("parameters/classes/*")}) > 1:
         warnings.append(f"The class priorities in {origin} are not used: no station heeds them.")

@@ -30,6 +30,8 @@ _MULTIPLES = {
     ("M", 10**6): re.compile(r"[(\[]M(?=/)|(?i:\bmillions\b)"),
 }
 _DATA_RATE = re.compile(r"(?i)(?:[kmgt]i?)?(?:b|bits?|bytes?)/s(?:ec)?")
+_INCREASE = re.compile(r"increase(?:\(.*?\[|(?=\d))([1-9]\d{0,5})([smhd])")
+_TIMES_SIXTY = re.compile(r"\* *(60|3600)\b|\b(60|3600) *\*")
 _PERCENT_WORDS = ("%", "pct", "percent")
 
 
@@ -56,6 +58,16 @@ def words(name: str) -> list[str]:
     return [word.casefold() for word in _WORD.findall(name)]
 
 
+def _period_of_a_query(title: str) -> Fraction | None:
+    """The seconds that the values of a Prometheus query are counted over."""
+    if window := _INCREASE.search(title):
+        return int(window[1]) * SECONDS[TIME_UNITS[window[2]]]
+    if not re.search(r"\bi?rate\(.*\[", title):
+        return None
+    factor = _TIMES_SIXTY.search(title)
+    return Fraction(factor[1] or factor[2]) if factor else Fraction(1)
+
+
 def read_heading(title: str) -> Heading:
     """The unit that a column's name states, in brackets or in its last words.
 
@@ -66,6 +78,8 @@ def read_heading(title: str) -> Heading:
     """
     if len(title) > LENGTH.most:
         return Heading(title)
+    if query := _period_of_a_query(title):
+        return Heading(title, period=query)
     spaced = title.replace("_", " ")
     bracketed, rate = _BRACKETED.fullmatch(title), _PERIOD.search(spaced)
     time, period = _time_unit(spaced), None

@@ -115,7 +115,7 @@ def _of_log(name: str, request: TrafficRequest, progress: Progress) -> Traffic:
     arrivals = log.stamps.elapsed()
     arrivals = arrivals[~np.isnan(arrivals)]
     gaps = np.unique(np.diff(np.sort(arrivals)))
-    if len(arrivals) > 2 and len(gaps) == 1 and gaps[0] > 1 and not request.log.input_format:
+    if len(arrivals) > 2 and len(gaps) == 1 and gaps[0] > 1 and not request.log.names_a_format:
         raise InputError(
             f"The rows of {file} come at a fixed step, but no column is named as traffic. Export "
             "the request rate. To count each row as one request, give `input_format=table`."
@@ -146,15 +146,15 @@ def read_traffic(name: str, request: TrafficRequest, progress: Progress) -> Traf
     if name == "-":  # A log is opened twice.
         name = FileName(name, read_bytes(name, SIZE))
     needs_durations = False
-    if not request.log.input_format and "*" not in name:
-        with open_source(name, request.log, progress) as source:
+    if not request.log.names_a_format and "*" not in name:
+        with open_source(name, request.log._replace(duration_column="none"), progress) as source:
             if prometheus.recognises(source):
                 return _of_prometheus(source, request)
             if (exported := table.of_cloudwatch(source)) and (
                 found := table.layout(exported, request.log)
             ):
                 return _of_table(found, source, request)
-            contents = contents_of(source, None)
+            contents = contents_of(source)
             parts, needs_durations = iter(contents.parts), contents.sparse
             first = next(parts, None) if contents.sparse or not contents.description else None
             if first and table.layout(first, request.log):

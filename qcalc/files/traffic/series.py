@@ -9,7 +9,6 @@ import numpy as np
 
 from qcalc.core.errors import InputError, quote
 from qcalc.core.figures import figure
-from qcalc.core.quantities import read_time
 from qcalc.distributions.atoms import Floats
 from qcalc.files.tables import vocabulary
 from qcalc.files.tables.headings import read_heading, words
@@ -21,8 +20,6 @@ Kind = Literal["rate", "count", "counter"]
 _COUNTS = vocabulary.CONTACTS | word_set("count sum offered hits invocations messages increase")
 _COUNTER = re.compile(r"(?i)(?:total|cumulative|counter|seconds count)\b")
 _RATE = re.compile(r"(?i)\b(?:i?rate|throughput|reqps|ops)(?![a-z])")
-_INCREASE = re.compile(r"increase(?:\(.*?\[|(?=\d))(\d{1,6}[smhd])")
-_TIMES_SIXTY = re.compile(r"\* *(60|3600)\b|\b(60|3600) *\*")
 _FEWEST_RISES, _FEWEST_RISES_OF_COUNTS = 5, 8
 _RESETS_A_STEP = 0.1
 _AFTER_A_RESET = 3  # A counter that starts again holds at most this many of its largest rises.
@@ -77,13 +74,10 @@ def meaning_of(name: str) -> Meaning | None:
     (Fraction(300, 1), None)
     """
     query = without_labels(name)
-    if window := _INCREASE.search(query):
-        return Meaning("rate", read_time(window[1]).value or Fraction(1))
     if period := read_heading(query).period:
         return Meaning("rate", period)
     if _RATE.search(query.replace("_", " ")):
-        factor = _TIMES_SIXTY.search(query)
-        return Meaning("rate", Fraction(factor[1] or factor[2]) if factor else Fraction(1))
+        return Meaning("rate")
     parts = words(re.sub(r"\bsum ?(?:\(|by)", "", query))
     if _COUNTER.search(" ".join(parts)) and "increase" not in parts:
         return Meaning("counter")

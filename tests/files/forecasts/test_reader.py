@@ -8,7 +8,7 @@ from qcalc.core.errors import InputError
 from qcalc.files.forecasts.reader import read_forecast
 from qcalc.files.forecasts.request import Choices, ForecastRequest
 from qcalc.files.tables.hints import NO_HINTS
-from tests.support import qcalc
+from tests.support import answer, qcalc, refusal
 
 
 def read(folder, text, interval=None, **choices):
@@ -259,3 +259,12 @@ def test_a_note_names_the_multiple_that_was_applied(folder, multiple, calls):
     forecast = read(folder, f"time,calls ({multiple}),aht\n8:00,0.002,200\n", 1800)
     assert forecast.calls == [calls]
     assert any(f"to be in {multiple}" in note for note in forecast.notes)
+
+
+def test_a_rate_is_not_taken_for_a_count(folder):
+    line = "staff f.csv --aht 1min --service-level 80/20 --calls-column 2"
+    rows = "\n09:00,0.5\n09:30,0.25\n"
+    (folder / "f.csv").write_text("Time,sum(rate(calls_total[5m]))" + rows)
+    assert answer(line)["calls"] == 1350
+    (folder / "f.csv").write_text("Time,Call rate" + rows)
+    assert "Calls per hour" in refusal(line)

@@ -1,5 +1,6 @@
 """Histograms and tables of percentiles, through `fit` and `empirical:`."""
 
+import json
 import shlex
 
 import numpy as np
@@ -36,7 +37,11 @@ GET,/b,40,325,150,800,1200,2000
 GET,/c,0,0,N/A,N/A,N/A,N/A
 ,Aggregated,100,250,100,700,1000,2000
 """
+K6 = {"avg": 250, "min": 2, "med": 100, "max": 2000, "p(99)": 1000}
 SUMMARIES = {
+    "k6": json.dumps({"metrics": {"http_req_duration": K6, "http_reqs": {"count": 100}}}),
+    "k6, text": "http_req_duration...: avg=250ms min=2000µs med=100ms max=2s p(99)=1s\n"
+    "http_reqs...: 100  3.3/s",
     "prometheus": METRICS,
     "wrk2": f"Running 30s test\n  Detailed Percentile spectrum:\n{HISTOGRAM}----\nRequests/sec: 3",
     "locust": LOCUST,
@@ -132,3 +137,34 @@ def test_a_histogram_with_no_unit_is_given_none(fit):
 def test_refusals(folder, text, options, message):
     (folder / "s.txt").write_text(text)
     assert message in refusal(f"fit s.txt {options}")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            SUMMARIES["wrk2"] + "\n  100 requests in 30s\n  Non-2xx or 3xx responses: 7",
+            "7 of 100 requests in log failed",
+        ),
+        (
+            "Type,Name,Request Count,Failure Count,50%,95%,99%,100%\nGET,/a,60,6,80,600,920,917",
+            "--where 'Failure Count=0'",
+        ),
+        (
+            "timeStamp,elapsed,success\n1772442000000,5,false\n1772442001000,90,true",
+            "--where success=true",
+        ),
+        (SUMMARIES["wrk2"].replace("300.000", "300000.000"), "more than its maximum"),
+    ],
+)
+def test_failures_and_an_impossible_footer_are_warned_of(folder, text, words):
+    (folder / "log").write_text(text)
+    assert words in " ".join(answer("fit log")["warnings"])
+
+
+def test_two_scrapes_add_up_only_if_they_are_of_different_processes(folder):
+    for name, start, sum_ in (("a", 5, "12"), ("b", 5, "13"), ("c", 6, "12")):
+        text = METRICS.replace("} 12", f"}} {sum_}")
+        (folder / name).write_text(f"{text}process_start_time_seconds {start}\n")
+    assert answer("fit a c")["service"]["count"] == 200
+    assert "a and b hold the same requests" in refusal("fit a b")

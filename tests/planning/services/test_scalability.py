@@ -131,7 +131,6 @@ def test_three_points_pass_no_requirement(folder):
         ("users,throughput\n1,10\n2,18\n2,19\n", "three different"),
         ("users,throughput\n1,10\n2,\n4,30\n8,40\n", "line 3"),
         ("users,throughput\n1,10\n2,18\n4,30\n8,0\n", "above zero"),
-        ("users,throughput\n0.5,5\n2,18\n4,30\n8,40\n", "starts at a concurrency of 1"),
         ("users,p99 latency (ms)\n1,10\n2,18\n4,30\n", "mean latency"),
         ("users,read tps,write tps\n1,10,1\n2,18,2\n4,30,3\n", "--throughput-column"),
         ("1,10\n2,18\n4,30\n", "--concurrency-column"),
@@ -145,3 +144,21 @@ def test_a_table_that_settles_nothing_is_refused(folder, text, words):
 @pytest.mark.parametrize("chart", ["throughput", "mean_response"])
 def test_the_points_are_plotted_with_the_curve(folder, chart):
     assert "measured" in qcalc(f"scalability examples/load-test.csv --plot {chart}").out
+
+
+def _law(users):
+    return 10 * users / (1 + 0.2 * (users - 1) + 0.02 * users * (users - 1))
+
+
+def test_pods_under_one_and_locusts_history(folder):
+    rows = (f"{users},{_law(users)}" for users in (0.3, 0.6, 1, 2, 4, 8, 12))
+    (folder / "pods.csv").write_text("\n".join(["Pods,rps", *rows]))
+    history = ["Timestamp,User Count,Type,Name,Requests/s,Failures/s,50%,66%,75%,80%,90%,95%,99%"]
+    for second in range(100):
+        users, rate = second // 20 * 3, _law(second // 20 * 3) * min(1, second % 20 / 10)
+        for name, share in (("GET,/a", 0.5), (",Aggregated", 1)):
+            history.append(f"{1772442000 + second},{users},{name},{rate * share},0" + ",N/A" * 7)
+    (folder / "history.csv").write_text("\n".join(history))
+    for name in ("pods.csv", "history.csv"):
+        found = answer(f"scalability {name}")
+        assert (found["contention"], found["coherency"]) == pytest.approx((0.2, 0.02))

@@ -2,4 +2,4 @@
 
 from pkgutil import iter_modules
 
-NAMES = tuple(module.name for module in iter_modules(__path__))
+NAMES = tuple(module.name.replace("_", "-") for module in iter_modules(__path__))

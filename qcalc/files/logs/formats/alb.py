@@ -1,34 +1,44 @@
 """The access logs of AWS application and classic load balancers.
 
-Of the three times, in seconds, the second is the target's; -1 is none. An application balancer
-stamps a line when it answers, and later gives request_creation_time, when the request came. A
-classic one has no type at the start of the line, and stamps it when the request came.
+Of the three times, in seconds, the second is the target's. An application balancer stamps a line
+when it answers, and later gives request_creation_time, when the request came. A classic one has no
+type at the start of the line, and stamps it when the request came.
 """
 
-import re
+from functools import partial
 
-from qcalc.files.logs.format import Contents, Format, KnownColumns
-from qcalc.files.logs.parts import QUOTED, REQUEST_LINE, looks_like, matched
+from qcalc.core.errors import InputError
+from qcalc.files.logs.directives import NUMBER, Field
+from qcalc.files.logs.format import Contents, any_of
+from qcalc.files.logs.lines import LineFormat
 from qcalc.files.logs.source import LogFile
 
 _STAMP = r"\d{4}-\d\d-\d\dT[\d:.]++Z"
-_LINE = re.compile(
-    rf"(?:(?P<type>[a-z2]{{2,5}}) )?(?P<time>{_STAMP}) (?P<balancer>\S++) (?P<client>\S+):\d+ "
-    r"(?P<target>\S++) -?[\d.]++ (?:-1|(?P<duration_s>[\d.]++)) -?[\d.]++ "
-    rf'(?P<status>[-\d]++) (?P<target_status>[-\d]++) \d++ (?P<bytes>\d++) "{REQUEST_LINE}"'
-    rf'(?: "{QUOTED}"(?: \S++){{3}}(?: "{QUOTED}"){{3}} \S++ (?P<created>{_STAMP}))?'
+_CLASSIC = (
+    "$time $balancer $client:$port $target $to_target $duration_s $to_client $status "
+    '$target_status $received $body_bytes_sent "$request"'
+)
+_LATER = ' "$agent" $cipher $protocol $group "$trace" "$domain" "$certificate" $priority $created'
+_layout = partial(
+    LineFormat,
+    "an AWS load balancer's log, with the target's times",
+    duration_s=Field("duration_s", NUMBER, "s"),
+    created=Field("created", _STAMP, "start"),
+)
+_LAYOUTS = any_of(
+    _layout(f"$type {_CLASSIC}{_LATER}", time=Field("time", _STAMP, "end", 1)),
+    _layout(f"$type {_CLASSIC}", time=Field("time", _STAMP, "end")),
+    _layout(_CLASSIC, time=Field("time", _STAMP, "start")),
 )
 
 
 def _read(source: LogFile) -> Contents:
-    first = next(filter(None, map(_LINE.match, source.sample)), None)
-    known, stamp = KnownColumns("duration_s", "time", unit="s"), "the stamp is the start"
-    if first and first["created"]:
-        known, stamp = known._replace(arrival="created"), "request_creation_time is the start"
-    elif first and first["type"]:
-        known, stamp = known._replace(arrival=None, end="time"), "the stamp is the end"
-    description = f"an AWS load balancer's log: a duration is the target's time, in s, and {stamp}"
-    return Contents(description, matched(source, _LINE), known)
+    if '"- - - "' in source.head:
+        raise InputError(
+            f"{source.name} has lines of a TCP listener, whose times are those of connecting and "
+            "not of requests. Use the log of an HTTP listener, or of the servers behind it."
+        )
+    return _LAYOUTS.read(source)
 
 
-FORMAT = Format(lambda source: looks_like(source, _LINE), _read)
+FORMAT = _LAYOUTS._replace(read=_read)

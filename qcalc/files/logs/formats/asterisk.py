@@ -30,7 +30,15 @@ _BETWEEN_LEGS = 1
 
 def _names(source: LogFile) -> list[str]:
     line = next(filter(_LINE.match, source.sample), None)
-    extra = next(csv.reader([line]))[len(_FIXED) :] if line else None
+    cells = next(csv.reader([line])) if line else []
+    outcome = _FIXED.index("disposition")
+    if line and not re.fullmatch(r"\d+,[A-Z ]+", ",".join(cells[outcome - 1 : outcome + 1])):
+        raise InputError(
+            f"{source.name} has its columns in another order than Master.csv, as cdr_custom writes "
+            "them. Add a first line with their names from cdr_custom.conf, among them start, "
+            "duration, billsec and disposition."
+        )
+    extra = cells[len(_FIXED) :] if line else None
     if extra is None or len(extra) > 2 + len(_NEWER):
         raise InputError(f"{source.name} does not have the fields of Asterisk's Master.csv.")
     newer = _NEWER if len(extra) >= len(_NEWER) else ()

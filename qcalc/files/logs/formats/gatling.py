@@ -42,7 +42,7 @@ def _read(source: LogFile) -> Contents:
     return Contents(
         "Gatling's log: a duration is from a request's start to its end, and OK is status 200",
         map(_with_durations, matched(source, _REQUEST, _OTHER)),
-        KnownColumns("duration_ms", "time", unit="ms"),
+        KnownColumns("duration_ms", "time", unit="ms", succeeded="result=OK"),
     )
 
 

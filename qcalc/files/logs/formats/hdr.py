@@ -10,7 +10,7 @@ from qcalc.core.errors import InputError
 from qcalc.core.quantities import SECONDS
 from qcalc.files.cells.numbers import read_durations, read_numbers
 from qcalc.files.logs.format import Contents, Format
-from qcalc.files.logs.parts import part
+from qcalc.files.logs.parts import part, warn_of_failures
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables.table import Table
 from qcalc.fitting.summary import Summary
@@ -18,6 +18,8 @@ from qcalc.fitting.summary import Summary
 _HEADER = re.compile(r'(?m)^[ \t"]*+Value[ \t,"]++Percentile[ \t,"]++TotalCount')
 _ROW = re.compile(r"\s*([\d.]+)[\s,]+([01]\.\d+)[\s,]+(\d+)(?:[\s,]+\S+)?\s*")
 _MOMENTS = re.compile(r"#\[Mean\s*=\s*(\d+\.?\d*),\s*StdDeviation\s*=\s*(\d+\.?\d*)")
+_SENT = re.compile(r"(\d{1,15}) requests in ")
+_FAILED = re.compile(r"(?:Non-2xx or 3xx responses:|, timeout) (\d{1,15})")
 _WRK2 = "Detailed Percentile spectrum"
 
 
@@ -50,8 +52,16 @@ def _read(source: LogFile) -> Contents:
         total, scale = max(*counts, 1), SECONDS[unit or "s"]
         points = [(Fraction(n, total), time or 0) for n, time in zip(counts, times, strict=True)]
         mean, stddev = (float(Fraction(moments[n]) * scale) if moments else None for n in (1, 2))
+        if stddev and stddev > points[-1][1]:
+            source.warnings.append(
+                f"The standard deviation under the table in {source.name} is more than its "
+                "maximum, so that line was not used. Check that it has the table's unit."
+            )
+            mean = stddev = None
         return Summary([(Fraction(0), points[0][1]), *points], bool(unit), total, mean, stddev)
 
+    sent, failed = _SENT.search(sections[-1]), _FAILED.findall(sections[-1])
+    warn_of_failures(source, sum(map(int, failed)), int(sent[1]) if sent else 0, "")
     description = "wrk2's percentiles, in ms" if own_unit else "HdrHistogram's percentiles"
     table = part(source, ("value", "percentile", "count"), rows, numbers)
     return Contents(description, [table], summarise=summarise)

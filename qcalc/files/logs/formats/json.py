@@ -1,4 +1,4 @@
-"""Any JSON records: an object on each line, or an array of objects. Nested keys join with dots."""
+"""Any JSON records: an object on each line, or a list of them. Nested keys join with dots."""
 
 import re
 
@@ -8,17 +8,15 @@ from qcalc.files.logs.parts import looks_like
 from qcalc.files.logs.source import LogFile
 
 _LINE = re.compile(r'\s*\{\s*"')
-_SEQUENCE = re.compile(r"\s*(?:\[\s*(?:[\[{\]]|[\d.]+\s*[,\]])|\{[ \t]*\n)")
 
 
 def _read(source: LogFile) -> Contents:
-    if _SEQUENCE.match(source.head):
-        return records.contents(source, "JSON records", records.json_sequence(source))
-    return records.contents(source, "JSON lines", records.json_lines(source))
+    kind = "JSON records" if records.is_one_document(source) else "JSON lines"
+    return records.contents(source, kind, records.of_json(source))
 
 
 FORMAT = Format(
-    lambda source: bool(_SEQUENCE.match(source.head)) or looks_like(source, _LINE),
+    lambda source: records.is_one_document(source) or looks_like(source, _LINE),
     _read,
     Precedence.RECORDS,
 )

@@ -6,16 +6,18 @@ The request's own row is http_req_duration, in ms. k6 stamps it when the request
 from collections.abc import Iterator
 
 from qcalc.files.logs import parts, records
-from qcalc.files.logs.format import Contents, Format, KnownColumns
+from qcalc.files.logs.format import Contents, Format
+from qcalc.files.logs.keys import Keys
 from qcalc.files.logs.source import LogFile
 from qcalc.files.tables.table import Table
 
 _COLUMNS = ("metric_name", "timestamp", "metric_value")
+_KEYS = Keys("metric_value", "ms", None, "timestamp", "status", "name", "status<400")
 _METRICS = ("http_req_duration", "grpc_req_duration")
 
 
 def _is_json(source: LogFile) -> bool:
-    first = records.first_record(source)
+    first = next(records.first_records(source), {})
     return "metric" in first and first.get("type") in ("Metric", "Point")
 
 
@@ -32,13 +34,7 @@ def _requests(table: Table) -> Table:
     metrics = parts.cells(table, "metric_name")
     table = table.select(row for row, metric in enumerate(metrics) if metric in _METRICS)
     table.selected_from = None
-    return parts.extended(
-        table,
-        time=parts.cells(table, "timestamp"),
-        duration_ms=parts.cells(table, "metric_value"),
-        status=parts.statuses(parts.cells(table, "status")),
-        endpoint=parts.endpoints(parts.cells(table, "name")),
-    )
+    return table
 
 
 def _read(source: LogFile) -> Contents:
@@ -46,11 +42,7 @@ def _read(source: LogFile) -> Contents:
         tables = records.tables(source, _points(source))
     else:
         tables = parts.with_columns(source, *_COLUMNS)
-    return Contents(
-        "k6's output: a request is a row of http_req_duration, in ms, and the stamp is the end",
-        map(_requests, tables),
-        KnownColumns("metric_value", end="timestamp", unit="ms"),
-    )
+    return _KEYS.contents("k6's rows of http_req_duration", map(_requests, tables))
 
 
 FORMAT = Format(lambda source: _is_json(source) or parts.has_columns(source, *_COLUMNS), _read)

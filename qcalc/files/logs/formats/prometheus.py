@@ -25,6 +25,7 @@ _SIGNATURE = re.compile(
 )
 _LABEL = re.compile(r'(\w++) *= *"((?:[^"\\]|\\.)*+)"')
 _SAMPLE = re.compile(rf"\s*([\w:]++)(\{{(?:[ ,]*+{_LABEL.pattern})*+[ ,]*+\}})?\s+(?P<value>\S+)")
+_ORIGIN = re.compile(r'(?m)^process_start_time_seconds.*|\binstance="[^"]*"|^\w+_created\b.*')
 _TIMED = re.compile(r"duration|latency|time|seconds")
 _MOST_LISTED = 8
 
@@ -110,7 +111,8 @@ def _read(source: LogFile) -> Contents:
         chosen[:] = chosen or [_metric(rows)]  # The groups are of the same histogram as the whole.
         return _summarise(chosen[0], rows, unit)
 
-    return Contents("Prometheus metrics", [table], summarise=summarise)
+    origin = " ".join(sorted(set(_ORIGIN.findall(source.head))))
+    return Contents("Prometheus metrics", [table], summarise=summarise, origin=origin)
 
 
 FORMAT = Format(lambda source: bool(_SIGNATURE.search(source.head)), _read)

@@ -1,35 +1,28 @@
-"""vegeta's results, from `vegeta encode`. `latency` is in ns, and `timestamp` is the start."""
+"""vegeta's results, as `vegeta encode` writes them in JSON or in CSV, which has no header."""
 
-from qcalc.files.logs import parts, records
-from qcalc.files.logs.format import Contents, Format, KnownColumns
+import csv
+import re
+
+from qcalc.files.logs import parts
+from qcalc.files.logs.format import Contents, Format, any_of
+from qcalc.files.logs.keys import Keys
 from qcalc.files.logs.source import LogFile
-from qcalc.files.tables.table import Table
 
-_KEYS = {"code", "timestamp", "latency"}
-_OWN_KEYS = {"attack", "seq", "bytes_in", "bytes_out"}
-
-
-def _recognises(source: LogFile) -> bool:
-    keys = set(records.first_record(source))
-    return keys >= _KEYS and len(keys & _OWN_KEYS) > 1
-
-
-def _with_standard_columns(table: Table) -> Table:
-    return parts.extended(
-        table,
-        time=parts.cells(table, "timestamp"),
-        duration_ns=parts.cells(table, "latency"),
-        status=parts.statuses(parts.cells(table, "code")),
-        endpoint=parts.endpoints(parts.cells(table, "url")),
-    )
+_WHAT = "vegeta's results"
+_KEYS = Keys("latency", "ns", "timestamp", status="code", endpoint="url", succeeded="status<400")
+_COLUMNS = (
+    *("timestamp", "code", "latency", "bytes_out", "bytes_in", "error", "body", "attack", "seq"),
+    *("method", "url", "headers"),
+)
+_ROW = re.compile(r"1\d{18},(?:0|[1-5]\d\d),\d++,\d++,\d++,")
 
 
-def _read(source: LogFile) -> Contents:
-    return Contents(
-        "vegeta's results: 'latency' is in ns, and 'timestamp' is the start",
-        map(_with_standard_columns, records.tables(source, records.json_lines(source))),
-        KnownColumns("latency", "timestamp", unit="ns"),
-    )
+def _read_csv(source: LogFile) -> Contents:
+    width = len(next(csv.reader(filter(_ROW.match, source.sample))))
+    return _KEYS.contents(_WHAT, parts.delimited(source, _COLUMNS[:width]))
 
 
-FORMAT = Format(_recognises, _read)
+FORMAT = any_of(
+    _KEYS.in_json(_WHAT, "attack", "seq"),
+    Format(lambda source: bool(source.sample and _ROW.match(source.sample[0])), _read_csv),
+)
