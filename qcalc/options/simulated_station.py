@@ -63,7 +63,7 @@ def _schedule_of(key: str) -> Kind[kinds.Written[Schedule]]:
 
 
 def _read_arrival_schedule(text: str, units: Units, where: str) -> Any:
-    if "=" in text and not lexists(units.folder / text):
+    if ("=" in text or not any(map(str.isalpha, text))) and not lexists(units.folder / text):
         return _schedule_of(measures.ARRIVAL_RATE).parse(text, units, where)
     return kinds.FILE.parse(text, units, where)
 

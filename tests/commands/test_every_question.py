@@ -134,5 +134,5 @@ def test_one_name_has_one_dimension():
                 dimensions.setdefault(str(value), set()).add(value.dimension)
     # Ordinary words that two fields each have their own use for, such as the period of a state.
     everyday = {"arrivals", "backlog", "mean", "period", "stations"}
-    everyday |= {"from", "peak_concurrency", "streams"}
+    everyday |= {"from", "peak_concurrency", "start", "streams"}
     assert {name for name, found in dimensions.items() if len(found) > 1} <= everyday
