@@ -31,9 +31,7 @@ LINE = Limit("bytes in one line of a log", 4_000_000)
 BLOCK = 1_000_000
 _HEAD = 200_000
 _SAMPLED_LINES = 200
-_BINARY_GATLING = re.compile(
-    rb"\0{4}.3\.\d\d\.\d", re.DOTALL
-)  # A record, and the version's length.
+_BINARY_GATLING = re.compile(rb"(?s)\0{4}.3\.\d\d\.\d")  # The run's record, with the version.
 _GZIP = b"\x1f\x8b"
 _FEW_UNREADABLE, _SHARE_UNREADABLE = 5, 0.05
 _MOST_UNREADABLE = 10_000  # Reading stops past this many, if they are most lines so far.
