@@ -19,7 +19,7 @@ def respond(command: Command, written: Mapping[Option[Any], object], spelling: S
     problem, question, asked = read_request(command, written, spelling=spelling)
     printer = Printer(asked)
     problem = problem.naming(printer.paths)
-    if printer.names and not asked.among(questions.PLOT, questions.PLOT_FILE):
+    if printer.names and not asked.among(questions.PLOT, questions.PLOT_FILE, questions.WORKBOOK):
         problem = problem.wanting_only(printer.names)
     if not asked.among(questions.SWEEP, questions.BATCH):
         result = question.answer(problem)

@@ -47,6 +47,11 @@ class Printer:
         self.exporter = export.Exporter(
             asked.get(questions.TIME_UNIT), questions.FRACTIONS in asked
         )
+        if not (asked.get(questions.WORKBOOK) or ".xlsx").lower().endswith(".xlsx"):
+            raise InputError(
+                "--output writes a workbook, so end its name in .xlsx. For other files, redirect "
+                "--format csv or json."
+            )
         if self.format == "csv" and not self.names:
             asked.refuse(
                 questions.FRACTIONS, because="CSV holds numbers. Name the columns with --get"
@@ -182,7 +187,7 @@ class Printer:
         warnings: Sequence[str],
         ending: str = "",
     ) -> None:
-        """Show the report. Any plot is drawn first, so that nothing is printed if it fails."""
+        """Show the report. Plots and files come first, so that nothing is printed if they fail."""
         if warnings and self.human_readable and self.format == "markdown":
             # Markdown is usually read without standard error, so it repeats the warnings.
             from qcalc.report.text.blocks import Paragraph
@@ -199,6 +204,16 @@ class Printer:
             )
             if beside and drawing:
                 text, drawing = f"{text}\n{drawing}", ""
+        if workbook := self.asked.get(questions.WORKBOOK):
+            from qcalc.files.output import write_file
+            from qcalc.report.workbook.sheets import of_result, of_series
+
+            write_file(
+                workbook,
+                of_series(subject, style)
+                if isinstance(subject, Series)
+                else of_result(subject, style),
+            )
         show(text + ending)
         show_on_stderr(drawing)
 

@@ -3,6 +3,7 @@
 from qcalc.core import measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError
+from qcalc.core.measures import Values
 from qcalc.core.options import Given
 from qcalc.core.result import Result
 from qcalc.models.loss.erlang_b import NO_RETRY, fewest_trunks, most_load
@@ -14,11 +15,15 @@ _HEADLINES = {
     measures.TRUNKS: "{load:erlang} of traffic needs {trunks:trunk}, at {blocking} blocking.",
     measures.LOAD: "The most load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
 }
+_USERS = ("That is {users:user}.",)
 
 
 def _run(given: Given) -> Result:
     trunks, target = given.get(station.TRUNKS), given.get(loss.BLOCKING)
-    given = loss.with_offered_load(given, trunks, target)
+    given = loss.with_offered_load(loss.with_users_load(given), trunks, target)
+    counts_users = loss.PER_USER in given and loss.USERS not in given
+    if counts_users and (trunks is None or target is None):
+        raise InputError("`per_user` needs `users`, or `trunks` and `blocking` to find them.")
     known, retry = workload.known(given), given.get(loss.RETRY) or NO_RETRY
     if target is None:
         work, unknown = known.complete(), None
@@ -45,9 +50,13 @@ def _run(given: Given) -> Result:
     result = erlang_b(work.load, work.service_time, trunks, retry, extras)
     if unknown:
         found = known.implied(work) if unknown is measures.LOAD else {}
-        result = result.replace(values={unknown: None, **found, **result.values}).reworded(
-            headline=(_HEADLINES[unknown], *implied_headline(found)),
-            key=(unknown, *result.words.key),
+        users: Values = {}
+        if counts_users:
+            users[loss.USERS.measure] = int(work.load / given[loss.PER_USER])
+        values: Values = {**users, unknown: None, **found, **result.values}
+        result = result.replace(values=values).reworded(
+            headline=(_HEADLINES[unknown], *implied_headline(found), *_USERS[:counts_users]),
+            key=(*users, unknown, *result.words.key),
         )
     return loss.with_carried_note(given, given.get(station.TRUNKS), work.annotate(result))
 
@@ -68,6 +77,8 @@ COMMAND = Command(
     ),
     options=(
         *workload.OPTIONS,
+        loss.USERS,
+        loss.PER_USER,
         loss.CARRIED_LOAD,
         station.TRUNKS,
         loss.BLOCKING,

@@ -11,7 +11,7 @@ from qcalc.core.options import Given, Option
 from qcalc.core.result import Result, scope_of
 from qcalc.core.units import Units
 from qcalc.core.working import Working, steps
-from qcalc.options import call_log, callers, logs, loss, station, tables, workload
+from qcalc.options import call_log, callers, loss, station, tables, trunk_routes, workload
 from qcalc.options.growth import GROWTH, growth_factor
 from qcalc.planning.trunks.sizing import MODULE, Grade, LossSystem, size_trunks
 from qcalc.planning.workload import Workload
@@ -90,18 +90,22 @@ def _grade(given: Given) -> Grade:
 
 def _run(given: Given) -> Result:
     if call_log.FILE not in given:
-        given.refuse(*logs.OPTIONS, because="it is for a log of calls")
-        return _from_traffic(given)
+        given.refuse(*call_log.OPTIONS, because="it is for a log of calls")
+        if loss.USERS not in given:
+            given.refuse(loss.PER_USER, because="it needs `users`, or `solve=users`")
+        return _from_traffic(loss.with_users_load(given))
     given.refuse(
         *workload.ARRIVAL_OPTIONS,
         *workload.SERVICE_OPTIONS,
-        *(loss.CARRIED_LOAD, _DAILY_MINUTES, _BUSY_HOUR_SHARE),
+        *(loss.CARRIED_LOAD, loss.USERS, loss.PER_USER, _DAILY_MINUTES, _BUSY_HOUR_SHARE),
         because="the log already gives the traffic",
     )
-    traffic = call_log.traffic(given)
-    load = loss.CARRIED_LOAD if _MEASURED_ON in given else workload.LOAD
-    measured = given.changed({load: traffic.load, workload.SERVICE_TIME: traffic.holding_time})
-    return traffic.added_to(_from_traffic(measured))
+    measured = loss.CARRIED_LOAD if _MEASURED_ON in given else workload.LOAD
+
+    def size(load: Fraction, holding_time: Fraction) -> Result:
+        return _from_traffic(given.changed({measured: load, workload.SERVICE_TIME: holding_time}))
+
+    return call_log.size_log(given, size, given.get(_MEASURED_ON))
 
 
 def _from_traffic(given: Given) -> Result:
@@ -121,6 +125,21 @@ def _from_traffic(given: Given) -> Result:
 
 
 def _sized(given: Given) -> Result:
+    sized = _overflow_route(given) if trunk_routes.OVERFLOW_FROM in given else _first_route(given)
+    return trunk_routes.with_bandwidth(given, sized)
+
+
+def _overflow_route(given: Given) -> Result:
+    given.refuse(_P_WAIT, callers.SOURCES, loss.RETRY, because="`overflow_from` is for lost calls")
+    workload.require_exponential(given, "its mean, as `service_time`")
+    has_direct = given.among(*workload.ARRIVAL_OPTIONS, _DAILY_MINUTES, _BUSY_HOUR_SHARE)
+    direct = _before_growth(given).load if has_direct else Fraction(0)
+    target = given.get(loss.BLOCKING) or _DEFAULT_BLOCKING
+    sized = trunk_routes.size_route(given, direct, target, given.get(_MODULE))
+    return sized.replace(inputs={measures.BLOCKING: float(target)})
+
+
+def _first_route(given: Given) -> Result:
     present = _before_growth(given)
     load = present.load * growth_factor(given)
     limits.LOAD.check(load)
@@ -136,10 +155,11 @@ def _sized(given: Given) -> Result:
 def _working(result: Result, sized: Result, present: Fraction) -> Working:
     inner = sized.words.working(result)
     grown = GROWTH.measure in result.inputs
-    daily = _DAILY_MINUTES.measure in result.inputs
-    formula = (
-        "{daily_minutes} × {busy_hour_share} / 60" if daily else "{arrival_rate} × {service_time}"
-    )
+    formula = "{arrival_rate} × {service_time}"
+    if _DAILY_MINUTES.measure in result.inputs:
+        formula = "{daily_minutes} × {busy_hour_share} / 60"
+    elif loss.USERS.measure in result.inputs:
+        formula = "{users} × {per_user}"
     load = steps(
         scope_of(result, {PRESENT_LOAD: float(present)}),
         (PRESENT_LOAD if grown else measures.LOAD, formula),
@@ -164,6 +184,8 @@ COMMAND = Command(
         "--load 12 --blocking 1%",
         "--daily-minutes 10000 --busy-hour-share 17% --growth 20% --module T1",
         "--arrival-rate 10/min --holding-time 3min --p-wait 1%",
+        "--users 500 --per-user 25mE --codec g711",
+        "--overflow-from 20@20",
         "--load 12 --sources 40",
         "--carried-load 18 --trunks 20",
         "examples/Master.csv",
@@ -172,6 +194,9 @@ COMMAND = Command(
         call_log.FILE,
         *workload.ARRIVAL_OPTIONS,
         *workload.SERVICE_OPTIONS,
+        loss.USERS,
+        loss.PER_USER,
+        trunk_routes.OVERFLOW_FROM,
         loss.CARRIED_LOAD,
         _MEASURED_ON,
         _DAILY_MINUTES,
@@ -182,7 +207,9 @@ COMMAND = Command(
         loss.RETRY,
         GROWTH,
         _MODULE,
-        *logs.OPTIONS,
+        trunk_routes.CODEC,
+        trunk_routes.PACKET_TIME,
+        *call_log.OPTIONS,
         *tables.OPTIONS,
     ),
     run=_run,

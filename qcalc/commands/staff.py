@@ -8,11 +8,9 @@ from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
 from qcalc.files.forecasts.request import Choices, ForecastRequest
-from qcalc.options import forecast_terms, logs, questions, staffing, station, tables
+from qcalc.options import forecast_terms, history, logs, questions, station, tables, working_hours
 from qcalc.options.growth import GROWTH, growth_factor
-from qcalc.options.service_level import expand_service_level
 from qcalc.planning.staffing.forecast import Forecast
-from qcalc.planning.staffing.totals import PAID_HOURS
 from qcalc.planning.staffing.working import INTERVAL
 
 
@@ -42,17 +40,12 @@ _AHT = Option(
 _INTERVAL = Option(
     INTERVAL,
     kinds.POSITIVE_TIME,
-    "Length of an interval, for a log of calls or where the times do not show it.",
+    "Length of an interval. Finer rows, or the calls of a log, are grouped into it.",
 )
 _TOTAL = Option(
     Measure("total", "Calls in all", "N", Dimension.NUMBER),
     kinds.POSITIVE_NUMBER,
     "Scale the file's calls or shares so that they add up to this many.",
-)
-_PAID_HOURS = Option(
-    PAID_HOURS,
-    kinds.POSITIVE_TIME,
-    "One person's paid time over the span of the file, such as 37.5h for a week; gives fte.",
 )
 _CARRY_OVER = Option(
     measures.text("carry_over", "Carry-over"),
@@ -94,10 +87,14 @@ _AGENTS_COLUMN = _column(
 )
 
 
-def _forecast(given: Given) -> Forecast:
-    """The forecast. Its file is read only once in a solve or a sweep."""
+def _reshaped(file: kinds.FileName, how: tuple[ForecastRequest, history.Reshaping]) -> Forecast:
     from qcalc.files.forecasts.reader import read_forecast
 
+    return how[1].applied_to(file.read_once(read_forecast, how[0]))
+
+
+def _forecast(given: Given, usual: Given) -> Forecast:
+    """The forecast. Its file is read only once in a solve or a sweep."""
     if _AHT in given and _AHT_COLUMN not in given:
         given.refuse(_AHT_UNIT, _AHT_IS, because="`aht` replaces the file's handle times")
     file = given[_FILE]
@@ -114,12 +111,14 @@ def _forecast(given: Given) -> Forecast:
         float(given[_INTERVAL]) if _INTERVAL in given else None,
         given.get(_AHT_UNIT),
         has_aht=_AHT in given,
-        has_target=bool(staffing.targets(given).limits),
+        has_target=forecast_terms.has_target(given),
         aht_is=given.get(_AHT_IS),
-        given=frozenset(option.measure for option in given.among(*forecast_terms.OPTIONS)),
+        given=frozenset(option.measure for option in usual.values),
+        pools=given.get(history.POOL) or (),
         log=logs.request(given),
     )
-    forecast = file.read_once(read_forecast, request)
+    reshaping = history.reshaping(given, float(given.get(_AHT) or 0), request.interval)
+    forecast = file.read_once(_reshaped, (request, reshaping))
     if _TOTAL in given:
         return forecast.scaled_to(float(given[_TOTAL]))
     if forecast.is_profile:
@@ -132,27 +131,39 @@ def _run(given: Given) -> Result:
     from qcalc.planning.staffing.plan import Staffing
     from qcalc.planning.staffing.words import staff
 
-    given = expand_service_level(given)
-    forecast = _forecast(given)
-    terms = forecast_terms.terms_by_row(given, forecast)
-    if not terms[0].targets.limits and forecast.planned is None:
+    usual = forecast_terms.for_all_queues(given)
+    forecast, shifts = _forecast(given, usual), working_hours.shifts(given)
+    terms, notes = forecast_terms.terms_by_row(given, forecast)
+    if not terms[0].targets.limits and (shifts or forecast.planned is None or terms[0].min_agents):
         raise InputError(
-            "Give a target to staff for, such as `service_level=80%` `within=20s`, or name a "
-            "column of planned agents with `agents_column`."
+            "Give a target to staff for, such as `service_level=80%` `within=20s`"
+            + (
+                "."
+                if forecast.planned or shifts
+                else ", or name a column of planned agents with `agents_column`."
+            )
         )
-    usual = float(given.get(_AHT) or 0)
-    demand = Demand(
-        forecast.calls,
-        [time or usual for time in forecast.handle_times],
-        forecast.timetable.lengths,
-        terms,
-        growth_factor(given) - 1,
+    handle_times = [time or 0.0 for time in forecast.handle_times]
+    growth = growth_factor(given) - 1
+    demand = Demand(forecast.calls, handle_times, forecast.timetable.lengths, terms, growth)
+    paid_time, warnings = working_hours.paid_time(given, forecast)
+    if shifts and forecast.planned:
+        warnings.append("The shifts take the place of the file's planned agents.")
+    forecast = forecast._replace(
+        notes=[*forecast.notes, *notes], warnings=[*forecast.warnings, *warnings]
     )
-    result = staff(Staffing(forecast, demand, bool(given.get(_CARRY_OVER)), given.get(_PAID_HOURS)))
-    if station.WITHIN not in given:
-        return result
+    carry_over = bool(
+        given.get(_CARRY_OVER) or given.among(working_hours.OPEN, working_hours.BACKLOG)
+    )
+    closures = working_hours.closures_of(given, forecast, demand)
+    result = staff(Staffing(forecast, demand, carry_over, paid_time, closures), shifts)
     # `within` may come from a service level such as 80/20, and is then not echoed as an option.
-    return result.replace(inputs={measures.WITHIN: float(given[station.WITHIN]), **result.inputs})
+    within = usual.get(station.WITHIN)
+    return (
+        result
+        if within is None
+        else result.replace(inputs={measures.WITHIN: float(within), **result.inputs})
+    )
 
 
 COMMAND = Command(
@@ -163,7 +174,8 @@ COMMAND = Command(
         "Reads a table of calls by interval, as a spreadsheet or a contact centre exports it, or "
         "a log of calls, and finds the fewest agents that meet every target in each interval: by "
         "Erlang C, or by Erlang A with `patience`. Columns are found by their names, and the "
-        "interval from the times. Several queues are staffed separately.\n\n"
+        "interval from the times. Several queues are staffed separately, and a target such as "
+        "Chat=80/60 is for that queue alone.\n\n"
         "Each interval stands alone, unless `carry_over` follows the queue through the day. That "
         "plan holds where calls outlast their interval, and spreads work that can wait.\n\n"
         "Shrinkage is applied last. With a column of planned agents, it also gives the service "
@@ -173,6 +185,7 @@ COMMAND = Command(
         "examples/forecast.csv --service-level 80% --within 20s --shrinkage 30%",
         "examples/two-peaks.csv --service-level 80/20 --carry-over --plot day",
         "examples/week.csv --service-level 80/20 --max-occupancy 85% --format csv",
+        "examples/week.csv --service-level 80/20 --pool Sales+Support --shift 8h",
         "examples/week.csv --patience 2min --abandonment 3%",
         "examples/forecast.csv --service-level 80/20 --solve growth --require 'peak_servers <= 40'",
     ),
@@ -180,11 +193,12 @@ COMMAND = Command(
         _FILE,
         *forecast_terms.OPTIONS,
         _CARRY_OVER,
+        *working_hours.OPTIONS,
+        *history.OPTIONS,
         _AHT,
         _INTERVAL,
         GROWTH,
         _TOTAL,
-        _PAID_HOURS,
         logs.WHERE,
         *(_CALLS_COLUMN, _AHT_COLUMN, _TIME_COLUMN, _DATE_COLUMN, _QUEUE_COLUMN, _AGENTS_COLUMN),
         _AHT_UNIT,

@@ -85,6 +85,10 @@ class Kind(Generic[T_co]):
     def parse(self, text: str, units: Units, where: str) -> T_co:
         raise NotImplementedError
 
+    def varied(self, old: object, new: Any) -> Any:
+        """The value after a sweep, a solve or a batch has set it."""
+        return new
+
 
 class Custom(Kind[T]):
     """A kind read by a function of the text, the units and `where`."""

@@ -99,6 +99,14 @@ KLEINROCK = MeasuredError(
     _SIMULATE,
 )
 
+# benchmarks/erlang_accuracy.py
+EQUIVALENT_RANDOM = MeasuredError(
+    "the equivalent random method. For two groups, the true blocking was a median of 7% higher, "
+    "and at worst 5.3 times as high",
+    5.3,
+    numerical=True,
+)
+
 # benchmarks/queue_accuracy.py has errors under 0.01%.
 INVERSION = MeasuredError(
     "a numerical inversion that is not sure of five digits here", 1.01, numerical=True

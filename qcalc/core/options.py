@@ -26,8 +26,8 @@ class Option(Generic[T_co]):
     `echoed` is false for an option that only shapes the report. `solvable` is false for one that
     only controls a run, such as the seed. `label_like` is true if its name is also a usual heading
     for a batch's own labels. An option with `column_needs` is newer than some batches, so a column
-    gives it only if the command line has the option or names that measure. Along one that
-    `is_multimodal`, measures have several peaks or level stretches, so a solve searches further.
+    gives it only if the command line has the option, or that other option or measure. Along one
+    that `is_multimodal`, measures have several peaks or plateaus, so a solve searches further.
     """
 
     def __init__(

@@ -131,12 +131,14 @@ def read_fraction(text: str) -> Quantity:
 
 
 def read_load(text: str) -> Quantity:
-    """Erlangs, such as 12, 12E or 432ccs."""
+    """Erlangs, such as 12, 12E, 25mE or 432ccs."""
     value, unit = _split(text, "load")
     if unit.lower() == "ccs":
         return Quantity(value / 36, "ccs")
     if unit.lower() in ("e", "erl", "erlang", "erlangs"):
         return Quantity(value, "E")
+    if unit in ("mE", "mErl", "merl"):
+        return Quantity(value / 1000, "mE")
     if unit in _MULTIPLES:
         return Quantity(value * _MULTIPLES[unit] if unit else value)
     raise _unreadable(text, "load")

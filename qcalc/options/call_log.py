@@ -1,20 +1,17 @@
-"""Reading a log of calls, whose busy hour gives the load."""
+"""The options for sizing trunks from a log of calls."""
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from qcalc.core import kinds, measures
-from qcalc.core.measures import Dimension, Measure, Value
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
-from qcalc.options import logs
+from qcalc.options import logs, tables
 
 if TYPE_CHECKING:
     from qcalc.files.logs.request import LogRequest
-
-BUSY_HOUR = measures.text("busy_hour", "Busy hour from")
-PEAK_CONCURRENCY = Measure("peak_concurrency", "Most calls at once", "Nmax", Dimension.COUNT)
+    from qcalc.planning.trunks.logged import LoggedTraffic, Sizer
 
 FILE = Option(
     measures.FILE,
@@ -22,51 +19,41 @@ FILE = Option(
     "A log with a row for each call, such as Asterisk's Master.csv, in place of a load.",
     positional=True,
 )
+_BUSY_HOUR = Option(
+    measures.text("busy_hour", "Busy hour"),
+    kinds.Choice("worst", "time-consistent"),
+    "Size for the log's worst hour (the default), or for the time of day with the most mean load.",
+    column_needs="busy_hour",
+)
+_BY = Option(
+    measures.text("by", "By"),
+    kinds.Repeated(tables.COLUMN),
+    "A column of the log that names the trunk group. Each is sized separately.",
+    column_needs="by",
+)
+OPTIONS = (_BUSY_HOUR, _BY, *logs.OPTIONS)
 
 
-class LoggedTraffic(NamedTuple):
-    """A log's traffic: busy-hour erlangs, the mean holding time of all calls, and other values."""
-
-    load: Fraction
-    holding_time: Fraction
-    values: Mapping[Measure, Value]
-    notes: Sequence[str]
-    warnings: Sequence[str]
-
-    def added_to(self, result: Result) -> Result:
-        """The result with the log's values, notes, warnings and headline added."""
-        headline = (
-            "The busy hour starts at {busy_hour}; the most calls at once were {peak_concurrency}."
-        )
-        return result.replace(
-            values={**result.values, **self.values},
-            notes=[*self.notes, *result.notes],
-            warnings=[*self.warnings, *result.warnings],
-        ).reworded(headline=[*result.words.headline, headline])
-
-
-def _read(file: str, request: "LogRequest") -> LoggedTraffic:
-    from qcalc.files.logs.holding_times import read_holding_times
-    from qcalc.planning.trunks.busy_hour import busy_hour
+def _read(file: str, request: LogRequest) -> tuple[dict[str, LoggedTraffic], list[str], list[str]]:
+    """The traffic of each group, the notes and the warnings."""
+    from qcalc.files.logs.holding_times import calls_of, read_holding_times
+    from qcalc.planning.trunks.logged import traffic_by_group
 
     log = read_holding_times(file, request)
-    assert log.stamps is not None
-    assert log.durations is not None
-    hour = busy_hour(log.stamps.times, log.durations)
-    start = f"{hour.start:g} s"
-    if log.stamps.calendar:
-        pattern = "%Y-%m-%d %H:%M" if log.stamps.calendar == "dates" else "%H:%M"
-        start = log.stamps.local(hour.start).strftime(pattern)
-    return LoggedTraffic(
-        Fraction(hour.load),
-        Fraction(float(log.durations.mean())),
-        {BUSY_HOUR: start, PEAK_CONCURRENCY: hour.peak},
-        log.notes,
-        [*log.warnings, *hour.warnings],
-    )
+    groups = {name: calls_of(log.select(rows)) for name, rows in log.by_group() if len(rows)}
+    return traffic_by_group(calls_of(log), groups), [*log.notes], [*log.warnings]
 
 
-def traffic(given: Given) -> LoggedTraffic:
-    file, request = given[FILE], logs.request(given)
+def size_log(given: Given, size: Sizer, trunks: int | None) -> Result:
+    """The sizing for the busy hour of the log, or of each group in it."""
+    from qcalc.planning.trunks import logged
+
     given.units.see_real("the log")
-    return file.read_once(_read, request)
+    if trunks is not None:
+        given.refuse(_BY, because="`trunks` is of one group. Choose it with `where`")
+    request = logs.request(given)._replace(by=given.get(_BY) or ())
+    traffic, notes, warnings = given[FILE].read_once(_read, request)
+    kind = given.get(_BUSY_HOUR) or logged.WORST
+    sized = {name: logged.size_group(each, kind, size, trunks) for name, each in traffic.items()}
+    result = logged.gathered(sized) if _BY in given else sized[""]
+    return result.replace(notes=[*notes, *result.notes], warnings=[*warnings, *result.warnings])

@@ -2,12 +2,13 @@
 
 from fractions import Fraction
 
-from qcalc.core import kinds, measures
+from qcalc.core import kinds, limits, measures
 from qcalc.core.errors import InputError
+from qcalc.core.measures import Dimension, Measure
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.models.loss import erlang_b
-from qcalc.options import workload
+from qcalc.options import callers, workload
 
 BLOCKING = Option(
     measures.BLOCKING,
@@ -21,6 +22,26 @@ CARRIED_LOAD = Option(
     workload.LOAD.kind,
     "Erlangs that a switch reports on its `trunks`, in place of `load`: blocked calls are added.",
 )
+USERS = Option(
+    Measure("users", "Users", "U", Dimension.COUNT),
+    kinds.whole(0, callers.SOURCE_COUNT),
+    "Subscribers or extensions. With `per_user`, they give the load.",
+    column_needs="per_user",
+)
+PER_USER = Option(
+    Measure("per_user", "Load of a user", "a", Dimension.LOAD),
+    kinds.real(Dimension.LOAD, excluded=(0,), limit=limits.LOAD),
+    "The busy-hour load of one user, such as 25mE or 0.025.",
+    column_needs="users",
+)
+
+
+def with_users_load(given: Given) -> Given:
+    """The options, with the load of any users."""
+    if USERS not in given:
+        return given
+    given.refuse(CARRIED_LOAD, *workload.ARRIVAL_OPTIONS, because="`users` already gives the load")
+    return given.changed({workload.LOAD: given[USERS] * given[PER_USER]})
 
 
 def with_offered_load(given: Given, trunks: int | None, target: Fraction | None) -> Given:

@@ -89,6 +89,7 @@ PLOT = _option(
     "plot", verbatim("MEASURE"), "Draw a measure over a sweep, or one of the model's own charts."
 )
 PLOT_FILE = _option("plot_file", kinds.FILE, "Write the plot to a PNG or SVG image instead.")
+WORKBOOK = _option("output", kinds.FILE, "Also write the answer as a workbook, such as plan.xlsx.")
 
 FORMAT = _option(
     "format", kinds.Choice("table", "json", "csv", "markdown"), "How to print the answer."
@@ -120,6 +121,7 @@ QUESTIONS = (
     FRACTIONS,
     PLOT,
     PLOT_FILE,
+    WORKBOOK,
 )
 OUTPUT = (FORMAT, JSON, GET, DIGITS, TIME_UNIT)
 

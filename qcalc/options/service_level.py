@@ -36,6 +36,10 @@ SERVICE_LEVEL = Option(
 )
 
 
+def has_wait(level: object) -> bool:
+    return isinstance(level, _WithWait)
+
+
 def expand_service_level(given: Given) -> Given:
     """The options, with 80/20 written out as --service-level 80% --within 20s."""
     level, within = given.get(SERVICE_LEVEL), given.get(station.WITHIN)

@@ -29,8 +29,10 @@ def named_input(problem: Problem, column: str) -> Variable | None:
     """The input that has a column's name or path, if a column may give it."""
     variable = problem.find_variable(column)
     if variable and (needs := variable.option.column_needs):
-        named = any(path.endswith(needs) for path in problem.aim.paths)
-        return variable if named or variable.option in problem.given else None
+        other = find_option(problem.command.options, needs)
+        named = not other and any(path.endswith(needs) for path in problem.aim.paths)
+        is_given = variable.option in problem.given or (other and other in problem.given)
+        return variable if named or is_given else None
     return variable
 
 
@@ -86,10 +88,11 @@ def warning_for(problem: Problem, column: str) -> str:
         option = variable.option
         return f"No cell of {quote(column)} is a value of {option}, so it is only carried through."
     if (unused := problem.find_variable(column)) and (needs := unused.option.column_needs):
-        named = "" if needs == unused.option.measure else f"name {needs} in `require` or `get`, or "
+        other = find_option(problem.command.options, needs)
+        named = "" if other else f"name {needs} in `require` or `get`, or "
         return (
             f"The column {quote(column)} is only carried through. To use it, {named}give "
-            f"{unused.option} too."
+            f"{other or unused.option} too."
         )
     name = re.sub(r"[\W_]+", "_", column.lower()).strip("_")
     names = [each for option in problem.command.options for each in option.names if len(each) > 2]

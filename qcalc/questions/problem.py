@@ -193,6 +193,8 @@ class Problem(NamedTuple):
             if len(given.get(variable.option) or ()) > 1:
                 raise InputError(f"{variable.option} is given several times. Vary a single one.")
             value = (value,)
+        elif variable.option.kind.repeatable:
+            value = variable.option.kind.varied(given.get(variable.option), value)
         option = variable.option
         updated = Given({**given.values, option: value}, given.units, given.varied | {option})
         return Problem(self.command, updated, changed, self.aim, self.priced, self.spelling)

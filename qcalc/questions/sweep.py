@@ -63,7 +63,10 @@ def _read_range(text: str, kind: Numeric[Any], units: Units, where: str) -> list
     pieces = rest.split(":", first.count(":") + 1)
     last = ":".join(pieces[: first.count(":") + 1])
     step_text = "".join(pieces[first.count(":") + 1 :]).strip()
-    start, stop = (Fraction(kind.read(end, units, where)) for end in (first, last))
+    ends = [kind.read(end, units, where) for end in (first, last)]
+    if any(isinstance(end, str) for end in ends):
+        raise InputError(f"{where} cannot take a range of such values. List them, with commas.")
+    start, stop = map(Fraction, ends)
     if step_text.startswith(("x", "*")):
         exact = _geometric(
             start, stop, read_quantity(step_text[1:], Dimension.NUMBER, where).value, where

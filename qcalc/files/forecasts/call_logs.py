@@ -109,12 +109,6 @@ def read_call_log(name: str, roles: ForecastColumns | None, request: ForecastReq
         )
     stamps = Timestamps(starts, log.stamps.calendar == "dates", offsets=offsets)
     timetable = named_timetable(stamps, list(map(round, starts)), starts, [length] * len(starts))
-    carried = {
-        "time": timetable.labels,
-        **({"queue": queues} if log.groups else {}),
-        "calls": list(map(str, calls)),
-        "aht": [f"{time:.1f}" if time else "" for time in times],
-    }
     note = (
         f"Counted {counted(sum(calls), 'call')} by their start, in intervals of {minutes(length)}."
     )
@@ -125,10 +119,10 @@ def read_call_log(name: str, roles: ForecastColumns | None, request: ForecastReq
         calls,
         times,
         (),
-        carried,
-        list(carried),
+        {},
+        (),
         queues if log.groups else None,
         notes=[*log.notes, note],
         warnings=log.warnings,
         channels=[tuple(queue.split(" / ")) for queue in queues] if log.groups else (),
-    )
+    ).with_own_columns()

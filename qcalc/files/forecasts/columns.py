@@ -99,6 +99,14 @@ def names_volume(name: str) -> bool:
     return any(pattern.fullmatch(name_key(name)) for pattern in (_VOLUME, _DELIVERED))
 
 
+def names_handle_time(name: str) -> bool:
+    return bool(_HANDLE_TIME.fullmatch(name_key(name)))
+
+
+def names_agents(name: str) -> bool:
+    return bool(_AGENTS.fullmatch(name_key(name)))
+
+
 def holds_shares(column: Column) -> bool:
     """Whether a column has each interval's share of the calls, and not their number."""
     named = _SHARE.fullmatch(name_key(column.name))
@@ -113,7 +121,7 @@ def named_as(column: Column) -> str | None:
     return "total" if re.search(_TOTAL, name) else None
 
 
-def _holds_counts(column: Column) -> bool:
+def holds_counts(column: Column) -> bool:
     """Whether a column holds counts. In a call log, such names head times, text, flags or ids."""
     cells, name = column.sample, name_key(column.name)
     if name in ("calls", "contacts", "volume"):
@@ -167,7 +175,7 @@ class ForecastColumns(ColumnFinder):
         ]
         offered = [column for column in loosely if re.search(_OFFERED, self.names[column])]
         tiers = (self.like(_VOLUME), offered, delivered, loosely + answered, self.like(_SHARE))
-        return likeliest(*(list(filter(_holds_counts, tier)) for tier in tiers))
+        return likeliest(*(list(filter(holds_counts, tier)) for tier in tiers))
 
     def counts_calls(self) -> bool:
         """Whether a column counts the calls. If none does, the table may be a log of them."""

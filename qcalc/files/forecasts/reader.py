@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import chain
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, LimitError, listing, quote
 from qcalc.core.kinds import FileName
 from qcalc.core.limits import Limit
@@ -12,9 +13,15 @@ from qcalc.files.forecasts.amounts import checked_range
 from qcalc.files.forecasts.columns import ForecastColumns, holds_shares, names_volume
 from qcalc.files.forecasts.days_across import has_days_on_top, unpivot_days
 from qcalc.files.forecasts.handle_times import read_handle_times
+from qcalc.files.forecasts.queues_across import (
+    adds_up_averages,
+    queue_of_volume,
+    unpivot_queues,
+    unused_volumes,
+)
 from qcalc.files.forecasts.request import ForecastRequest
 from qcalc.files.forecasts.row_terms import TARGETS, read_lengths, read_row_terms
-from qcalc.files.forecasts.timetables import ROWS, minutes, numbered_timetable, read_timetable
+from qcalc.files.forecasts.timetables import ROWS, numbered_timetable, read_timetable
 from qcalc.files.forecasts.volumes import in_each_interval, read_counts, without_blanks
 from qcalc.files.tables.grid import SIZE, TableLimits
 from qcalc.files.tables.headers import is_total
@@ -26,10 +33,13 @@ from qcalc.planning.staffing.forecast import Forecast, IntervalTimes
 CELLS = Limit("cells in a forecast", 5_000_000)
 
 _ROUNDED_SUM = 0.005
-_COARSE_INTERVAL = 4 * 3600
 _ALL = re.compile(r"(?i)all(?: (?:queues|skills|splits|teams|sites|channels|day))?|sum|summary")
 # Gzip, or a first line with no header and the start, answer and end that a switch writes.
 _SURELY_A_LOG = re.compile(rb'\x1f\x8b|[^\n]{0,2000}\d:\d\d:\d\d"?,[^,\n]*,"?[\d-]{10} [\d:]{8}"?,')
+_ADDS_AVERAGES = (
+    "`aht_column` adds up the average handle times of different queues, which is too long. Leave "
+    "out `calls_column` and `aht_column`, and give `pool=A+B`."
+)
 _A_LOG_NEEDS = "If it is a log with a row for each call, add `interval=30min`."
 
 
@@ -37,17 +47,18 @@ def read_forecast(name: str, request: ForecastRequest) -> Forecast:
     """The forecast in a file. A handle time is None where `aht` is to be used."""
     data = read_bytes(name, SIZE)
     file, roles = FileName(name, data), None
+    warnings: list[str] = []
     has_counts = request.choices.calls not in (None, "none")
     if has_counts or not (request.log.names_a_format or _SURELY_A_LOG.match(data)):
         try:
-            roles = ForecastColumns(_table(data, name, request), request.choices)
+            roles = ForecastColumns(_table(data, name, request, warnings), request.choices)
         except LimitError:  # A log may have more rows than a forecast.
             if request.interval is None or has_counts or _names_a_volume(data):
                 raise
         if roles and roles.counts_calls():
             if request.log.names_a_format:
                 raise InputError("A log's format cannot be used here: the file counts its calls.")
-            return _forecast(roles, request)
+            return _forecast(roles, request, warnings)
     if request.interval is None:
         choices = roles.table.choices() if roles else ""
         raise InputError(
@@ -64,7 +75,7 @@ def _names_a_volume(data: bytes) -> bool:
     return any(map(names_volume, re.split("[,;\t]", first_line)))
 
 
-def _table(data: bytes, name: str, request: ForecastRequest) -> Table:
+def _table(data: bytes, name: str, request: ForecastRequest, warnings: list[str]) -> Table:
     """The file's table, with a row for each interval or call."""
     grid = grid_of(data, name, request.hints, TableLimits(ROWS, CELLS))
     if request.choices.calls:
@@ -77,7 +88,14 @@ def _table(data: bytes, name: str, request: ForecastRequest) -> Table:
             f"{table.name} has no header. Name its columns in the first row, such as "
             "time,calls,aht, or number them: `time_column=1` `calls_column=2` `aht_column=3`."
         )
-    return unpivot_days(table)
+    table = unpivot_days(table)
+    by_queue = unpivot_queues(table, request, warnings)
+    if by_queue is not table and request.choices.aht not in (None, *by_queue.names):
+        raise InputError(
+            f"{table.name} has columns for each queue, with their own handle times. Leave out "
+            "`aht_column`, and staff them with one team by `pool=A+B`."
+        )
+    return by_queue
 
 
 def _chosen_rows(roles: ForecastColumns, request: ForecastRequest) -> ForecastColumns:
@@ -89,10 +107,11 @@ def _chosen_rows(roles: ForecastColumns, request: ForecastRequest) -> ForecastCo
     return roles if table is roles.table else ForecastColumns(table, request.choices)
 
 
-def _forecast(roles: ForecastColumns, request: ForecastRequest) -> Forecast:
+def _forecast(roles: ForecastColumns, request: ForecastRequest, warnings: list[str]) -> Forecast:
     roles = _chosen_rows(roles, request)
     table = roles.table
-    volume, warnings = roles.calls()
+    volume, doubts = roles.calls()
+    warnings += doubts
     time, date, _ = roles.times
     queue_columns, queues = _queues(roles, time)
     counts = read_counts(volume)
@@ -112,6 +131,13 @@ def _forecast(roles: ForecastColumns, request: ForecastRequest) -> Forecast:
     names |= {measure.label.lower(): [each.column] for measure, each in stated.items()}
     parts = [f"{what} from {listing(map(quote, each))}" for what, each in names.items() if each]
     one_date = date.name if date and len(set(timetable.days or ())) < 2 else None
+    if "calls" not in roles.joined:
+        used = {*chain(*names.values())}
+        unused = [column for column in table.columns if column.name not in used]
+        is_unpivoted = bool(queues) and len(set(table.lines)) < len(table.lines)
+        warnings += unused_volumes(unused, is_unpivoted or bool(queue_of_volume(volume[0])))
+    if adds_up_averages(handle.columns):
+        warnings.append(Caveat(_ADDS_AVERAGES))
     channels = [_filled_down(column) for column in roles.channels()]
     return Forecast(
         timetable,
@@ -123,7 +149,7 @@ def _forecast(roles: ForecastColumns, request: ForecastRequest) -> Forecast:
         queues,
         planned,
         [f"Read {', '.join(parts)}.", *table.notes],
-        [*warnings, *_long_interval_warnings(timetable)],
+        warnings,
         stated,
         list(zip(*channels, strict=True)),
         holds_shares(volume[0]),
@@ -214,12 +240,3 @@ def _planned(roles: ForecastColumns, has_target: bool) -> tuple[Column | None, l
         roles.table.note(f"The planned agents were not assessed. {error}")
         return None, None
     return column, [value or 0.0 for value in values]
-
-
-def _long_interval_warnings(timetable: IntervalTimes) -> list[str]:
-    longest = max(timetable.lengths)
-    warning = (
-        f"Intervals of {minutes(longest)} hide the peaks within them, so these figures are too "
-        "low if calls do not come evenly. Use intervals of an hour or less."
-    )
-    return [warning] if longest >= _COARSE_INTERVAL else []

@@ -32,5 +32,6 @@ class ForecastRequest(NamedTuple):
     has_target: bool = True
     aht_is: str | None = None
     given: frozenset[str] = frozenset()
+    pools: tuple[str, ...] = ()
     log: LogRequest = LogRequest()
     """The conditions on the rows, and the format if it is a log of calls."""

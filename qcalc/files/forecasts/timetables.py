@@ -16,14 +16,13 @@ from qcalc.files.cells.times_of_day import DAY, HOUR, range_length
 from qcalc.files.cells.timestamps import Timestamps, read_timestamps
 from qcalc.files.forecasts.afternoons import with_afternoons
 from qcalc.files.tables.table import Column, lines_named
-from qcalc.planning.staffing.forecast import IntervalTimes, rows_by_queue
+from qcalc.planning.staffing.calendar import clock_text
+from qcalc.planning.staffing.forecast import REPEAT_SHIFT, IntervalTimes, rows_by_queue
 
 ROWS = Limit("rows in a forecast", 500_000)
 
 MAX_GAP = 3 * HOUR
 """A longer step is a closure, which need not last a whole number of intervals."""
-_REPEAT_SHIFT = 10**12
-"""Added to the starts in the second pass through a repeated hour, to keep the passes distinct."""
 _BARE_RANGE = re.compile(r"^(\d\d?)\.?([0-5]\d) ?[-–] ?(\d\d?)\.?([0-5]\d)$")
 _HOUR_RANGE = re.compile(r"^(\d\d?) ?[-–] ?(\d\d?)$")
 _DECIMAL_HOUR = re.compile(r"\d\d?(?:[.,](?:00?|25|50?|75))?")
@@ -81,11 +80,10 @@ def read_timetable(
     lengths = lengths or _stated_lengths(stamps, end)
     if lengths is None:
         lengths = [_length(time, stamps, seconds, groups, interval)] * len(seconds)
-    elif interval is not None and set(lengths) != {interval}:
-        stated = next(length for length in lengths if length != interval)
+    elif interval is not None and (stated := next((x for x in lengths if interval % x), None)):
         raise InputError(
             f"`interval` is {minutes(interval)}, but {time.table.name} has intervals of "
-            f"{minutes(stated)}. Leave `interval` out."
+            f"{minutes(stated)}. Leave `interval` out, or give a multiple of that."
         )
     else:
         _refuse_overlaps(time, starts, lengths, groups)
@@ -126,7 +124,7 @@ def _separate_repeats(
         if start in seen:
             again = repeated[(start + HOUR) // DAY]
             again.append(row)
-            start += _REPEAT_SHIFT
+            start += REPEAT_SHIFT
             if start in seen or not at_night or abs(second - seconds[again[0]]) >= HOUR:
                 raise time.error(
                     row,
@@ -212,11 +210,14 @@ def _length(
     steps = sum(each, Counter())
     name = time.table.name
     if given is not None:
-        if steps and steps.most_common(1)[0][0] < given:
-            raise InputError(
-                f"`interval` is {minutes(given)}, but the rows of {name} are "
-                f"{minutes(steps.most_common(1)[0][0])} apart. Leave `interval` out."
-            )
+        if steps and (usual := steps.most_common(1)[0][0]) < given:
+            if given % usual or min(steps) < usual:
+                raise InputError(
+                    f"`interval` is {minutes(given)}, but the rows of {name} are "
+                    f"{minutes(min(steps))} apart. Leave `interval` out, or give a multiple of "
+                    "that."
+                )
+            return float(usual)  # The rows are regrouped later.
         if steps and min(steps) > given:
             time.table.note(
                 f"The rows are at least {minutes(min(steps))} apart, but each was taken to last "
@@ -253,15 +254,12 @@ def named_timetable(
         local = [
             second + int(offset) for second, offset in zip(seconds, stamps.offsets, strict=True)
         ]
-    clocks = {
-        second: f"{second // HOUR:02}:{second // 60 % 60:02}:{second % 60:02}".removesuffix(":00")
-        for second in {second % DAY for second in local}
-    }
+    clocks = {second: clock_text(second) for second in {second % DAY for second in local}}
     if stamps.dated:
         numbers = [second // DAY for second in local]
         names = {number: _day_name(stamps, number) for number in set(numbers)}
     else:
-        numbers = [int(start % _REPEAT_SHIFT) // DAY for start in starts]
+        numbers = [int(start % REPEAT_SHIFT) // DAY for start in starts]
         names = {number: f"day {number + 1}" for number in set(numbers)}
         if len(names) == 1:
             return IntervalTimes(starts, lengths, [clocks[second % DAY] for second in local])

@@ -10,7 +10,7 @@ from qcalc.core.kinds import FileName
 from qcalc.files.cells.times_of_day import DAY
 from qcalc.files.logs import columns
 from qcalc.files.logs.conditions import Selection
-from qcalc.files.logs.formats import asterisk, freeswitch
+from qcalc.files.logs.formats import asterisk, cisco, freeswitch
 from qcalc.files.logs.handling import handling_parts
 from qcalc.files.logs.legs import group_legs
 from qcalc.files.logs.reader import read_log
@@ -22,6 +22,7 @@ from qcalc.files.tables.table import Table, name_key
 from qcalc.files.tables.vocabulary import any_word
 from qcalc.files.text import read_bytes
 from qcalc.fitting.log import Log
+from qcalc.planning.trunks.logged import Calls
 
 _WHOLE_CALL = re.compile(f"(?:total)?(?:call)?(?:length|{any_word(vocabulary.DURATION)})")
 _TALK = vocabulary.TALK | vocabulary.CONVERSATION | {"ser", "service"}
@@ -36,7 +37,7 @@ def _plain_table(file: FileName, request: LogRequest) -> Table | None:
     if request.names_a_format and request.input_format != "table":
         return None
     with open_source(file, request, lambda share: None) as source:
-        is_known = asterisk.FORMAT.recognises(source) or freeswitch.FORMAT.recognises(source)
+        is_known = any(each.FORMAT.recognises(source) for each in (asterisk, cisco, freeswitch))
         if is_known and not request.input_format:
             return None
         return Selection(request.conditions).of(source.table)
@@ -102,3 +103,17 @@ def read_holding_times(name: str, request: LogRequest) -> Log:
     note = f"Joined {joined} by {quote(ids[0].name)}."
     durations = np.array([ends[legs].max() for legs in calls]) - starts[firsts]
     return log.select(firsts)._replace(durations=durations, notes=[*log.notes, note])
+
+
+def calls_of(log: Log) -> Calls:
+    """The calls of a log from `read_holding_times`."""
+    stamps = log.stamps
+    assert stamps is not None
+    assert log.durations is not None
+
+    def label(time: float) -> str:
+        pattern = "%Y-%m-%d %H:%M" if stamps.calendar == "dates" else "%H:%M"
+        return stamps.local(time).strftime(pattern) if stamps.calendar else f"{time:g} s"
+
+    local = stamps.times if stamps.offsets is None else stamps.times + stamps.offsets
+    return Calls(stamps.times, local, log.durations, bool(stamps.calendar), label)

@@ -49,13 +49,15 @@ def group_legs(
 class Records(NamedTuple):
     """How to read a switch's call detail records. `duration` includes ringing; `billsec` does not.
 
-    `start` and `outcome` name columns. A joined call has the outcome of its answered leg.
+    `start` and `outcome` name columns, and `times` those two. A joined call has the outcome of its
+    answered leg.
     """
 
     start: str
     outcome: str
     links: Callable[[Table], Iterable[Links]]
     answered: Callable[[str], bool] = lambda outcome: True
+    times: tuple[str, str] = ("duration", "billsec")
 
 
 def _concatenated(source: LogFile, tables: Sequence[Table]) -> Table:
@@ -73,7 +75,7 @@ def join_legs(source: LogFile, tables: Iterable[Table], records: Records) -> Tab
     if not table.rows:
         return table
     start, duration, billsec = (
-        table.column(name, "`input_format`") for name in (records.start, "duration", "billsec")
+        table.column(name, "`input_format`") for name in (records.start, *records.times)
     )
     seconds = read_timestamps(start).seconds
     if None in seconds:

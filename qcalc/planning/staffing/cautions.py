@@ -1,19 +1,25 @@
 """The notes and warnings of a staffed forecast."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
+from qcalc.core.caveats import Caveat
 from qcalc.core.figures import counted, figure
 from qcalc.planning.staffing import totals
+from qcalc.planning.staffing.closures import in_order
 from qcalc.planning.staffing.forecast import DAY
 from qcalc.planning.staffing.intervals import Columns
 from qcalc.planning.staffing.lag import likely_miss
 from qcalc.planning.staffing.plan import Staffing
 from qcalc.planning.staffing.targets import BACKLOG
 
+_COARSE_INTERVAL = 4 * 3600
+_STEEP_FALL = 0.6
+
 
 def notes(staffing: Staffing) -> Iterator[str]:
     forecast, demand = staffing.forecast, staffing.demand
-    yield from forecast.notes
+    yield from (*forecast.notes, *staffing.closures.notes)
     if forecast.planned and staffing.has_shrinkage:
         yield "Took the shrinkage off the planned agents, and rounded down."
     elif any(count % 1 for count in forecast.planned or ()):
@@ -29,7 +35,13 @@ def notes(staffing: Staffing) -> Iterator[str]:
 
 def warnings(staffing: Staffing, columns: Columns) -> Iterator[str]:
     yield from staffing.forecast.warnings
+    if (longest := max(staffing.demand.lengths)) >= _COARSE_INTERVAL:
+        yield (
+            f"Intervals of {figure(longest / 60)} min hide the peaks within them, so these figures "
+            "are too low if calls do not come evenly. Use intervals of an hour or less."
+        )
     if staffing.carry_over:
+        yield from _falling_handle_times(staffing)
         yield from _never_closed(staffing)
         yield from _left_at_closing(staffing, columns)
     else:
@@ -56,7 +68,7 @@ def _lagging(staffing: Staffing, columns: Columns) -> list[str]:
     demand = staffing.demand
     if not staffing.has_targets:
         return []
-    if demand.can_wait(0):
+    if any(demand.can_wait(rows[0]) for _, rows in demand.by_terms()):
         return [
             "The target lets work wait for a later interval, but each was staffed to do its own. "
             "Add `carry_over` to spread the work."
@@ -82,7 +94,12 @@ def _overloaded(staffing: Staffing, columns: Columns) -> Iterator[str]:
 def _never_closed(staffing: Staffing) -> Iterator[str]:
     lengths = staffing.demand.lengths
     for rows in staffing.openings():
-        if sum(lengths[row] for row in rows) >= DAY and staffing.demand.calls[rows[0]]:
+        is_known = rows[0] in staffing.closures.backlogs
+        if (
+            sum(lengths[row] for row in rows) >= DAY
+            and staffing.demand.calls[rows[0]]
+            and not is_known
+        ):
             yield (
                 f"The centre is taken to be empty at {staffing.forecast.describe(rows[0])}, though "
                 "it is open round the clock, so the first figures are too good. Start the file "
@@ -95,11 +112,28 @@ def _left_at_closing(staffing: Staffing, columns: Columns) -> Iterator[str]:
     if not staffing.forecast.planned:
         return
     agents, backlog = staffing.at_work(), columns.get(totals.PLANNED_BACKLOG, columns[BACKLOG])
-    for *_, last in staffing.openings(agents):
-        if backlog[last] > agents[last]:
-            yield (
+    closed, forecast = staffing.closures.closed, staffing.forecast
+    finals = {[row for row in rows if row not in closed][-1] for rows in in_order(forecast)}
+    for last in sorted({rows[-1] for rows in staffing.openings(agents)} | finals):
+        keeps = staffing.demand.outlasts_closing(last)
+        if backlog[last] > agents[last] and (last in finals or not keeps):
+            assumed = "the last of them stay to finish, in time that the hours do not count"
+            yield Caveat(
                 f"The planned agents leave {figure(backlog[last], 3)} calls waiting when they "
-                f"close after {staffing.forecast.describe(last)}. The figures take it that the "
-                "last of them stay to finish, in time that the hours do not count."
+                f"close after {forecast.describe(last)}. The figures take it that "
+                f"{'the same roster is worked again' if keeps else assumed}."
             )
             return
+
+
+def _falling_handle_times(staffing: Staffing) -> Iterator[str]:
+    demand = staffing.demand
+    for rows in staffing.openings():
+        for before, row in pairwise(row for row in rows if demand.calls[row]):
+            if demand.service_time(row) < _STEEP_FALL * demand.service_time(before):
+                yield Caveat(
+                    f"The handle time falls steeply at {staffing.forecast.describe(row)}. Long "
+                    "calls are still under way then, so the service level can be several points "
+                    "too high."
+                )
+                return

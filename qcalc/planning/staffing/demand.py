@@ -24,6 +24,7 @@ class Terms(NamedTuple):
     patience: Fraction | None = None
     concurrency: Fraction = Fraction(1)
     shrinkage: Fraction = Fraction(0)
+    min_agents: int = 0
 
     def performance(self, load: Fraction, service_time: Fraction, servers: int) -> Values:
         """The steady state of one queue. It may raise UnstableError."""
@@ -47,7 +48,7 @@ class Terms(NamedTuple):
 class Demand(NamedTuple):
     """The workload, as parallel sequences by interval. Equal terms share one object.
 
-    Either all the terms have a patience or none has, and so for `within` and each target.
+    Either all the terms have a target or none has, and so for `within`.
     """
 
     calls: Sequence[float]
@@ -60,6 +61,10 @@ class Demand(NamedTuple):
         if self.terms.count(self.terms[0]) == len(self.terms):
             return [(self.terms[0], range(len(self.terms)))]
         return [(self.terms[rows[0]], rows) for rows in rows_by(map(id, self.terms)).values()]
+
+    @property
+    def has_patience(self) -> bool:
+        return any(terms.patience is not None for terms, _ in self.by_terms())
 
     def loads(self) -> list[float]:
         calls, times, lengths = self.calls, self.handle_times, self.lengths
@@ -77,6 +82,13 @@ class Demand(NamedTuple):
     def can_wait(self, row: int) -> bool:
         """Whether the work of an interval may be left for the next, as email may."""
         return self.terms[row].allowed_wait() >= self.lengths[row]
+
+    def outlasts_closing(self, row: int) -> bool:
+        """Whether work that is left at closing time is still there later, whatever the targets."""
+        terms = self.terms[row]
+        return terms.patience is None and (
+            self.can_wait(row) or (terms.within or 0) >= self.lengths[row]
+        )
 
     def workload(self, row: int) -> tuple[Fraction, Fraction]:
         """The exact load and service time of one interval."""

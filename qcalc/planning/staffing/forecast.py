@@ -11,6 +11,8 @@ from qcalc.core.figures import figure
 from qcalc.core.measures import Measure
 
 DAY = 86_400
+REPEAT_SHIFT = 10**12
+"""Added to the starts in the second pass through a repeated hour, to keep the passes distinct."""
 _ROUNDED_SHARES = 0.02
 
 
@@ -51,8 +53,8 @@ class Forecast(NamedTuple):
     """A forecast, as parallel sequences by interval, in the file's order. Times are in seconds.
 
     `carried` holds the user's own columns, and `shown` names those that a short report needs.
-    `lines` is empty for a log of calls. `channels` has the names that a row goes by, such as Sales
-    and Chat. The calls of a profile are only shares of a total.
+    `lines` is empty for a log or merged rows. `channels` has the names that a row goes by, such as
+    Sales and Chat. The calls of a profile are only shares of a total.
     """
 
     timetable: IntervalTimes
@@ -68,6 +70,16 @@ class Forecast(NamedTuple):
     stated: Mapping[Measure, OptionColumn] = {}
     channels: Sequence[tuple[str, ...]] = ()
     is_profile: bool = False
+
+    def with_own_columns(self) -> "Forecast":
+        """The forecast with columns of its own, where its rows are not those of the user's file."""
+        carried = {
+            "time": self.timetable.labels,
+            **({"queue": self.queues} if self.queues else {}),
+            "calls": [f"{count:.2f}".rstrip("0").rstrip(".") for count in self.calls],
+            "aht": [f"{time:.1f}" if time else "" for time in self.handle_times],
+        }
+        return self._replace(lines=(), carried=carried, shown=list(carried))
 
     def scaled_to(self, total: float) -> "Forecast":
         """The forecast with its calls scaled to add up to `total`."""

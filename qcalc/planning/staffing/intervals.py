@@ -29,7 +29,7 @@ def idle_columns(demand: Demand, agents: Sequence[int] | None) -> Columns:
     """Every interval as if it had no calls: nobody waits, so every target is met."""
     count, terms = len(demand.calls), demand.terms[0]
     figures = {measures.SERVICE_LEVEL: 1.0} if terms.within is not None else {}
-    figures |= {measures.ABANDONMENT: 0.0} if terms.patience is not None else {}
+    figures |= {measures.ABANDONMENT: 0.0} if demand.has_patience else {}
     figures |= {measures.UTILIZATION: 0.0, measures.MEAN_WAIT: 0.0, measures.P_WAIT: 0.0}
     return {
         measures.SERVERS: [0] * count if agents is None else list(agents),
@@ -102,7 +102,7 @@ def _rows_by_terms(demand: Demand, loads: list[float]) -> list[list[int]]:
     """The rows with calls, grouped by their terms. Shrinkage is applied later, and is ignored."""
     groups: dict[object, list[int]] = defaultdict(list)
     for terms, rows in demand.by_terms():
-        key = (*terms.targets.limits.values(), terms.within, terms.patience, terms.concurrency)
+        key = (*terms.targets.limits.items(), terms.within, terms.patience, terms.concurrency)
         groups[key] += [row for row in rows if loads[row]]
     return [sorted(rows) for rows in groups.values() if rows]
 
@@ -113,7 +113,8 @@ def serve(demand: Demand, agents: Sequence[int] | None = None) -> Columns:
     LOAD.check(max(loads), "Check the units of the calls and the handle time.")
     WORK.check(sum(map(math.sqrt, loads)), "Split the forecast.")
     if agents is None:
-        busiest = demand.terms[0].targets.limits.get(measures.UTILIZATION, 1)
+        caps = (terms.targets.limits.get(measures.UTILIZATION, 1) for terms, _ in demand.by_terms())
+        busiest = min(caps)
         limits.SERVERS.check(Fraction(max(loads)) / busiest, "Raise `max_occupancy`.")
     columns = idle_columns(demand, agents)
     for rows in _rows_by_terms(demand, loads):
@@ -127,5 +128,5 @@ def serve(demand: Demand, agents: Sequence[int] | None = None) -> Columns:
             given = None if agents is None else agents[row]
             figures = steady_state(demand.terms[row], *demand.workload(row), given)
             for measure, column in columns.items():
-                column[row] = figures[measure]
+                column[row] = figures.get(measure, column[row])
     return columns | {measures.LOAD: loads}

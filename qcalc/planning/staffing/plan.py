@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 from qcalc.core import measures
 from qcalc.core.comparison import at_most
 from qcalc.planning.staffing import intervals, totals
+from qcalc.planning.staffing.closures import Closures
 from qcalc.planning.staffing.demand import Demand, exact
 from qcalc.planning.staffing.forecast import Forecast
 from qcalc.planning.staffing.intervals import Columns
@@ -29,6 +31,7 @@ class Staffing(NamedTuple):
     demand: Demand
     carry_over: bool = False
     paid_time: Fraction | None = None
+    closures: Closures = Closures()
 
     @property
     def has_targets(self) -> bool:
@@ -49,6 +52,7 @@ class Staffing(NamedTuple):
             row
             for row, calls in enumerate(demand.calls)
             if not (calls or (agents and agents[row]) or demand.can_wait(row))
+            if not self.closures.backlogs.get(row)
         }
         return self.forecast.openings(closed)
 
@@ -68,7 +72,9 @@ class Staffing(NamedTuple):
             return intervals.serve(self.demand, agents)
         from qcalc.planning.staffing.carry_over.staffing import serve
 
-        return serve(self.demand, self.openings(agents), agents)
+        names, openings = self.forecast.queues, self.openings(agents)
+        queues = [list(own) for _, own in groupby(openings, lambda rows: names and names[rows[0]])]
+        return serve(self.demand, self.forecast.timetable.starts, queues, self.closures, agents)
 
     def _scheduled(self, servers: Sequence[int]) -> Columns:
         whole: list[object] = list(servers)
@@ -80,16 +86,27 @@ class Staffing(NamedTuple):
                 whole[row], unrounded[row] = people[servers[row]]
         return {SCHEDULED: whole, SCHEDULED_FRACTIONAL: unrounded}
 
-    def _columns(self) -> Columns:
-        planned, present = self.forecast.planned or (), self.at_work()
-        served = self._serve(None if self.has_targets else present)
-        columns: Columns = {measures.SERVERS: served[measures.SERVERS]}
+    def _needed(self) -> Columns:
+        """The fewest agents that meet the targets, and are no fewer than any minimum."""
+        served = self._serve(None)
+        floored = served[measures.SERVERS].copy()
+        for terms, rows in self.demand.by_terms():
+            for row in set(rows) - self.closures.closed if terms.min_agents else ():
+                floored[row] = max(floored[row], terms.min_agents)
+        return served if floored == served[measures.SERVERS] else self._serve(floored)
+
+    def served(self) -> Columns:
+        """The figures of the agents that meet the targets, or else of those planned."""
         if self.has_targets:
-            columns |= self._scheduled(served[measures.SERVERS])
+            served = self._needed()
+            people = self._scheduled(served[measures.SERVERS])
         else:
-            columns[SCHEDULED] = list(map(math.ceil, planned))
-            columns[SCHEDULED_FRACTIONAL] = list(planned)
-        columns |= served
+            served, planned = self._serve(self.at_work()), self.forecast.planned or ()
+            people = {SCHEDULED: list(map(math.ceil, planned)), SCHEDULED_FRACTIONAL: list(planned)}
+        return {measures.SERVERS: served[measures.SERVERS]} | people | served
+
+    def _with_planned(self, served: Columns) -> Columns:
+        planned, present, columns = self.forecast.planned or (), self.at_work(), served.copy()
         if planned and self.has_targets:
             achieved = self._serve(present)
             columns[totals.PLANNED] = [int(count) if count % 1 == 0 else count for count in planned]
@@ -99,14 +116,15 @@ class Staffing(NamedTuple):
         if planned:
             pairs = zip(served[measures.LOAD], present, strict=True)
             columns[totals.OVERLOADED] = [
-                load > 0 and at_most(count, load) for load, count in pairs
+                load > 0 and at_most(count, load) and row not in self.closures.closed
+                for row, (load, count) in enumerate(pairs)
             ]
         return columns
 
-    def staffed(self) -> StaffedIntervals:
-        """The agents that meet the targets, and the service of any planned agents."""
+    def staffed(self, served: Columns) -> StaffedIntervals:
+        """The intervals with the figures of `served`, and the service of any planned agents."""
         forecast, grown = self.forecast, float(1 + self.demand.growth)
         calls = [count * grown for count in forecast.calls] if grown != 1 else forecast.calls
         return StaffedIntervals(
-            forecast.timetable, calls, self._columns(), forecast.queues is not None
+            forecast.timetable, calls, self._with_planned(served), forecast.queues is not None
         )

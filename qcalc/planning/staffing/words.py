@@ -7,12 +7,13 @@ from typing import Any
 from qcalc.core import measures
 from qcalc.core.measures import Measure, Values
 from qcalc.core.result import Result, Words
-from qcalc.planning.staffing import cautions, totals
+from qcalc.planning.staffing import cautions, shift_words, totals
 from qcalc.planning.staffing.charts import charts
 from qcalc.planning.staffing.demand import Demand
 from qcalc.planning.staffing.forecast import Forecast
 from qcalc.planning.staffing.intervals import Columns
 from qcalc.planning.staffing.plan import AS_PLANNED, Staffing
+from qcalc.planning.staffing.shifts import Roster, Shift, cover
 from qcalc.planning.staffing.targets import BACKLOG, SCHEDULED, SCHEDULED_FRACTIONAL
 from qcalc.planning.staffing.totals import StaffedIntervals
 from qcalc.planning.staffing.working import INTERVAL, working
@@ -31,9 +32,18 @@ _RELABELLED = {
 }
 
 
-def staff(staffing: Staffing) -> Result:
-    forecast, staffed, has_shrinkage = staffing.forecast, staffing.staffed(), staffing.has_shrinkage
-    values, count = _values(staffing, staffed), len(staffed.calls)
+def staff(staffing: Staffing, shifts: Sequence[Shift] = ()) -> Result:
+    """The agents of each interval. Any `shifts` are chosen to cover them, as the planned agents."""
+    served, roster = staffing.served(), None
+    if shifts:
+        roster = cover(staffing.forecast, served[SCHEDULED], shifts)
+        staffing = staffing._replace(forecast=staffing.forecast._replace(planned=roster.people))
+    forecast, staffed, has_shrinkage = (
+        staffing.forecast,
+        staffing.staffed(served),
+        staffing.has_shrinkage,
+    )
+    values, count = _values(staffing, staffed, roster), len(staffed.calls)
     title, method, approximate = _method(staffing)
     lengths = set(forecast.timetable.lengths)
     hint = f"For each of the {count:,} intervals, add --format csv or --json."
@@ -42,12 +52,13 @@ def staff(staffing: Staffing) -> Result:
         values,
         Words(
             title,
-            headline=_headline(staffing.has_targets, has_shrinkage, values),
+            headline=_headline(staffing, values, roster),
             key=(
                 totals.PEAK_SERVERS,
                 totals.SERVER_HOURS,
                 *([totals.SCHEDULED_HOURS] if has_shrinkage else []),
                 totals.FTE,
+                shift_words.SHIFT_HOURS,
                 measures.SERVICE_LEVEL,
                 measures.ABANDONMENT,
                 measures.UTILIZATION,
@@ -55,7 +66,7 @@ def staff(staffing: Staffing) -> Result:
             working=lambda result: working(result, staffing, staffed),
             charts=charts(staffing, staffed),
             records=INTERVALS,
-            hidden=_hidden(staffing, values),
+            hidden=[*_hidden(staffing, values), *_hidden_of_shifts(roster)],
             footer=[hint] if count > _MOST_ROWS_SHOWN else [],
         ),
         approximate=[
@@ -63,13 +74,16 @@ def staff(staffing: Staffing) -> Result:
             for name in (*totals.WAITING, BACKLOG, *AS_PLANNED.values())
             if approximate and name in staffed.columns
         ],
-        warnings=list(cautions.warnings(staffing, staffed.columns)),
+        warnings=[
+            *cautions.warnings(staffing, staffed.columns),
+            *(shift_words.warnings(roster) if roster else ()),
+        ],
         notes=list(cautions.notes(staffing)),
         inputs={INTERVAL: lengths.pop()} if len(lengths) == 1 else {},
     )
 
 
-def _values(staffing: Staffing, staffed: StaffedIntervals) -> Values:
+def _values(staffing: Staffing, staffed: StaffedIntervals, roster: Roster | None) -> Values:
     forecast, rows = staffing.forecast, range(len(staffed.calls))
     together = staffed.concurrent(measures.SERVERS, rows)
     overall = staffed.totals(rows)
@@ -83,17 +97,21 @@ def _values(staffing: Staffing, staffed: StaffedIntervals) -> Values:
             parts = staffed.totals_by(names)
             values[group] = {name: _relabelled(part) for name, part in parts.items()}
     values[INTERVALS] = _records(forecast, staffed.columns)
+    values |= shift_words.values(forecast, roster) if roster else {}
     return values
 
 
 def _method(staffing: Staffing) -> tuple[str, str, bool]:
     """The title, the method, and whether the service figures are only approximate."""
     demand = staffing.demand
-    patient = demand.terms[0].patience is None
+    patient = not demand.has_patience
     shared = any(terms.concurrency != 1 for terms, _ in demand.by_terms())
     concurrency = ", with the handle time divided by the concurrency" if shared else ""
     if not staffing.carry_over:
-        model = "Erlang C" if patient else "Erlang A"
+        models = {
+            "Erlang C" if terms.patience is None else "Erlang A" for terms, _ in demand.by_terms()
+        }
+        model = " or ".join(sorted(models))
         return f"Staffing by {model}", f"{model} in each interval{concurrency}", shared
     mixed = any(_rates_differ(demand, rows) for rows in staffing.openings())
     method = f"time-varying M/M/c{'' if patient else '+M'} by uniformisation"
@@ -122,11 +140,13 @@ def _records(forecast: Forecast, columns: Columns) -> list[Values]:
     return list(map(dict, map(zip, repeat(names), zip(*every.values(), strict=True))))
 
 
-def _headline(has_targets: bool, has_shrinkage: bool, values: Values) -> list[str]:
-    if not has_targets:
+def _headline(staffing: Staffing, values: Values, roster: Roster | None) -> list[str]:
+    one_target = len({terms.within for terms, _ in staffing.demand.by_terms()}) == 1
+    in_time = "within {within}" if one_target else "in time"
+    if not staffing.has_targets:
         sentences = [
             "The planned agents are busy {utilization} of the time.",
-            "They answer {service_level} of calls within {within}.",
+            f"They answer {{service_level}} of calls {in_time}.",
             "{abandonment} of callers give up.",
         ]
     else:
@@ -134,13 +154,24 @@ def _headline(has_targets: bool, has_shrinkage: bool, values: Values) -> list[st
             "The peak needs {peak_servers:agent}, at {peak_time}.",
             "In all, {calls:call} take {server_hours:agent hour}.",
         ]
-        if has_shrinkage:
+        if staffing.has_shrinkage:
             sentences += ["With shrinkage, schedule {scheduled_hours:hour}."]
         sentences += ["That is {fte:full-time equivalent}."]
-        sentences += ["The planned agents answer {planned_service_level} within {within}."]
+        sentences += [shift_words.headline(roster)] if roster else []
+        sentences += [
+            f"{'They' if roster else 'The planned agents'} answer {{planned_service_level}} "
+            f"{in_time}."
+        ]
     if values.get(totals.OVERLOADED_INTERVALS):
         sentences += ["The plan is overloaded in {overloaded_intervals:interval}."]
     return sentences
+
+
+def _hidden_of_shifts(roster: Roster | None) -> list[str]:
+    if roster is None:
+        return []
+    hidden = [] if shift_words.has_costs(roster) else [shift_words.SHIFT_COST]
+    return [*hidden, *[shift_words.SHIFTS] * (len(roster.worked) > _MOST_ROWS_SHOWN)]
 
 
 def _hidden(staffing: Staffing, values: Values) -> list[str]:
@@ -150,7 +181,9 @@ def _hidden(staffing: Staffing, values: Values) -> list[str]:
     intervals: Any = values[INTERVALS]
     hidden: list[str] = [measures.P_WAIT, measures.LOAD, SCHEDULED_FRACTIONAL, totals.PLANNED]
     hidden.append(totals.PLANNED_BACKLOG)
-    if staffing.has_targets and not staffing.demand.can_wait(0):
+    if staffing.has_targets and not any(
+        staffing.demand.can_wait(rows[0]) for _, rows in staffing.demand.by_terms()
+    ):
         hidden.append(BACKLOG)
     if not has_shrinkage:
         hidden += [SCHEDULED, totals.PEAK_SCHEDULED]

@@ -80,7 +80,7 @@ def working(result: Result, staffing: Staffing, staffed: StaffedIntervals) -> Wo
         measures.SERVICE_TIME: float(service_time),
         measures.ARRIVAL_RATE: staffed.calls[row] / demand.lengths[row],
     }
-    chosen = "the fewest that meet every target"
+    chosen = "the fewest that meet every target" + " and the minimum" * bool(terms.min_agents)
     if staffing.carry_over:
         chosen = "found by a search, so that this interval and the others meet every target"
     found = steps(
@@ -110,7 +110,7 @@ def working(result: Result, staffing: Staffing, staffed: StaffedIntervals) -> Wo
             found += steps(fewer, *missed, subject="With one agent fewer")
     separate = [] if staffing.carry_over else [_SIPP_ASSUMPTION]
     assumptions = [*inner.assumptions, *separate, _SHOWN]
-    return Working(assumptions, found + _sums(result, staffed, staffing.has_shrinkage))
+    return Working(assumptions, found + _sums(result, staffed, staffing))
 
 
 def _model_working(demand: Demand, row: int, servers: int, scope: Values) -> Working:
@@ -135,7 +135,7 @@ def _model_working(demand: Demand, row: int, servers: int, scope: Values) -> Wor
     return Working(whole.assumptions, kept[::-1])
 
 
-def _sums(result: Result, staffed: StaffedIntervals, has_shrinkage: bool) -> list[Step]:
+def _sums(result: Result, staffed: StaffedIntervals, staffing: Staffing) -> list[Step]:
     columns, lengths = staffed.columns, staffed.timetable.lengths
 
     def hours(measure: Measure) -> list[float]:
@@ -148,9 +148,9 @@ def _sums(result: Result, staffed: StaffedIntervals, has_shrinkage: bool) -> lis
         _HOURS_EACH: each,
         _BUSY_HOURS: totals.dot(columns[measures.UTILIZATION], each),
     }
-    if isinstance(paid := result.inputs.get(totals.PAID_HOURS), float):
-        terms[_PAID_HOURS_EACH] = paid / HOUR
-    if has_shrinkage:
+    if staffing.paid_time:
+        terms[_PAID_HOURS_EACH] = float(staffing.paid_time) / HOUR
+    if staffing.has_shrinkage:
         terms[_PAID_EACH] = hours(SCHEDULED)
     if measures.SERVICE_LEVEL in columns and result.calls:
         terms[_ON_TIME] = totals.dot(columns[measures.SERVICE_LEVEL], staffed.calls)

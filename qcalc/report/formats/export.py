@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
@@ -18,6 +19,7 @@ from qcalc.report.safety import all_inert, inert, printable
 
 _Record = dict[str, Any]
 _BRANCHES = frozenset([dict, list, tuple])
+_PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,2}|\.[0-9]{4,20})?"  # 1.234 may be 1234.
 _PLAIN = (int, str, bool, type(None))
 
 
@@ -196,6 +198,18 @@ def _are_flat(rows: Sequence[Any]) -> bool:
     if set(map(type, rows)) != {dict}:
         return False
     return _BRANCHES.isdisjoint(map(type, chain.from_iterable(map(dict.values, rows))))
+
+
+def typed(cells: list[Any]) -> list[Any]:
+    """A user's column as numbers, if every cell is plainly one. Ids such as 007 stay text.
+
+    >>> typed(["18", "", "2.5"]), typed(["18", "007"])
+    ([18, None, 2.5], ['18', '007'])
+    """
+    filled = [cell for cell in cells if cell not in ("", None)]
+    if not all(isinstance(cell, str) and re.fullmatch(_PLAIN_NUMBER, cell) for cell in filled):
+        return cells
+    return [(float(cell) if "." in cell else int(cell)) if cell else None for cell in cells]
 
 
 def flatten(exported: Mapping[str, Any]) -> _Record:

@@ -29,14 +29,14 @@ def _is_group(value: object) -> bool:
     return isinstance(value, Mapping) and any(isinstance(key, Measure) for key in value)
 
 
-def _is_rows(value: object) -> bool:
+def is_rows(value: object) -> bool:
     if isinstance(value, Mapping) and not _is_group(value):
         value = list(value.values())
     return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], Mapping)
 
 
 def _is_nested(value: object) -> bool:
-    return isinstance(value, dict | list) and (_is_group(value) or _is_rows(value))
+    return isinstance(value, dict | list) and (_is_group(value) or is_rows(value))
 
 
 def _rows_of(value: Any, keys: _Keys, parent: str = "") -> list[_TreeRow]:
@@ -91,12 +91,12 @@ class Tree:
         singles = {
             key: value
             for key, value in shown.items()
-            if not _is_rows(value) and not (isinstance(value, Mapping) and value)
+            if not is_rows(value) and not (isinstance(value, Mapping) and value)
         }
         if singles:
             yield [*([Paragraph(title, "heading")] if title else []), self._pairs(singles, keys)]
         for key, value in shown.items():
-            if _is_rows(value):
+            if is_rows(value):
                 yield from self._grids(_rows_of(value, (*keys, key)), _heading(title, key))
             elif key not in singles:
                 yield from self.sections(value, (*keys, key), _heading(title, key))

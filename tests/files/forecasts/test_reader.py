@@ -132,8 +132,8 @@ def test_days_are_named_only_as_far_as_the_file_tells(folder):
         ("08:00|08:00|08:30|08:30", None, "comes twice.*`queue_column`"),
         ("2026-01-13 08:00|2026-01-13 08:30|2026-01-13 08:00", None, "comes twice"),
         ("08:00-09:00|08:30-09:00", None, "overlaps"),
-        ("08:00|08:15", 1800, "15 min apart"),
-        ("08:00-08:15", 1800, "intervals of 15 min"),
+        ("08:00|08:15", 1200, "15 min apart"),
+        ("08:00-08:15", 1200, "intervals of 15 min"),
     ],
 )
 def test_an_unclear_interval_is_refused(folder, times, interval, message):

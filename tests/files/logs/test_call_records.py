@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qcalc.planning.trunks.busy_hour import busy_hour
+from qcalc.planning.trunks.busy_hour import Occupancy
 from tests.support import answer, check_working, refusal
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -120,10 +120,11 @@ def test_the_busy_hour_against_brute_force():
     under_way = np.zeros(25_000)
     for start, length in calls:
         under_way[start : start + length] += 1
-    hour = busy_hour(*np.array(calls, float).T)
+    occupancy = Occupancy(*np.array(calls, float).T)
+    hour = occupancy.worst_hour()
     assert hour.load == pytest.approx(np.convolve(under_way, np.ones(3600)).max() / 3600)
     assert hour.load == pytest.approx(under_way[int(hour.start) :][:3600].mean())
-    assert hour.peak == under_way.max()
+    assert occupancy.peak == under_way.max()
 
 
 def test_growth_and_blocked_calls_are_added_to_the_log():

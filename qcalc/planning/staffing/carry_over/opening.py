@@ -1,13 +1,13 @@
 """The queue from opening to closing time, and the service that a roster gives each interval.
 
-It opens empty. A wait belongs to the interval in which the call arrived, and after closing time
-the last agents stay until the queue is gone.
+It opens empty, or with a backlog. A wait belongs to the interval in which the call arrived, and
+after closing time the last agents stay until the queue is gone.
 """
 
 import math
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, pairwise
 from typing import NamedTuple
 
 from qcalc.core import measures
@@ -48,20 +48,33 @@ class _Interval(NamedTuple):
 
 
 class Opening:
-    """One queue's intervals between two closures, numbered from 0. A roster lists their agents."""
+    """One queue's consecutive intervals, numbered from 0. A roster lists their agents.
 
-    def __init__(self, demand: Demand, rows: Sequence[int], meter: WorkMeter) -> None:
-        grown = float(1 + demand.growth)
-        self.terms = [demand.terms[row] for row in rows]
-        self.calls = [demand.calls[row] * grown for row in rows]
-        self.service_times = [demand.service_time(row) for row in rows]
-        self.lengths = [demand.lengths[row] for row in rows]
+    Work waits through the intervals that are `closed`. `opens` has the time from which each is
+    open.
+    """
+
+    def __init__(
+        self, demand: Demand, closed: Sequence[bool], waiting: int, meter: WorkMeter
+    ) -> None:
+        QUEUE.check(waiting, "Lower `backlog`.")
+        self.terms, self.lengths, self.closed, self.waiting = (
+            demand.terms,
+            demand.lengths,
+            closed,
+            waiting,
+        )
+        self.calls = [count * float(1 + demand.growth) for count in demand.calls]
+        self.service_times = list(map(demand.service_time, range(len(closed))))
         self.edges = [0.0, *accumulate(self.lengths)]
+        self.opens = self.edges.copy()
+        for index in reversed([*compress(range(len(closed)), closed)]):
+            self.opens[index] = self.opens[index + 1]
         self._times = ServiceTimeMix(self.calls, self.service_times)
         self._meter = meter
         self._solved: list[_Interval] = []
         self._tried: dict[tuple[int, int], tuple[StateDistribution, _Interval]] = {}
-        self._empty = StateDistribution.empty()
+        self._first = StateDistribution.all_waiting(waiting)
 
     def _slice_edges(self, index: int) -> list[float]:
         """Slice edges, closer where deadlines fall in a later interval or service times vary."""
@@ -105,7 +118,7 @@ class Opening:
         same = next((at for at in range(known) if solved[at].end.servers != roster[at]), known)
         for at in range(same, index + 1):
             del solved[at:]
-            before, mix = solved[-1][2:] if at else (self._empty, {})
+            before, mix = solved[-1][2:] if at else (self._first, {})
             # A search ends on a number of agents that it has already tried.
             self._tried = {key: tried for key, tried in self._tried.items() if tried[0] is before}
             if (key := (at, roster[at])) not in self._tried:
@@ -150,7 +163,7 @@ class Opening:
     def _service_level(self, index: int, roster: Sequence[int], within: float) -> float:
         late = 0.0
         for part in self._interval(index, roster).slices:
-            rates, deadline = part.rates_ahead, part.middle + within
+            rates, deadline = part.rates_ahead, max(part.middle, self.opens[index]) + within
             left, waited = self._waits(
                 part.mean.delayed_arrival(), rates, roster, part.middle, deadline
             )
@@ -168,6 +181,10 @@ class Opening:
         rates = interval.slices[-1].rates_ahead
         waited += self._waits(own, rates, roster, self.edges[index + 1], math.inf)[1]
         return max(0.0, waited) / self.calls[index]
+
+    def backlog(self, index: int, roster: Sequence[int]) -> float:
+        """The mean number waiting at the end of an interval."""
+        return self._interval(index, roster).end.queue()
 
     def figures(
         self, index: int, roster: Sequence[int], wanted: Collection[Measure]

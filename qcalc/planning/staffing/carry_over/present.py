@@ -48,8 +48,8 @@ class StateDistribution(NamedTuple):
     tagged: bool = False
 
     @classmethod
-    def empty(cls) -> "StateDistribution":
-        return cls(np.ones((1, 1)), 0, 0)
+    def all_waiting(cls, calls: int) -> "StateDistribution":
+        return cls(np.ones((1, 1)), calls, 0)
 
     def _counts(self) -> Floats:
         return np.arange(self.fewest, self.fewest + self.chances.shape[1], dtype=float)

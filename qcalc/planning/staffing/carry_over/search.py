@@ -49,25 +49,31 @@ def _taut_string(opening: Opening) -> list[int]:
     The work done must stay below the work that has arrived, and above the work that is due. All
     of it is due by closing time.
     """
-    edges = np.array(opening.edges)
-    arrived = np.array([0.0, *accumulate(map(mul, opening.calls, opening.service_times))])
+    places = [index for index, closed in enumerate(opening.closed) if not closed]
+    edges, work = opening.edges, map(mul, opening.calls, opening.service_times)
+    by_edge = np.array([*accumulate(work, initial=opening.waiting * max(opening.service_times))])
+    # The clock of work that came while closed starts at the opening.
+    starts = np.array(opening.opens) - 1e-6 * np.array([*opening.closed, False])
     wait = min(terms.allowed_wait() for terms in opening.terms)
-    due = np.append(np.interp(edges[:-1] - wait, edges, arrived), arrived[-1])
-    roster, done = [], 0.0
-    for index, length in enumerate(opening.lengths):
-        spans = edges[index + 1 :] - edges[index]
-        least = np.maximum.accumulate((due[index + 1 :] - done) / spans)
-        most = np.minimum.accumulate((arrived[index + 1 :] - done) / spans)
+    deadlines = np.array([edges[index] for index in places]) - wait
+    due = np.append(np.interp(deadlines, starts, by_edge, left=0), by_edge[-1])
+    arrived = np.append(0.0, by_edge[1:][places])
+    worked = np.array([0.0, *accumulate(opening.lengths[index] for index in places)])
+    roster, done = [0] * len(opening.closed), 0.0
+    for step, index in enumerate(places):
+        spans = worked[step + 1 :] - worked[step]
+        least = np.maximum.accumulate((due[step + 1 :] - done) / spans)
+        most = np.minimum.accumulate((arrived[step + 1 :] - done) / spans)
         # The string is straight until the two bounds cross, and bends round the earlier of them.
         cross = int(np.argmax(least >= most))
         agents = min(least[cross], most[cross - 1]) if cross else least[0]
-        roster.append(max(math.ceil(agents - 1e-9), int(arrived[index + 1] > 0)))
-        done = min(done + roster[-1] * length, arrived[index + 1])
+        roster[index] = max(math.ceil(agents - 1e-9), int(arrived[step + 1] > 0))
+        done = min(done + roster[index] * opening.lengths[index], arrived[step + 1])
     return roster
 
 
 def _add_agents(
-    roster: list[int], among: range, holds: Callable[[Sequence[int]], bool]
+    roster: list[int], among: Sequence[int], holds: Callable[[Sequence[int]], bool]
 ) -> list[int]:
     """The roster with just enough agents added to pass a test, each where there are fewest."""
 
@@ -82,14 +88,16 @@ def _add_agents(
     return with_more(first_integer(lambda count: holds(with_more(count)), guess=1, lowest=1))
 
 
-def _intervals_to_raise(opening: Opening, index: int, spread: bool) -> range:
+def _intervals_to_raise(opening: Opening, index: int, spread: bool) -> list[int]:
     """The intervals in which more agents could help interval `index` meet its targets."""
     if not spread:
-        return range(index, index + 1)
+        return [index]
     edges, wait = opening.edges, opening.terms[index].allowed_wait()
-    last = min(bisect_left(edges, edges[index + 1] + wait), len(edges) - 1)
+    deadline = max(edges[index + 1], opening.opens[index]) + wait
+    last = min(bisect_left(edges, deadline), len(edges) - 1)
     closing = index == len(edges) - 2
-    return range(min(index, bisect_left(edges, edges[-1] - wait)) if closing else index, last)
+    first = min(index, bisect_left(edges, edges[-1] - wait)) if closing else index
+    return [each for each in range(first, last) if not opening.closed[each]]
 
 
 def plan(opening: Opening, guess: Sequence[int] | None) -> list[int]:

@@ -1,16 +1,18 @@
 """Every interval of a forecast, with the calls and the queue of each passed on to the next."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 
 from qcalc.core import measures
 from qcalc.core.errors import InputError
 from qcalc.core.limits import Limit
 from qcalc.planning.staffing import intervals
-from qcalc.planning.staffing.carry_over.opening import Opening
 from qcalc.planning.staffing.carry_over.present import TOO_MUCH, WORK, WorkMeter
 from qcalc.planning.staffing.carry_over.search import plan
+from qcalc.planning.staffing.carry_over.stretches import Stretch, Stretches
+from qcalc.planning.staffing.closures import Closures, split_at_closings
 from qcalc.planning.staffing.demand import Demand
 from qcalc.planning.staffing.intervals import Columns
 from qcalc.planning.staffing.lag import lagged_loads
@@ -59,29 +61,66 @@ def _guess(demand: Demand, loads: list[float], openings: Sequence[Sequence[int]]
     return intervals.serve(demand._replace(calls=calls))[measures.SERVERS]
 
 
+def _planned(stretches: Stretches, openings: Sequence[Sequence[int]]) -> Iterator[Stretch]:
+    """One queue's stretches, with rosters that meet the targets.
+
+    Each opening does its own work, unless the user gave opening hours or a backlog.
+    """
+    demand, closures, rows = stretches.demand, stretches.closures, [*chain(*openings)]
+    if rows[0] in closures.backlogs and all(map(demand.can_wait, rows)):
+        while rows[-1] in closures.closed:
+            rows.pop()
+        OPEN.check(len(rows), "Split the forecast.")
+        openings = [rows]
+    for each in openings:
+        stretch, spread = stretches.joined(each), all(map(demand.can_wait, each))
+        guess = None if spread else [max(1, count) for count in stretch.roster]
+        yield stretch._replace(roster=plan(stretch.opening, guess))
+
+
+def _as_rostered(stretches: Stretches, openings: Sequence[Sequence[int]]) -> Iterator[Stretch]:
+    if not all(map(stretches.demand.outlasts_closing, chain(*openings))):
+        return map(stretches.joined, openings)
+    closed = stretches.closures.closed
+    return stretches.of_queue(
+        [part for rows in openings for part in split_at_closings(rows, closed)]
+    )
+
+
 def serve(
-    demand: Demand, openings: Sequence[Sequence[int]], agents: Sequence[int] | None = None
+    demand: Demand,
+    starts: Sequence[float],
+    queues: Sequence[Sequence[Sequence[int]]],
+    closures: Closures,
+    agents: Sequence[int] | None = None,
 ) -> Columns:
     """The servers of each interval, given or planned for the targets, and their figures.
 
-    Each of the `openings` is the rows of one queue, in order, from one closure to the next.
+    Each of the `queues` has its openings: the rows, in order, from one closure to the next.
     """
-    loads = demand.loads()
+    loads, openings = demand.loads(), [*chain(*queues)]
     OPEN.check(max(map(len, openings), default=0), "Split the forecast.")
     if agents is None:
         _check_targets(demand)
     first = _guess(demand, loads, openings) if agents is None else agents
     _check_size(demand, loads, first)
     columns = intervals.idle_columns(demand, agents) | {BACKLOG: [0.0] * len(loads)}
-    meter = WorkMeter()
-    for rows in openings:
-        opening, roster = Opening(demand, rows, meter), [first[row] for row in rows]
-        if agents is None:
-            spread = all(map(demand.can_wait, rows))
-            roster = plan(opening, None if spread else [max(1, count) for count in roster])
-        for index, row in enumerate(rows):
-            columns[measures.SERVERS][row] = roster[index]
-            figures = opening.figures(index, roster, columns)
-            for measure, column in columns.items():
-                column[row] = figures.get(measure, column[row])
+    stretches = Stretches(demand, starts, closures, first, WorkMeter())
+    for own in queues:
+        found = (_planned if agents is None else _as_rostered)(stretches, own)
+        if agents is None and closures.closed.intersection(chain(*own)):
+            # The work of the last night is not in the plan, so the plan is followed again with it.
+            (stretch,) = found
+            planned = [0] * len(loads)
+            for index, row in stretch.rows.items():
+                planned[row] = stretch.roster[index]
+            found = _as_rostered(stretches._replace(agents=planned), own)
+        for opening, roster, rows in found:
+            for index, row in rows.items():
+                figures = {
+                    measures.SERVERS: roster[index],
+                    **opening.figures(index, roster, columns),
+                }
+                for measure, column in columns.items():
+                    column[row] = figures.get(measure, column[row])
     return columns | {measures.LOAD: loads}

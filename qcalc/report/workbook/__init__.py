@@ -1,0 +1,1 @@
+"""A result or a series as an Excel workbook."""
