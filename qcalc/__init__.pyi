@@ -172,9 +172,9 @@ def autoscale(
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
-            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
-            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
+            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none. A+B adds two
@@ -1191,6 +1191,8 @@ def erlang_b(
     link_rate: Amount | None = None,
     service: Several | None = None,
     growth: Amount | None = None,
+    users: Amount | None = None,
+    per_user: Amount | None = None,
     carried_load: Amount | None = None,
     trunks: Amount | None = None,
     blocking: Amount | None = None,
@@ -1230,6 +1232,8 @@ def erlang_b(
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        users: Subscribers or extensions. With `per_user`, they give the load.
+        per_user: The busy-hour load of one user, such as 25mE or 0.025.
         carried_load: Erlangs that a switch reports on its `trunks`, in place of `load`: blocked
             calls are added.
         trunks: Number of trunks.
@@ -1488,6 +1492,9 @@ def size_trunks(
     packet_size: Amount | None = None,
     link_rate: Amount | None = None,
     service: Several | None = None,
+    users: Amount | None = None,
+    per_user: Amount | None = None,
+    overflow_from: Several | None = None,
     carried_load: Amount | None = None,
     trunks: Amount | None = None,
     daily_minutes: Amount | None = None,
@@ -1498,6 +1505,10 @@ def size_trunks(
     retry: Amount | None = None,
     growth: Amount | None = None,
     module: Several | None = None,
+    codec: str | None = None,
+    packet_time: Amount | None = None,
+    busy_hour: str | None = None,
+    by: Several | None = None,
     log_format: Several | None = None,
     pattern: Several | None = None,
     input_format: str | None = None,
@@ -1545,6 +1556,10 @@ def size_trunks(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
+        users: Subscribers or extensions. With `per_user`, they give the load.
+        per_user: The busy-hour load of one user, such as 25mE or 0.025.
+        overflow_from: Size a route for the calls that this group blocks, and for any direct
+            load. Repeatable.
         carried_load: Erlangs that a switch reports on its `trunks`, in place of `load`: blocked
             calls are added.
         trunks: The trunks on which `carried_load` or the log was measured; what they blocked is
@@ -1558,14 +1573,19 @@ def size_trunks(
         retry: Share of blocked calls that try again.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         module: Trunks come in modules: T1 is 24, E1 is 30.
+        codec: The voice codec, which gives the bandwidth of the trunks.
+        packet_time: The speech in each packet of the `codec`; by default 20ms.
+        busy_hour: Size for the log's worst hour (the default), or for the time of day with the
+            most mean load.
+        by: A column of the log that names the trunk group. Each is sized separately.
         log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
-            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
-            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
+            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none. A+B adds two
@@ -1605,17 +1625,25 @@ def staff(
     p_wait: Amount | None = None,
     mean_wait: Amount | None = None,
     max_occupancy: Amount | None = None,
+    abandonment: Amount | None = None,
     within: Amount | None = None,
     patience: Amount | None = None,
-    abandonment: Amount | None = None,
     shrinkage: Amount | None = None,
+    min_agents: Amount | None = None,
     concurrency: Amount | None = None,
     carry_over: bool | None = None,
+    open: Several | None = None,
+    backlog: Amount | None = None,
+    shift: Several | None = None,
+    shifts: File | None = None,
+    paid_hours: Amount | None = None,
+    typical_week: bool | None = None,
+    exclude: Several | None = None,
+    pool: Several | None = None,
     service_time: Amount | None = None,
     interval: Amount | None = None,
     growth: Amount | None = None,
     total: Amount | None = None,
-    paid_hours: Amount | None = None,
     where: Several | None = None,
     calls_column: Several | None = None,
     aht_column: Several | None = None,
@@ -1651,7 +1679,8 @@ def staff(
     Reads a table of calls by interval, as a spreadsheet or a contact centre exports it, or a
     log of calls, and finds the fewest agents that meet every target in each interval: by Erlang
     C, or by Erlang A with `patience`. Columns are found by their names, and the interval from
-    the times. Several queues are staffed separately.
+    the times. Several queues are staffed separately, and a target such as Chat=80/60 is for
+    that queue alone.
 
     Each interval stands alone, unless `carry_over` follows the queue through the day. That plan
     holds where calls outlast their interval, and spreads work that can wait.
@@ -1667,22 +1696,31 @@ def staff(
         p_wait: Target: the largest share of arrivals that may wait.
         mean_wait: Target: the longest mean wait (average speed of answer).
         max_occupancy: Target: the highest utilization of the servers.
+        abandonment: Target: the largest share of arrivals that may give up.
         within: Give service_level, the share that wait no longer than this for service to
             start.
         patience: Mean time that a caller will wait before giving up.
-        abandonment: Target: the largest share of arrivals that may give up.
         shrinkage: Share of paid time lost to breaks, training and absence.
-        concurrency: Chats that an agent handles at once, such as Chat=2 for the rows of that
-            channel or queue; the handle time is divided by it.
+        min_agents: The fewest agents at work on each queue, in any open interval.
+        concurrency: Chats that an agent handles at once, such as Chat=2; the handle time is
+            divided by it.
         carry_over: Follow the queue through the day, so that calls and backlog pass into the
             next interval.
+        open: The hours in which work that can wait is done. It implies `carry_over`.
+        backlog: The work that waits at the start. It implies `carry_over`.
+        shift: Find the cheapest shifts of this length, such as 8h, at any start. Repeatable.
+        shifts: Find the cheapest shifts among those in a table of name,start,end and perhaps
+            cost.
+        paid_hours: One person's paid time, as 37.5h/week or as a time for the whole file; gives
+            fte.
+        typical_week: Staff the mean of each weekday and interval over the file's weeks.
+        exclude: Leave out this day, such as 2026-12-25. Repeatable.
+        pool: Staff these queues with one team, as in Sales+Support. Repeatable.
         service_time: One handle time for every interval; with `aht_column`, for those that have
             none.
-        interval: Length of an interval, for a log of calls or where the times do not show it.
+        interval: Length of an interval. Finer rows, or the calls of a log, are grouped into it.
         growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
         total: Scale the file's calls or shares so that they add up to this many.
-        paid_hours: One person's paid time over the span of the file, such as 37.5h for a week;
-            gives fte.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         calls_column: The column of calls offered, by name or number, or a sum:
             answered+abandoned.
@@ -1700,9 +1738,9 @@ def staff(
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
-            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
-            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
+            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         decimal: The table's decimal mark, where 1,250 could be read either way.
         delimiter: What separates the table's columns, if it is not found.
         encoding: The table's encoding, such as cp1251, if its text comes out wrong.
@@ -2495,9 +2533,9 @@ def fit(
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
-            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
-            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
+            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none. A+B adds two
@@ -2749,9 +2787,9 @@ def simulate(
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
         input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey, ingress-
-            nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp, percentiles,
-            postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
+            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
         duration_column: The column of service times, by name or number, or none. A+B adds two

@@ -103,7 +103,7 @@ def test_the_time_consistent_hour_against_brute_force():
     result = answer("size-trunks calls.csv --busy-hour time-consistent")
     assert result["load"] == pytest.approx(load)
     assert result["busy_hour"] == f"{start // 3600:02}:{start // 60 % 60:02}"
-    both = answer("size-trunks calls.csv")["busy_hours"]
+    both = answer("size-trunks calls.csv")["busy_hour_choices"]
     assert both["worst"]["load"] > both["time-consistent"]["load"] == result["load"]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from statistics import median_low
 
 from qcalc.core.caveats import Caveat
 from qcalc.core.figures import counted, figure
@@ -51,8 +52,9 @@ def warnings(staffing: Staffing, columns: Columns) -> Iterator[str]:
 
 def _long_calls(staffing: Staffing) -> list[str]:
     demand = staffing.demand
+    usual = median_low(demand.lengths)  # Regrouping can leave one short interval at closing.
     rows = enumerate(zip(demand.calls, demand.handle_times, demand.lengths, strict=True))
-    long = [row for row, (calls, time, length) in rows if 2 * time > length and calls]
+    long = [row for row, (calls, time, length) in rows if 2 * time > max(length, usual) and calls]
     if not long:
         return []
     minutes = (figure(times[long[0]] / 60) for times in (demand.handle_times, demand.lengths))

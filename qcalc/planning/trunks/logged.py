@@ -20,7 +20,7 @@ from qcalc.planning.trunks.codecs import BANDWIDTH
 
 BUSY_HOUR = measures.text("busy_hour", "Busy hour from")
 GROUPS = measures.group("groups", "Groups")
-BUSY_HOURS = measures.group("busy_hours", "Busy hours")
+BUSY_HOURS = measures.group("busy_hour_choices", "Busy hours")
 PEAK_CONCURRENCY = Measure("peak_concurrency", "Most calls at once", "Nmax", Dimension.COUNT)
 WORST, TIME_CONSISTENT = "worst", "time-consistent"
 

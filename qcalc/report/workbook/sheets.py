@@ -25,7 +25,7 @@ _LABEL_WIDTH, _VALUE_WIDTH, _REST_WIDTH = 30, 18, 60
 _MOST_WARNINGS = 20
 _INPUT = "inputs."
 _NAME = measures.text("name", "Name")
-_ERROR = measures.text("error", "Error")
+_ERROR = measures.text("no_answer", "Error")
 _PASSES = measures.text("requirements_hold", "Requirements hold")
 
 

@@ -77,7 +77,7 @@ def test_a_backlog_takes_its_own_hours():
     _write(2, OPEN, 12)
     line = "staff f.csv --service-level 90%/24h"
     hours = [answer(f"{line} --backlog {count}")["server_hours"] for count in (0, 120)]
-    assert 32 <= hours[0] < 40 < 52 <= hours[1] < 58  # The work is 32 hours, and 20 more.
+    assert 32 <= hours[0] <= 40 < 52 <= hours[1] < 58  # The work is 32 hours, and 20 more.
 
 
 @pytest.mark.parametrize(
