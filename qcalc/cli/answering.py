@@ -7,11 +7,13 @@ from qcalc.cli.printing import Printer
 from qcalc.core.command import Command
 from qcalc.core.errors import InputError
 from qcalc.core.options import Option
+from qcalc.core.result import Result
 from qcalc.core.series import Series
 from qcalc.core.spelling import Spelling
 from qcalc.options import questions
 from qcalc.options.keywords import read_request
 from qcalc.questions.asking import Question
+from qcalc.questions.problem import Problem
 
 
 def respond(command: Command, written: Mapping[Option[Any], object], spelling: Spelling) -> int:
@@ -22,7 +24,7 @@ def respond(command: Command, written: Mapping[Option[Any], object], spelling: S
     if printer.names and not asked.among(questions.PLOT, questions.PLOT_FILE, questions.WORKBOOK):
         problem = problem.wanting_only(printer.names)
     if not asked.among(questions.SWEEP, questions.BATCH):
-        result = question.answer(problem)
+        result = _solved(problem, question) if question.solve else question.answer(problem)
         printer.print_result(result)
         return result.outcome.exit_status or int(not result.passed)
     from qcalc.options.series import run_series
@@ -30,6 +32,13 @@ def respond(command: Command, written: Mapping[Option[Any], object], spelling: S
     series = run_series(problem, question, asked)
     printer.print_series(series)
     return _status(series, question)
+
+
+def _solved(problem: Problem, question: Question) -> Result:
+    from qcalc.report.progress import status
+
+    with status() as announce:
+        return question.answer(problem._replace(aim=problem.aim._replace(announce=announce)))
 
 
 def _status(series: Series, question: Question) -> int:

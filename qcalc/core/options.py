@@ -1,6 +1,6 @@
 """The inputs of a command: how each is declared, and the values a user gave them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -152,6 +152,8 @@ class Aim(NamedTuple):
     `fractions` asks for an `Exact` in place of each float that the model can give as a fraction.
     `percentiles` are those that the paths name. A requirement may be on one of the `inputs`, or on
     the cost at the `prices`. With `strict`, a requirement that has a caveat fails.
+    `solving` is true for every run of a solve, and `announce` is told what each one tries.
+    The trials of a `rough` one may be judged by their estimates.
     """
 
     paths: tuple[str, ...] = ()
@@ -162,6 +164,9 @@ class Aim(NamedTuple):
     inputs: Mapping[str, Value] = {}
     prices: "Prices | None" = None
     strict: bool = False
+    solving: bool = False
+    rough: bool = False
+    announce: Callable[[str], None] | None = None
 
 
 NO_AIM = Aim()

@@ -16,6 +16,11 @@ from qcalc.core.units import Units
 from qcalc.core.verdicts import Verdict
 
 LENGTH = Limit("characters in a requirement", 1000)
+INDIFFERENCE = 0.02
+"""A solve gives up on an undecided value with less `lead`: only a very long run could pass it."""
+SAFE_LEAD = 0.1
+"""With this `lead`, a rough trial passes however wide its interval. A full run then decides."""
+
 _HAIR = 1e-6
 _TRUTH = {"true": 1.0, "yes": 1.0, "1": 1.0, "false": 0.0, "no": 0.0, "0": 0.0}
 
@@ -131,6 +136,15 @@ def _approximation(result: Result, path: str, estimated: bool) -> MeasuredError 
     return result.measured_error or MeasuredError(
         f"{result.method}, whose error has not been measured"
     )
+
+
+def lead(result: Result, verdict: Verdict) -> float:
+    """By what share of the limit an estimate itself meets it, whatever its interval."""
+    estimate, limit = next((at.value for at in result.search(verdict.subject)), None), verdict.limit
+    scale = min(limit, 1 - limit) if verdict.measure.dimension is Dimension.FRACTION else limit
+    if not (isinstance(estimate, float) and scale):
+        return 0.0
+    return (limit - estimate if verdict.operator.startswith("<") else estimate - limit) / abs(scale)
 
 
 def slack(verdict: Verdict) -> float:

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import dropwhile, pairwise, zip_longest
 
 from qcalc.core.errors import InputError, LimitError, QcalcError, UnstableError
-from qcalc.core.requirements import Requirement, slack
+from qcalc.core.requirements import INDIFFERENCE, Requirement, slack
 from qcalc.core.result import Result
 from qcalc.numerics.search import shrink_bracket, tidy
 from qcalc.questions.judging import judged, refusal_by_caveat
-from qcalc.questions.probes import Probe, gains_little, has_settled, shortfall
+from qcalc.questions.probes import Probe, by_estimate, gains_little, has_settled, shortfall
 from qcalc.questions.problem import Problem
 from qcalc.questions.search_range import LARGEST, SearchRange
 from qcalc.questions.trials import Point, Trials
@@ -24,7 +24,7 @@ _COSTLY_FROM = 1e-6
 # A measure of a model that sizes its own servers may dip before it follows its trend.
 _MOST_SETBACKS = 4
 # Runs of different lengths differ by more than this, so an input is pinned down no closer.
-_PRECISION_OF_AIMED_RUNS = 5e-3
+_PRECISION_OF_AIMED_RUNS = INDIFFERENCE / 2
 
 
 class BracketingSearch(Trials[Probe]):
@@ -44,6 +44,8 @@ class BracketingSearch(Trials[Probe]):
         self._stops_when_feasible = False
         # Stop stepping in a direction once a failing measure converges short of its limit.
         self._stops_when_settled = False
+        self.has_guessed = False
+        """Whether any trial passed on its estimate alone."""
 
     @property
     def _costly(self) -> bool:
@@ -53,11 +55,26 @@ class BracketingSearch(Trials[Probe]):
         """Run the model at a value, once."""
         return self.at((value,))
 
+    def _left(self, point: Point) -> str:
+        below = [probe.value for probe in self.probes() if probe.value < point[0]]
+        above = [probe.value for probe in self.probes() if probe.value > point[0]]
+        if below and above:
+            return f", between {self.shown(below[-1])} and {self.shown(above[0])}"
+        if below or above:
+            return (
+                f", above {self.shown(below[-1])}" if below else f", below {self.shown(above[0])}"
+            )
+        return ""
+
     def _failed(self, point: Point, error: QcalcError) -> Probe:
         return Probe(point[0], error=error)
 
     def _answered(self, point: Point, problem: Problem, result: Result) -> Probe:
         probe = self.judged(point[0], problem, result)
+        if problem.aim.rough and probe.is_estimate:
+            verdicts = [by_estimate(result, verdict) for verdict in probe.verdicts]
+            self.has_guessed |= verdicts != probe.verdicts
+            probe = probe._replace(verdicts=verdicts)
         if probe.is_estimate and not self._costly:
             self.precision = _PRECISION_OF_AIMED_RUNS
         return probe
@@ -252,7 +269,11 @@ class BracketingSearch(Trials[Probe]):
             near = high <= 4 * low and not (self.range.is_growth and self._costly)
             if not (self.kind.whole or outside.error or outside.is_unknown) and near:
                 return self._narrowed(which, inside, outside)
-            middle = self.range.middle(low, high, max(self.precision, 1e-12))
+            precision = max(self.precision, 1e-12)
+            if inside.is_estimate:
+                precision = max(precision, INDIFFERENCE * outside.is_in_doubt)
+                low, high = self._stable_part(low, high, outside)
+            middle = self.range.middle(low, high, precision)
             if middle is None or (isinstance(outside.error, LimitError) and not to_limit):
                 return inside, outside
             probe = self.probe(middle)
@@ -261,6 +282,14 @@ class BracketingSearch(Trials[Probe]):
             if self._costly and blank and probe.meets(which) and all(gains):
                 return probe, None  # It will not bind, and the runs near an overload are slow.
             inside, outside = (probe, outside) if probe.meets(which) else (inside, probe)
+
+    def _stable_part(self, low: float, high: float, outside: Probe) -> tuple[float, float]:
+        """A bracket on a load, cut where it becomes unstable. A run close to there is slow."""
+        error, origin = outside.error, self.range.is_growth
+        if self.kind.whole or outside.value != high or not isinstance(error, UnstableError):
+            return low, high
+        limit = (origin + high) / max(error.utilization, 1) - origin
+        return low, limit if low < limit else high
 
     def _narrowed(self, which: Sequence[int], inside: Probe, outside: Probe) -> tuple[Probe, Probe]:
         def by_margin(value: float) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qcalc.core.comparison import ROUNDING
 from qcalc.core.errors import QcalcError
 from qcalc.core.measures import THROUGHPUT, UTILIZATION
-from qcalc.core.requirements import slack
+from qcalc.core.requirements import INDIFFERENCE, SAFE_LEAD, lead, slack
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Verdict
 
@@ -43,6 +43,24 @@ class Probe(NamedTuple):
     def is_in_doubt(self) -> bool:
         """Whether a longer simulation might yet show every requirement to hold."""
         return self.error is None and all(each.holds or each.undecided for each in self.verdicts)
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether a longer simulation is likely to."""
+        if not (self.is_in_doubt and self.result):
+            return False
+        return all(each.holds or lead(self.result, each) > INDIFFERENCE for each in self.verdicts)
+
+
+def by_estimate(result: Result, verdict: Verdict) -> Verdict:
+    """A pass for an undecided verdict whose estimate is far inside the limit."""
+    if not (verdict.undecided and lead(result, verdict) > SAFE_LEAD):
+        return verdict
+    estimate = result[verdict.subject]
+    margin, interval = abs(verdict.limit - estimate), (estimate, estimate)
+    return verdict._replace(
+        actual=estimate, margin=margin, interval=interval, holds=True, undecided=False
+    )
 
 
 def _distance(one: Verdict, other: Verdict) -> float:

@@ -21,6 +21,7 @@ from qcalc.questions.search_range import SearchRange
 _CLEAR = 0.05
 # The first step back from an answer that a full simulation does not confirm; each is doubled.
 _STEP, _MOST_STEPS = 0.01, 6
+_MOST_STEPS_OF_A_GUESS = 2  # After these, the search is made again with longer trials.
 _WIDE = 0.1  # An interval this much of its limit is what set the edge, more than the model did.
 
 
@@ -41,8 +42,23 @@ def solve(
     problem: Problem, name: str, requirements: Sequence[Requirement]
 ) -> tuple[Problem, Solution]:
     """The problem at the solution, and the solution."""
-    variable = problem.variable(name, "`solve`")
-    search = BracketingSearch(problem, SearchRange.of(variable), requirements)
+    searched = SearchRange.of(problem.variable(name, "`solve`"))
+
+    def search(rough: bool) -> BracketingSearch:
+        aim = problem.aim._replace(solving=True, rough=rough)
+        return BracketingSearch(problem._replace(aim=aim), searched, requirements)
+
+    first = search(rough=not problem.aim.strict)
+    try:
+        solution = _solution(first)
+    except NoAnswerError:
+        if not first.has_guessed:
+            raise
+        solution = _solution(search(rough=False))
+    return first.problem_at((solution.value,))._replace(aim=problem.aim), solution
+
+
+def _solution(search: BracketingSearch) -> Solution:
     search.explore()
     if not search.feasible():
         raise _why_none(search)
@@ -58,13 +74,13 @@ def solve(
     result = None
     if inside.is_estimate:
         inside, outside = _confirmed(search, inside, outside, chosen.highest)
-        result = inside.result and _with_doubt(search, inside.result, outside, chosen.highest)
+        result = inside.result and _with_doubt(search, inside.result, outside)
     neighbour = None
     if outside:
         neighbour = Neighbour(outside.value, outside.verdicts, str(outside.error or ""))
     limited = other.nature == "edge" and other.outside is not None and other.outside.error is None
-    return search.problem_at((inside.value,)), Solution(
-        variable.measure.renamed(variable.name),
+    return Solution(
+        search.variable.measure.renamed(search.variable.name),
         inside.value,
         chosen.highest,
         neighbour,
@@ -75,6 +91,7 @@ def solve(
 
 def _full_run(search: BracketingSearch, value: float) -> Probe:
     problem = search.problem_at((value,))
+    search.announce((value,), "confirming")
     return search.judged(value, problem, problem.answer())
 
 
@@ -87,8 +104,8 @@ def _confirmed(
     """
     outward, whole = 1 if highest else -1, search.kind.whole
     best = None
-    # One server fewer is worth the long run that may yet pass it. One in a thousand is not.
-    while whole and outside and outside.value * _STEP < 1 and outside.is_in_doubt:
+    # One server fewer is worth a long run that is likely to pass it. One in a thousand is not.
+    while whole and outside and outside.value * _STEP < 1 and outside.is_promising:
         outside = _full_run(search, outside.value)
         if not outside.meets(search.every):
             break
@@ -97,7 +114,7 @@ def _confirmed(
     if best:
         return best, outside
     value = inside.value
-    for turn in range(_MOST_STEPS):
+    for turn in range(_MOST_STEPS_OF_A_GUESS if search.has_guessed else _MOST_STEPS):
         probe = _full_run(search, value)
         if probe.meets(search.every):
             return probe, outside
@@ -114,20 +131,18 @@ def _confirmed(
     )
 
 
-def _with_doubt(
-    search: BracketingSearch, result: Result, outside: Probe | None, highest: bool
-) -> Result:
+def _with_doubt(search: BracketingSearch, result: Result, outside: Probe | None) -> Result:
     """The result, with a warning if the next value failed only because its run was undecided."""
     if outside is None or not outside.is_in_doubt:
         return result
     doubts = [(each.interval or (0, math.inf), each) for each in outside.verdicts if each.undecided]
     if not search.kind.whole and all(b - a <= _WIDE * each.limit for (a, b), each in doubts):
         return result
-    warning = (
-        f"At {_shown(search, outside.value)} the simulation could not tell, so the true answer may "
-        f"be {'higher' if highest else 'lower'}. Raise `customers` to search with longer runs."
+    text = (
+        f"{search.shown(outside.value)} might also do, but the simulation could not tell. To "
+        "search with longer runs, give `customers`."
     )
-    return result.replace(warnings=[*result.warnings, search.problem.spelling.of(warning)])
+    return result.replace(warnings=[*result.warnings, search.problem.spelling.of(text)])
 
 
 def _end(search: BracketingSearch, highest: bool, *, to_limit: bool = True) -> _End:
@@ -167,7 +182,7 @@ def _choose(search: BracketingSearch, wanted: _End, other: _End) -> tuple[_End, 
     stop = wanted.outside.error if wanted.outside else None
     reach = f"every {_label(search)}"
     if stop:
-        reach += f" {'below' if wanted.highest else 'above'} {_shown(search, wanted.inside.value)}"
+        reach += f" {'below' if wanted.highest else 'above'} {search.shown(wanted.inside.value)}"
         reach += ", where the model stops having an answer"
     raise NoAnswerError(
         f"The requirements hold at {reach}, so none is the "
@@ -187,6 +202,8 @@ def _is_at_its_limit(search: BracketingSearch, index: int, probe: Probe, side: i
 
 def _fails_by_rounding(search: BracketingSearch, index: int, inside: Probe, highest: bool) -> bool:
     """Whether an edge is only where a measure rounds to its limit, as a utilization to 100%."""
+    if inside.is_estimate and not _is_at_its_limit(search, index, inside, -1):
+        return False
     if not search.kind.whole:
         inside = search.probe(inside.value * (1 - _CLEAR if highest else 1 + _CLEAR))
     return inside.meets([index]) and _is_at_its_limit(search, index, inside, -1)
@@ -257,7 +274,7 @@ def _out_of_reach(search: BracketingSearch) -> NoAnswerError:
     )
     if stop and best is answered[-1] and search.change(answered[-2:][0], best, 0):
         return NoAnswerError(
-            f"{start} only reaches {figure}, at {_shown(search, best.value)}. {stop}"
+            f"{start} only reaches {figure}, at {search.shown(best.value)}. {stop}"
         )
     return NoAnswerError(
         f"{start} can never be {side} {figure}. Relax the requirement, or change another input."
@@ -270,7 +287,7 @@ def _span(search: BracketingSearch) -> str:
     for highest, words in ((False, "at least"), (True, "at most")):
         inside, outside = search.edge([0], highest, to_limit=False)
         if outside is not None and outside.error is None:
-            needs.append(f"{words} {_shown(search, inside.value)}")
+            needs.append(f"{words} {search.shown(inside.value)}")
     return f"{search.requirements[0].text} needs {listing(needs)}" if needs else ""
 
 
@@ -279,10 +296,6 @@ def _label(search: BracketingSearch) -> str:
     if search.variable.path:
         return f"value of {name}"
     return f"number of {name}" if search.kind.whole and name.endswith("s") else name
-
-
-def _shown(search: BracketingSearch, value: float) -> str:
-    return Style(search.problem.given.units).show(value, search.kind.dimension)
 
 
 def _figure(search: BracketingSearch, verdict: Verdict, value: float | None) -> str:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Generic, TypeVar
 
 from qcalc.core.errors import QcalcError
+from qcalc.core.figures import Style
 from qcalc.core.paths import MissingPathError
 from qcalc.core.result import Result
 from qcalc.questions.problem import Problem
@@ -33,6 +34,7 @@ class Trials(Generic[Trial]):
 
     def at(self, point: Point) -> Trial:
         if point not in self.tried:
+            self.announce(point, "trying")
             try:
                 problem = self.problem_at(point)
                 result = problem.answer(self.searching).stop_if_interrupted()
@@ -43,6 +45,20 @@ class Trials(Generic[Trial]):
             else:
                 self.tried[point] = self._answered(point, problem, result)
         return self.tried[point]
+
+    def shown(self, value: float, axis: int = 0) -> str:
+        return Style(self.problem.given.units).show(value, self.ranges[axis].kind.dimension)
+
+    def announce(self, point: Point, doing: str) -> None:
+        """Say what is being run, if anyone is watching."""
+        if self.problem.aim.announce:
+            names = ", ".join(each.variable.name for each in self.ranges)
+            values = ", ".join(self.shown(value, axis) for axis, value in enumerate(point))
+            self.problem.aim.announce(f"Solving for {names}: {doing} {values}{self._left(point)}")
+
+    def _left(self, point: Point) -> str:
+        """The range that is left to search, in words."""
+        return ""
 
     def _failed(self, point: Point, error: QcalcError) -> Trial:
         raise NotImplementedError

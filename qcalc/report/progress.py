@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
+from qcalc.report.safety import printable
+
 T = TypeVar("T")
 
 _DELAY = 0.5  # Seconds before a bar appears, so quick work neither flickers nor imports Rich.
@@ -47,6 +49,44 @@ def _start(label: str, stack: ExitStack) -> Callable[[float], None]:
     )
     task = bar.add_task(label, total=1)
     return lambda share: bar.update(task, completed=share, refresh=True)
+
+
+@contextmanager
+def status() -> Iterator[Callable[[str], None] | None]:
+    """Yields a function to set one line of text, or None off a terminal. It hides nested bars.
+
+    A timer shows the line, since the work may not report for seconds.
+    """
+    global _busy
+    if _busy or sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    from threading import Timer
+
+    latest = [""]
+    with ExitStack() as stack:
+        timer = Timer(_DELAY, _start_line, (lambda: latest[0], stack))
+        timer.start()
+        _busy = True
+        try:
+            yield lambda text: latest.__setitem__(0, text)
+        finally:
+            _busy = False
+            timer.cancel()
+            timer.join()
+
+
+def _start_line(text: Callable[[], str], stack: ExitStack) -> None:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    start = time.monotonic() - _DELAY
+
+    def line() -> Text:
+        return Text(f"{printable(text())} ({time.monotonic() - start:.0f} s)", no_wrap=True)
+
+    stack.enter_context(Live(console=Console(stderr=True), transient=True, get_renderable=line))
 
 
 def track(items: Iterable[T], total: int) -> Iterator[T]:

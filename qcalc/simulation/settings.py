@@ -23,6 +23,8 @@ class Settings(NamedTuple):
     confidence_level: Fraction = Fraction(95, 100)
     antithetic: bool = False
     control_variates: bool = False
+    is_trial: bool = False
+    """Whether it is one of the many runs of a search, which cannot each afford a long warm-up."""
 
 
 class Watcher(NamedTuple):

@@ -35,7 +35,8 @@ def simulate(
     beside = known if known and forced else beside
     settings, explicit = request.settings, request.settings.precision is not None
     if headline is not None and not (explicit or settings.customers or settings.replications):
-        settings = settings._replace(precision=USUAL_PRECISION)
+        is_trial = request.aim.searching and request.aim.solving
+        settings = settings._replace(precision=USUAL_PRECISION, is_trial=is_trial)
     result = None
     try:
         with announcing(request.watcher.compiling):

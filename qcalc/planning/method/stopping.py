@@ -16,6 +16,7 @@ from qcalc.core.errors import InputError, QcalcError, quote
 from qcalc.core.figures import percentage
 from qcalc.core.measures import Dimension
 from qcalc.core.options import Aim
+from qcalc.core.requirements import INDIFFERENCE, SAFE_LEAD, lead
 from qcalc.core.result import Result
 from qcalc.core.units import Units
 from qcalc.core.verdicts import Verdict
@@ -163,6 +164,23 @@ class StoppingRule:
                 return math.inf
             size = min(2 * size, experiment.most)
 
+    def _has_told_enough(
+        self, result: Result, verdicts: Sequence[Verdict], too_short: bool
+    ) -> bool:
+        """Whether a run that is part of a search can stop early."""
+        aim, experiment = self.aim, self.experiment
+        leads = [lead(result, each) for each in verdicts if not each.holds]
+        if not aim.searching:
+            is_past_a_trial = experiment.design.size >= self._quick_size() / _TRIALS_A_RUN
+            return aim.solving and is_past_a_trial and min(leads, default=1) <= INDIFFERENCE
+        if aim.rough and leads and experiment.warmup.settled and min(leads) > SAFE_LEAD:
+            return True
+        if aim.solving and not experiment.warmup.settled and min(leads, default=0) < 0:
+            return True  # It fails while its queues are still growing.
+        clear = [verdict.holds for verdict in verdicts if _is_clear(verdict)]
+        is_enough = aim.solving or not too_short  # A solve confirms its answer with a full run.
+        return not all(clear) or (len(clear) == len(aim.requirements) and is_enough)
+
     def next_size(self, result: Result, too_short: bool) -> float:
         """The size to extend the run to. A size that is already reached means stop."""
         size, most, aim = self.experiment.design.size, self.experiment.most, self.aim
@@ -173,10 +191,8 @@ class StoppingRule:
         verdicts = _verdicts(result, aim)
         named, shown = self._targets(result)
         quick = most if self.explicit else self._quick_size()
-        if aim.searching and not self.explicit:
-            clear = [verdict.holds for verdict in verdicts if _is_clear(verdict)]
-            if not all(clear) or (len(clear) == len(aim.requirements) and not too_short):
-                return 0
+        if not self.explicit and self._has_told_enough(result, verdicts, too_short):
+            return 0
         # What the question names may take longer than usual, if that will pin it down.
         needed = self._size_for(named)
         reachable = needed <= most and not aim.searching

@@ -38,6 +38,7 @@ TALLIES = Limit("periods, times the stations and classes, in a simulation", 20_0
 _CUSTOMERS, _FIRST_TRY, _USUAL_VISITS = 1_000_000, 200_000, 10**7
 _FEWEST_REPLICATIONS, _MOST_USUAL_REPLICATIONS = 10, 320
 _PILOT_VISITS = 2**22  # However short the run, its pilot may take this many.
+_TRIAL_PILOT_VISITS = 2**20
 _FINEST_BITS, _FINEST_EXACT_BITS = 8, 14
 _MANY_PERIODS, _FINEST_BITS_OF_MANY = 100, 6  # Every period of every batch keeps its histogram.
 _FILLINGS = 10  # A warm-up brings in at least this many times the customers who are in service.
@@ -227,10 +228,14 @@ class Experiment:
     def _detect(self, least: int, longest: int, customers: int, by_clock: float) -> warmup.Warmup:
         """The warm-up that a pilot run asks for, if every run can afford it."""
         events, runs = self.sizing.events, self.settings.replications or 1
-        extended = int(min(max(customers * runs, _PILOT_VISITS / events), by_clock))
+        is_brief = self.settings.is_trial and not self.arrays.is_plain_fifo
+        visits = _TRIAL_PILOT_VISITS if is_brief else _PILOT_VISITS
+        extended = int(min(max(customers * runs, visits / events), by_clock))
         seed, tick = self.settings.seed, self.threads.show_progress
         found = warmup.detect(self.arrays, seed, least, longest, extended, tick)
         affordable = int(max(least, customers, UNASKED_VISITS.most / events / runs))
+        if is_brief and not found.settled:  # Its intervals will be open, however long it warms up.
+            affordable = min(affordable, max(least, found.customers // 4))
         return found if found.customers <= affordable else warmup.Warmup(affordable, False)
 
     def extend_to(self, size: float) -> None:
