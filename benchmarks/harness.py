@@ -17,9 +17,10 @@ from typing import NamedTuple
 QCALC = [str(Path(sys.executable).with_name("qcalc"))]
 PYTHON = [sys.executable]
 
-# An installed program runs from compiled bytecode, so both sides of a race are allowed to keep it.
+# An installed program runs from compiled bytecode and buffers its output. Both sides of a race do.
+_SLOWING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
 ENVIRONMENT = {
-    **{name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"},
+    **{name: value for name, value in os.environ.items() if name not in _SLOWING},
     "PYTHONPYCACHEPREFIX": str(Path(tempfile.gettempdir(), "qcalc-benchmark-bytecode")),
 }
 

@@ -1,9 +1,10 @@
-"""Start-up and sweeps
+"""Start-up and long tables
 
-Whole processes, best of several runs taken in turns. Start-up is that of
-`qcalc size-trunks --load 12 --get trunks` against a Typer program with two empty commands. The
-sweep is of Erlang B over the load, on 100 trunks, written as CSV. The batch has the same loads in a
-CSV file.
+Each time is that of a whole process, and the best of several runs taken in turns. Start-up is that
+of `qcalc size-trunks --load 12 --get trunks`, against a Typer program with two empty commands.
+
+Each table is a CSV of 50,000 loads from 50 to 100 erlangs. Its peer is a plain Python loop that
+runs the Erlang B recursion to 100 trunks for each load, and prints four numbers.
 """
 
 import tempfile
@@ -12,41 +13,42 @@ from pathlib import Path
 
 from benchmarks.harness import PYTHON, QCALC, Figure, race
 
+_PEERS = Path(__file__).parent / "peers"
+_ROWS, _RANGE = 50_000, "50..99.999:0.001"
 
-def measure() -> Iterator[Figure]:
-    bare = [
-        *PYTHON,
-        str(Path(__file__).parent / "peers" / "bare_typer.py"),
-        "double",
-        "--load",
-        "12",
-    ]
-    ours, peer = race([*QCALC, "size-trunks", "--load", "12", "--get", "trunks"], bare, rounds=40)
+
+def _start_up() -> Figure:
+    bare = [*PYTHON, str(_PEERS / "bare_typer.py"), "double", "--load", "12"]
+    ours, peer = race([*QCALC, "size-trunks", "--load", "12", "--get", "trunks"], bare, rounds=100)
     ratio = ours.seconds / peer.seconds
     times = f"{ours.seconds * 1000:.0f} ms against {peer.seconds * 1000:.0f} ms"
-    yield Figure("Start-up", f"{ratio:.2f} times ({times})", "at most 1.35", ratio <= 1.35)
+    return Figure("Start-up", f"{ratio:.2f} times ({times})", "at most 1.1", ratio <= 1.1)
 
-    line = [*QCALC, "erlang-b", "--trunks", "100", "--format", "csv"]
+
+def measure() -> Iterator[Figure]:
+    yield _start_up()
     with tempfile.TemporaryDirectory() as folder:
         loads = Path(folder, "loads.csv")
-        loads.write_text("load\n" + "".join(f"{step / 1000}\n" for step in range(1, 100_001)))
-        one, usual, tenfold, batch = race(
-            [*line, "--load", "80"],
-            [*line, "--sweep", "load=0.01..100:0.01"],
-            [*line, "--sweep", "load=0.001..100:0.001"],
-            [*line, "--batch", str(loads)],
-            rounds=5,
+        loads.write_text("load\n" + "".join(f"{n / 1000}\n" for n in range(_ROWS, 2 * _ROWS)))
+        tables = [
+            (["size-trunks", "--sweep", f"load={_RANGE}"], 4),
+            (["erlang-b", "--batch", str(loads), "--trunks", "100"], 2),
+            (["erlang-b", "--sweep", f"load={_RANGE}", "--trunks", "100"], 2),
+            (["erlang-c", "--sweep", f"load={_RANGE}", "--servers", "100"], None),
+            (["mm1", "--sweep", f"lambda={_RANGE}", "--mu", "100"], None),
+        ]
+        loop, *runs = race(
+            [*PYTHON, str(_PEERS / "erlang_loop.py")],
+            *([*QCALC, *line, "--format", "csv"] for line, _ in tables),
+            rounds=6,
         )
-    if batch.output != tenfold.output:
-        raise RuntimeError("the batch and the sweep disagree")
-    if [run.output.count("\n") - 1 for run in (usual, tenfold)] != [10_000, 100_000]:
-        raise RuntimeError("a sweep lost rows")
-    ratio = usual.seconds / one.seconds
-    what = "10,000 points, against one answer"
-    yield Figure(what, f"{ratio:.1f} times ({usual.seconds:.2f} s)", "at most 10", ratio <= 10)
-    ratio = (tenfold.seconds - one.seconds) / (usual.seconds - one.seconds)
-    what = "100,000 points against 10,000, start-up apart"
-    yield Figure(what, f"{ratio:.1f} times", "about 10", ratio <= 12)
-    ratio = batch.seconds / tenfold.seconds
-    what = "A batch of 100,000 rows, against a sweep of the same points"
-    yield Figure(what, f"{ratio:.2f} times ({batch.seconds:.1f} s)", "at most 1.3", ratio <= 1.3)
+    for (line, most), run in zip(tables, runs, strict=True):
+        if run.output.count("\n") != _ROWS + 1:
+            raise RuntimeError(f"{line[0]} lost rows")
+        ratio, columns = run.seconds / loop.seconds, run.output.partition("\n")[0].count(",") + 1
+        yield Figure(
+            f"`{line[0]} {line[1]}`, {columns} columns",
+            f"{ratio:.1f} times ({run.seconds:.1f} s)",
+            f"at most {most}" if most else "",
+            not most or ratio <= most,
+        )

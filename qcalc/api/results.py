@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -53,6 +54,8 @@ def _builtin(tree: Any) -> Any:
         return {str.__str__(key): _builtin(item) for key, item in tree.items()}
     if isinstance(tree, list | tuple):
         return [*map(_builtin, tree)]
+    if isinstance(tree, float):
+        return float(tree) if math.isfinite(tree) else None
     return str.__str__(tree) if isinstance(tree, str) else tree
 
 

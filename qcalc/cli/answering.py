@@ -21,7 +21,8 @@ def respond(command: Command, written: Mapping[Option[Any], object], spelling: S
     problem, question, asked = read_request(command, written, spelling=spelling)
     printer = Printer(asked)
     problem = problem.naming(printer.paths)
-    if printer.names and not asked.among(questions.PLOT, questions.PLOT_FILE, questions.WORKBOOK):
+    drawn = asked.among(questions.PLOT, questions.PLOT_FILE, questions.WORKBOOK)
+    if (printer.names or printer.format == "csv") and not drawn:
         problem = problem.wanting_only(printer.names)
     if not asked.among(questions.SWEEP, questions.BATCH):
         result = _solved(problem, question) if question.solve else question.answer(problem)

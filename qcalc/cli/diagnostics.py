@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from qcalc.cli.streams import tell
 from qcalc.core import exact, paths
@@ -10,7 +11,9 @@ from qcalc.core.errors import listing
 from qcalc.core.figures import Style
 from qcalc.core.result import Result
 from qcalc.core.series import Series
-from qcalc.core.verdicts import Verdict
+
+if TYPE_CHECKING:
+    from qcalc.core.verdicts import Verdict
 
 _MOST_LINES = 20
 
@@ -83,7 +86,7 @@ def streams_differ() -> bool:
     return not os.path.samestat(report, log)
 
 
-def _why(verdict: Verdict) -> str:
+def _why(verdict: "Verdict") -> str:
     """Why a requirement fails, where its figure does not show it."""
     if verdict.undecided:
         return ", too close to call" if verdict.is_bounded else ", not known from this run"

@@ -119,11 +119,7 @@ class Printer:
         if self.format == "csv":
             text = export.as_csv(exporter.series_records(series, self.names))
         elif self.names:
-            empty = dict.fromkeys(self.names)
-            picks = [
-                exporter.picked(row.result, self.names) if row.result else empty
-                for row in series.rows
-            ]
+            picks = [exporter.picked_in(row, self.names) for row in series.rows]
             text = self._picked(picks, single=False)
         elif self.format == "json":
             text = export.as_json(

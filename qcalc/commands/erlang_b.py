@@ -1,15 +1,15 @@
 """`qcalc erlang-b`."""
 
 from qcalc.core import measures
-from qcalc.core.command import Command, Purpose
+from qcalc.core.command import Command, Purpose, Shortcut
 from qcalc.core.errors import InputError
 from qcalc.core.measures import Values
 from qcalc.core.options import Given
 from qcalc.core.result import Result
-from qcalc.models.loss.erlang_b import NO_RETRY, fewest_trunks, most_load
+from qcalc.models.loss.erlang_b import NO_RETRY, fewest_trunks, mgcc, most_load
 from qcalc.models.loss.erlang_b_words import erlang_b
 from qcalc.options import loss, station, workload
-from qcalc.planning.workload import implied_headline
+from qcalc.planning.workload import ONE, implied_headline, without_times
 
 _HEADLINES = {
     measures.TRUNKS: "{load:erlang} of traffic needs {trunks:trunk}, at {blocking} blocking.",
@@ -61,6 +61,10 @@ def _run(given: Given) -> Result:
     return loss.with_carried_note(given, given.get(station.TRUNKS), work.annotate(result))
 
 
+def _values(given: Given) -> Values:
+    return without_times(mgcc(given[workload.LOAD], ONE, given[station.TRUNKS])[0])
+
+
 COMMAND = Command(
     name="erlang-b",
     purpose=Purpose.TRUNKS_AND_AGENTS,
@@ -86,4 +90,5 @@ COMMAND = Command(
         *station.STATE_OPTIONS,
     ),
     run=_run,
+    shortcut=Shortcut(_values, {workload.LOAD, station.TRUNKS}, set()),
 )

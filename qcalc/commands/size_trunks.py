@@ -3,18 +3,19 @@
 from fractions import Fraction
 
 from qcalc.core import kinds, limits, measures
-from qcalc.core.command import Command, Purpose
+from qcalc.core.command import Command, Purpose, Shortcut
 from qcalc.core.errors import InputError, quote
 from qcalc.core.extras import Extras
-from qcalc.core.measures import Dimension, Measure
+from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result, scope_of
 from qcalc.core.units import Units
 from qcalc.core.working import Working, steps
+from qcalc.models.loss.erlang_b import NO_RETRY, mgcc
 from qcalc.options import call_log, callers, loss, station, tables, trunk_routes, workload
 from qcalc.options.growth import GROWTH, growth_factor
-from qcalc.planning.trunks.sizing import MODULE, Grade, LossSystem, size_trunks
-from qcalc.planning.workload import Workload
+from qcalc.planning.trunks.sizing import MODULE, Grade, LossSystem, size_trunks, sized_values
+from qcalc.planning.workload import ONE, Workload, without_times
 from qcalc.planning.workload_working import PRESENT_LOAD
 
 _DEFAULT_BLOCKING = Fraction(1, 100)
@@ -83,9 +84,7 @@ def _grade(given: Given) -> Grade:
 
         given.refuse(loss.RETRY, because="with `sources` a blocked caller is simply idle again")
         return EngsetSystem(target, given[callers.SOURCES])
-    return LossSystem(
-        target, given.get(loss.RETRY) or Fraction(0), Extras(exact=given.aim.fractions)
-    )
+    return LossSystem(target, given.get(loss.RETRY) or NO_RETRY, Extras(exact=given.aim.fractions))
 
 
 def _run(given: Given) -> Result:
@@ -152,6 +151,13 @@ def _first_route(given: Given) -> Result:
     )
 
 
+def _values(given: Given) -> Values:
+    load, grade = given[workload.LOAD], LossSystem(given.get(loss.BLOCKING) or _DEFAULT_BLOCKING)
+    trunks = grade.fewest(load)
+    model = without_times(mgcc(load, ONE, trunks)[0])
+    return sized_values(load, trunks, grade, model, given.get(_MODULE))
+
+
 def _working(result: Result, sized: Result, present: Fraction) -> Working:
     inner = sized.words.working(result)
     grown = GROWTH.measure in result.inputs
@@ -213,4 +219,5 @@ COMMAND = Command(
         *tables.OPTIONS,
     ),
     run=_run,
+    shortcut=Shortcut(_values, {workload.LOAD}, {loss.BLOCKING, _MODULE}),
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any, NamedTuple
 
+from qcalc.core.measures import Values
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 
@@ -19,6 +20,17 @@ class Purpose(Enum):
     NETWORKS = "Networks and channels"
     FOUNDATIONS = "Foundations"
     EVIDENCE = "Evidence"
+
+
+class Shortcut(NamedTuple):
+    """A quick way to the `values` of a command's result, for long tables.
+
+    It is used if the options given are all that it `needs`, and at most those that it `allows`.
+    """
+
+    values: Callable[[Given], Values]
+    needs: set[Option[Any]]
+    allows: set[Option[Any]]
 
 
 class Command(NamedTuple):
@@ -41,3 +53,4 @@ class Command(NamedTuple):
     precision: float = 1e-15
     is_multimodal: bool = False
     is_model: bool = True
+    shortcut: Shortcut | None = None

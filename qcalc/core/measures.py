@@ -129,6 +129,7 @@ SECOND_MOMENT = Measure("second_moment", "Second moment", "E[S²]", Dimension.TI
 FAMILY = text("family", "Family")
 
 LOAD = Measure("load", "Offered load", "A", Dimension.LOAD)
+MAX_LOAD = Measure("max_load", "Most load", "Amax", Dimension.LOAD)
 CARRIED_LOAD = Measure("carried_load", "Carried load", "Ac", Dimension.LOAD)
 UTILIZATION = Measure("utilization", "Utilization", "ρ", Dimension.FRACTION)
 THROUGHPUT = Measure("throughput", "Throughput", "X", Dimension.RATE)

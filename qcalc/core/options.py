@@ -153,7 +153,8 @@ class Aim(NamedTuple):
     `percentiles` are those that the paths name. A requirement may be on one of the `inputs`, or on
     the cost at the `prices`. With `strict`, a requirement that has a caveat fails.
     `solving` is true for every run of a solve, and `announce` is told what each one tries.
-    The trials of a `rough` one may be judged by their estimates.
+    The trials of a `rough` one may be judged by their estimates. With `values_only`, the output
+    shows no words and no inputs.
     """
 
     paths: tuple[str, ...] = ()
@@ -167,6 +168,7 @@ class Aim(NamedTuple):
     solving: bool = False
     rough: bool = False
     announce: Callable[[str], None] | None = None
+    values_only: bool = False
 
 
 NO_AIM = Aim()

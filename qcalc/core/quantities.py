@@ -16,7 +16,7 @@ EXPONENT = Limit("as the exponent of a number, up or down", 300)
 
 _DECIMAL = r"(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = rf"([+-]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?"
-_WITH_UNIT = re.compile(rf"{_NUMBER}\s*(\D*)")
+_WITH_UNIT = rf"{_NUMBER}\s*(\D*)"
 _TIME_PART = r"[\d.]++\s*[^\W\d]++"
 _DAYS_AND_CLOCK = r"(-?\d+) ?(?:days?|d),? ([-+]?)(\d+:.*)"
 # ISO 8601. Its years and months are left out: their length depends on the date.
@@ -96,7 +96,9 @@ def _unreadable(text: str, what: str) -> InputError:
 
 def _split(text: str, what: str) -> tuple[Fraction, str]:
     LENGTH.check(len(text))
-    match = _WITH_UNIT.fullmatch(text.strip())
+    if text.replace(".", "", 1).isdecimal():  # The usual case, without the cost of the pattern.
+        return _decimal(text), ""
+    match = re.fullmatch(_WITH_UNIT, text.strip())
     if match is None:
         raise _unreadable(text, what)
     value = _decimal(match[1])
@@ -161,7 +163,7 @@ def read_time(text: str, unit: str | None = None) -> Quantity:
     """
     text = text.strip()
     LENGTH.check(len(text))
-    if _WITH_UNIT.fullmatch(text) and ":" not in text:
+    if re.fullmatch(_WITH_UNIT, text) and ":" not in text:
         return _read_amount_of_time(text)
     if days := re.fullmatch(_DAYS_AND_CLOCK, text):
         # Python and pandas write a minute less than nothing as "-1 day, 23:59:00".

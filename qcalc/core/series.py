@@ -10,12 +10,16 @@ from qcalc.core.units import Units
 
 
 class Row(NamedTuple):
-    """One point of a sweep or one line of a batch. `labels` are its varied inputs and columns."""
+    """One point of a sweep or one line of a batch. `labels` are its varied inputs and columns.
+
+    One that a command's shortcut answered has `values` in place of a result.
+    """
 
     labels: Mapping[str, Value]
     result: Result | None
     error: QcalcError | None = None
     line: int | None = None
+    values: Mapping[str, Value] = {}
 
 
 class Series(NamedTuple):

@@ -13,7 +13,7 @@ from qcalc.core.caveats import rewritten
 from qcalc.core.errors import QcalcError
 
 # Quoted text is the user's own. It is matched first so that it is left as it is.
-_MENTION = re.compile(
+_MENTION = (
     r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
     r"""|`([a-z](?:[a-z\d_]*[a-z\d])?)(?:=([^`"][^`]*))?`"""
 )
@@ -59,7 +59,7 @@ class Spelling(NamedTuple):
         """The message with each input written this way."""
         if "`" not in message:
             return message
-        return rewritten(message, _MENTION.sub(self._written, message))
+        return rewritten(message, re.sub(_MENTION, self._written, message))
 
     def _written(self, mention: re.Match[str]) -> str:
         name, example = mention.groups()
@@ -67,7 +67,7 @@ class Spelling(NamedTuple):
 
     def applied_to(self, error: QcalcError) -> QcalcError:
         """The error with its message spelled, and the inputs that it names recorded."""
-        error.inputs |= {name for name, _ in _MENTION.findall(error.message) if name}
+        error.inputs |= {name for name, _ in re.findall(_MENTION, error.message) if name}
         error.message = self.of(error.message)
         return error
 

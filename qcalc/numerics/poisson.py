@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
-_NEGLIGIBLE = 1e-18
+_NEGLIGIBLE = 5e-17  # A term this much of a sum no longer changes it.
 # Quadrature on a fixed grid costs as much as a series of about a thousand terms, and a series
 # is longer than that only for a large count that is close to the mean.
 _QUADRATURE_FROM, _QUADRATURE_WITHIN = 12_000, 0.04
@@ -25,6 +25,7 @@ def _log_shortfall(u: float) -> float:
             return total
 
 
+@lru_cache(maxsize=64)
 def _stirling_error(n: float) -> float:
     """ln n! less Stirling's approximation to it."""
     if n < 16:
@@ -89,12 +90,11 @@ def odds_below(count: int, mean: float | Fraction) -> float:
     size = float(mean)
     if count >= _QUADRATURE_FROM and size - count < _QUADRATURE_WITHIN * count:
         return count * _integral(count - 1, _excess(mean, count - 1), 1)
-    total, term = 0.0, 1.0
-    for k in range(count, 0, -1):
+    total, term, k = 0.0, 1.0, float(count)
+    while k > 0.0 and term >= _NEGLIGIBLE * total:
         term *= k / size
         total += term
-        if term < _NEGLIGIBLE * total:
-            break
+        k -= 1.0
     return total
 
 
@@ -103,11 +103,13 @@ def odds_above(count: int, mean: float | Fraction) -> float:
     size = float(mean)
     if count >= _QUADRATURE_FROM and count - size < _QUADRATURE_WITHIN * count:
         return size * _integral(count, -_excess(mean, count), -1)
-    total, term = 0.0, 1.0
+    # Most of a long table's time is spent here, so each turn takes four terms, in floats alone.
+    total, term, k = 0.0, 1.0, float(count)
     while term > _NEGLIGIBLE * total:
-        count += 1
-        term *= size / count
-        total += term
+        total += (term := term * (size / (k + 1.0)))
+        total += (term := term * (size / (k + 2.0)))
+        total += (term := term * (size / (k + 3.0)))
+        total += (term := term * (size / (k := k + 4.0)))
     return total
 
 

@@ -7,10 +7,8 @@ from qcalc.core.command import Command
 from qcalc.core.errors import InputError
 from qcalc.core.kinds import Custom, Kind, Repeated, verbatim
 from qcalc.core.limits import Limit
-from qcalc.core.optimum import Objective
 from qcalc.core.options import Given, Option, T
 from qcalc.core.quantities import time_unit
-from qcalc.core.requirements import Requirement
 from qcalc.core.units import Units
 from qcalc.options import tables
 from qcalc.questions.asking import Question
@@ -137,9 +135,16 @@ def question_of(asked: Given) -> Question:
     for option in asked.among(MINIMIZE, MAXIMIZE):
         if objective:
             raise InputError("`minimize` and `maximize` are both given. Make one a requirement.")
+        from qcalc.core.optimum import Objective
+
         objective = Objective(asked[option], highest=option is MAXIMIZE)
+    requirements = []
+    if REQUIRE in asked:
+        from qcalc.core.requirements import Requirement
+
+        requirements = [Requirement(text) for text in asked[REQUIRE]]
     return Question(
-        [Requirement(text) for text in asked.get(REQUIRE) or ()],
+        requirements,
         asked.get(SOLVE),
         objective,
         asked.get(COST) or (),

@@ -1,13 +1,13 @@
 """The arrivals and the service at one station, known in full or in part."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from qcalc.core import measures
 from qcalc.core.errors import InputError
 from qcalc.core.exact import Exact
-from qcalc.core.measures import TIME_POWERS, Measure, Values
+from qcalc.core.measures import TIME_POWERS, Measure, Value, Values
 from qcalc.core.options import Option
 from qcalc.core.result import Result
 from qcalc.planning.workload_working import as_given
@@ -65,12 +65,15 @@ class Workload(NamedTuple):
         return result.replace(inputs={**inputs, **result.inputs})
 
 
-def _untimed(result: Result) -> dict[str, object]:
-    values = {
-        key: value
-        for key, value in result.values.items()
-        if getattr(key, "dimension", None) not in _TIMED
+def without_times(values: Mapping[str, Value]) -> Values:
+    """The measures that a load alone determines."""
+    return {
+        key: value for key, value in values.items() if getattr(key, "dimension", None) not in _TIMED
     }
+
+
+def _untimed(result: Result) -> dict[str, object]:
+    values = without_times(result.values)
     kept = [name for name in result.approximate if name in values or name not in result.values]
     return {"values": values, "approximate": kept}
 

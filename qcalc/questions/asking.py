@@ -1,25 +1,34 @@
 """One question of one problem: its requirements judged, after solving for inputs if asked."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qcalc.core.errors import InputError
-from qcalc.core.optimum import Objective
-from qcalc.core.requirements import Requirement
 from qcalc.core.result import Result
 from qcalc.questions.problem import Problem
+
+if TYPE_CHECKING:
+    from qcalc.core.optimum import Objective
+    from qcalc.core.requirements import Requirement
 
 
 class Question(NamedTuple):
     """Requirements, inputs to solve for and an objective. `costs` are per `time_unit`."""
 
-    requirements: Sequence[Requirement] = ()
+    requirements: "Sequence[Requirement]" = ()
     solve: str | None = None
-    objective: Objective | None = None
+    objective: "Objective | None" = None
     costs: Sequence[str] = ()
     time_unit: str | None = None
     fractions: bool = False
     strict: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for nothing but the model's values."""
+        return self.solve is None and not (
+            self.requirements or self.objective or self.costs or self.fractions
+        )
 
     def prepared(self, problem: Problem, settings: Iterable[str] = ()) -> Problem:
         """The problem with each --set applied, computing whatever the question names."""
@@ -64,7 +73,7 @@ class Question(NamedTuple):
             )
         return first.name
 
-    def _optimised(self, problem: Problem, objective: Objective) -> Result:
+    def _optimised(self, problem: Problem, objective: "Objective") -> Result:
         if self.solve is None:
             raise InputError(
                 f"{'`maximize`' if objective.highest else '`minimize`'} needs an input to vary. "

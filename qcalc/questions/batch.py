@@ -1,6 +1,6 @@
 """Asking one question of every row of a table whose columns are inputs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -21,8 +21,8 @@ from qcalc.questions.columns import (
     warning_for,
 )
 from qcalc.questions.problem import Problem, Variable, snake_case
-from qcalc.questions.rows import freeing_models, without_model
-from qcalc.questions.sweep import Tracker
+from qcalc.questions.rows import Tracker, freeing_models, without_model
+from qcalc.questions.shortcut import Point, by_shortcut
 
 _Line = tuple[int, Mapping[str, str], InputError | None]
 
@@ -74,7 +74,11 @@ def batch(
     refuse_repeats(problem, columns)
     layout = _layout(problem, lines, columns)
     used = {*layout.inputs, *layout.questions}
-    rows = [
+    rows = []
+    if not (layout.unsettled or layout.questions):
+        inputs = layout.inputs.values()
+        rows = by_shortcut(problem, question, inputs, _points(problem, lines, layout, track))
+    rows = rows or [
         _row(partial(_answered, problem, question, line, layout, used))
         for line in freeing_models(track(lines, len(lines)))
     ]
@@ -87,6 +91,23 @@ def batch(
     return Series(
         problem.command.name, problem.given.units, rows, warnings=[*filter(None, warnings)]
     )
+
+
+def _points(
+    problem: Problem, lines: Sequence[_Line], layout: _BatchColumns, track: Tracker
+) -> Iterator[Point]:
+    """Each line as a point. It raises an error at a line that is not plainly one."""
+    units, keys = problem.given.units.copy(), layout.keys
+    readers = [(column, variable.kind.read) for column, variable in layout.inputs.items()]
+    for _, cells, fault in track(lines, len(lines)):
+        if fault:
+            raise fault
+        labels: Values = {keys.get(name, name): text or None for name, text in cells.items()}
+        point = []
+        for column, read in readers:
+            point.append(value := read(cells[column], units, column))
+            labels[keys[column]] = echo(value)
+        yield labels, point
 
 
 def _filled(

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from qcalc.core.cost import Prices
 
 _LONGEST_PATH = 1000
+_PERCENTILE = r"(?:^|[._-])p(\d+(?:[._]\d+)?)(?:\.low|\.high)?$"
 
 
 class Variable(NamedTuple):
@@ -92,19 +93,25 @@ class Problem(NamedTuple):
         """A copy that also computes every percentile that these paths name."""
         named, paths = set(self.aim.percentiles), tuple(map(full_name, filter(None, paths)))
         for path in paths:
-            if match := re.search(r"(?:^|[._-])p(\d+(?:[._]\d+)?)(?:\.low|\.high)?$", path):
+            if any(map(str.isdigit, path)) and (match := re.search(_PERCENTILE, path)):
                 named.update(read_percentiles(match[1].replace("_", "."), self.given.units, path))
         paths = tuple(dict.fromkeys([*self.aim.paths, *paths]))
         return self._replace(aim=self.aim._replace(paths=paths, percentiles=tuple(sorted(named))))
 
-    def wanting_only(self, names: Iterable[str]) -> "Problem":
-        """A copy that skips the usual percentiles, if none of these names could hold any."""
+    def wanting_only(self, names: Sequence[str]) -> "Problem":
+        """A copy for output that shows only values: those with these names, or else all.
+
+        It skips the usual percentiles, if none of the names could hold any.
+        """
         single = r"(?:mean|p|wait|response)_[\w.]+|utilization|throughput|blocking|servers|cost"
-        if PERCENTILES in self.given and all(
-            re.fullmatch(single, full_name(name)) for name in names
+        given = self.given
+        if (
+            PERCENTILES in given
+            and names
+            and all(re.fullmatch(single, full_name(n)) for n in names)
         ):
-            return self._replace(given=self.given.changed({PERCENTILES: ()}))
-        return self
+            given = given.changed({PERCENTILES: ()})
+        return self._replace(given=given, aim=self.aim._replace(values_only=True))
 
     def find_variable(self, name: str) -> Variable | None:
         """The input that a name or path addresses, if any."""

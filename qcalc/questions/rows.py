@@ -8,13 +8,16 @@ import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from qcalc.core.chart import Chart
 from qcalc.core.result import Result, Words
 from qcalc.core.working import Working
 
 T = TypeVar("T")
+
+Tracker = Callable[[Iterable[Any], int], Iterable[Any]]
+"""Passes on so many items, showing progress through them."""
 
 _QUICK = 0.001  # Seconds. A row that is answered sooner leaves too little to be worth collecting.
 

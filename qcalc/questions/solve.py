@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from qcalc.core.comparison import ROUNDING
@@ -74,7 +75,7 @@ def _solution(search: BracketingSearch) -> Solution:
     result = None
     if inside.is_estimate:
         inside, outside = _confirmed(search, inside, outside, chosen.highest)
-        result = inside.result and _with_doubt(search, inside.result, outside)
+        result = inside.result and _with_doubt(search, inside.result, outside, chosen.highest)
     neighbour = None
     if outside:
         neighbour = Neighbour(outside.value, outside.verdicts, str(outside.error or ""))
@@ -131,15 +132,27 @@ def _confirmed(
     )
 
 
-def _with_doubt(search: BracketingSearch, result: Result, outside: Probe | None) -> Result:
+def _last_in_doubt(search: BracketingSearch, first: Probe, highest: bool) -> float:
+    """The end of the run of tried values, from the first outward, that are all undecided."""
+    outward = search.probes() if highest else search.probes()[::-1]
+    beyond = [each for each in outward if (each.value - first.value) * (1 if highest else -1) > 0]
+    return [first, *takewhile(lambda each: each.is_in_doubt, beyond)][-1].value
+
+
+def _with_doubt(
+    search: BracketingSearch, result: Result, outside: Probe | None, highest: bool
+) -> Result:
     """The result, with a warning if the next value failed only because its run was undecided."""
     if outside is None or not outside.is_in_doubt:
         return result
     doubts = [(each.interval or (0, math.inf), each) for each in outside.verdicts if each.undecided]
     if not search.kind.whole and all(b - a <= _WIDE * each.limit for (a, b), each in doubts):
         return result
+    values = search.shown(outside.value)
+    if search.kind.whole and (last := _last_in_doubt(search, outside, highest)) != outside.value:
+        values = " to ".join(map(search.shown, sorted([last, outside.value])))
     text = (
-        f"{search.shown(outside.value)} might also do, but the simulation could not tell. To "
+        f"{values} might also do, but the simulation could not tell. To "
         "search with longer runs, give `customers`."
     )
     return result.replace(warnings=[*result.warnings, search.problem.spelling.of(text)])

@@ -1,7 +1,7 @@
 """Asking one question at every point of a list, a range or a grid."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import product
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from qcalc.core.errors import InputError, QcalcError, quote
 from qcalc.core.kinds import Numeric, read_quantity
 from qcalc.core.limits import Limit
-from qcalc.core.measures import Dimension
+from qcalc.core.measures import Dimension, Values
 from qcalc.core.paths import MissingPathError
 from qcalc.core.quantities import SECONDS
 from qcalc.core.records import echo
@@ -19,13 +19,11 @@ from qcalc.core.series import Row, Series
 from qcalc.core.units import Units
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem, Variable
-from qcalc.questions.rows import freeing_models, without_model
+from qcalc.questions.rows import Tracker, freeing_models, without_model
+from qcalc.questions.shortcut import Point, by_shortcut
 
 POINTS = Limit("points in a sweep", 250_000)
 _FEWER = "Use a larger step, or several sweeps."
-
-Tracker = Callable[[Iterable[Any], int], Iterable[Any]]
-"""Passes on so many items, showing progress through them."""
 
 
 class SweptInput(NamedTuple):
@@ -134,15 +132,20 @@ def sweep(problem: Problem, question: Question, texts: Sequence[str], track: Tra
             there = there.with_value(axis.variable, value)
         return question.answer(there)
 
-    rows = []
-    for point in freeing_models(track(product(*(axis.values for axis in axes)), total)):
-        labels: dict[str, Any] = dict(zip(keys, map(echo, point), strict=True))
+    def row_at(labels: Values, point: Sequence[object]) -> Row:
         try:
-            rows.append(Row(labels, without_model(answer_at(point), partial(answer_at, point))))
+            return Row(labels, without_model(answer_at(point), partial(answer_at, point)))
         except MissingPathError:
             raise
         except QcalcError as error:
-            rows.append(Row(labels, None, problem.spelling.applied_to(error).with_traceback(None)))
+            return Row(labels, None, problem.spelling.applied_to(error).with_traceback(None))
+
+    def points() -> Iterator[Point]:
+        for point in track(product(*(axis.values for axis in axes)), total):
+            yield dict(zip(keys, map(echo, point), strict=True)), point
+
+    rows = by_shortcut(problem, question, varied, points())
+    rows = rows or [row_at(*point) for point in freeing_models(points())]
     if all(isinstance(row.error, InputError) for row in rows) and rows[0].error:
         raise rows[0].error
     return Series(problem.command.name, problem.given.units, rows, keys, shape)

@@ -112,6 +112,14 @@ def test_colour_only_on_a_terminal_that_wants_it():
     assert b"\x1b" not in process("size-trunks --load 12").stdout
 
 
+def test_a_solve_shows_the_value_that_it_is_trying():
+    line = "fleet --lambda 400 --mu 1 --balancer two-choices --solve replicas --customers 30000000"
+    status, seen = on_a_terminal(f"{line} --require mean_wait<1", interrupt_at=b"replicas: trying")
+    assert status == 130
+    assert b"Solving for replicas: trying" in seen
+    assert b"%" not in seen
+
+
 def test_a_long_sweep_shows_progress_and_ctrl_c_ends_it_quietly():
     status, seen = on_a_terminal("size-trunks --sweep load=1..200000", interrupt_at=b"Working")
     assert status == 130

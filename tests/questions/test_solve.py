@@ -199,3 +199,17 @@ def test_an_edge_beyond_a_plateau_is_found():
 def test_a_percentile_that_lies_level_for_a_while_still_binds():
     line = "mg1 --lambda 0.01 --service discrete:99.1%@0.01,0.9%@2 --require 'response_p99 < 5'"
     assert answer(f"{line} --solve arrival-rate")["response_p99"] == pytest.approx(5, rel=1e-4)
+
+
+def test_a_simulated_solve_skips_a_value_that_is_too_close_to_call_and_says_so():
+    queue = "queue M/M/c --lambda 3 --mu 1"
+    limit = answer(f"{queue} --servers 4")["response_p99"] * 1.001
+    found = answer(f"{queue} --method simulate --solve servers --require 'response_p99 < {limit}'")
+    assert found["solved"] == {"servers": 5}
+    assert found["warnings"][-1].startswith("4 might also do")
+
+
+def test_a_simulated_solve_for_a_rate_ends_just_on_the_safe_side():
+    line = "queue M/M/4 --mu 1 --solve arrival-rate --require 'response_p99 < 6'"
+    exact, found = (answer(line + more)["solved"] for more in ("", " --method simulate"))
+    assert 0.95 < found["arrival_rate"] / exact["arrival_rate"] < 1

@@ -161,3 +161,32 @@ def test_memory_does_not_grow_with_the_answers(folder, form, model):
 
     answer(line)
     assert peak(10) < 1.5 * peak(1)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "erlang-b --sweep load=0,0.001,3,12.5,1000 --sweep trunks=0,1,12,1000",
+        "size-trunks --sweep load=0,0.001,1,12.5,13000 --sweep blocking=0.1%,20%",
+        "size-trunks --sweep load=0,12,30 --module T1",
+        "size-trunks --sweep load=0,12 --get trunks,headroom",
+        "size-trunks --sweep load=12,13 --get neighbours.0.blocking,inputs.blocking",
+        "size-trunks --batch sites.csv",
+        "size-trunks --batch gaps.csv --blocking 2%",
+    ],
+)
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_a_shortcut_prints_what_the_full_command_does(line, form, folder, monkeypatch):
+    (folder / "sites.csv").write_text("site,Load,blocking\n=A1,12,1%\n,432ccs,0.02\n")
+    (folder / "gaps.csv").write_text("site,load,blocking\na,12,\nb,-1,1%\n")
+    quick = qcalc(f"{line} --format {form}")
+    for module in ("sweep", "batch"):
+        monkeypatch.setattr(f"qcalc.questions.{module}.by_shortcut", lambda *given: [])
+    full = qcalc(f"{line} --format {form}")
+    assert quick.out
+    assert (quick.status, quick.out, quick.err) == (full.status, full.out, full.err)
+
+
+def test_a_plain_table_of_trunks_never_builds_a_full_result(monkeypatch):
+    monkeypatch.delattr("qcalc.questions.problem.Problem.answer")
+    assert qcalc("size-trunks --sweep load=12,13 --get trunks").out == "20\n22\n"

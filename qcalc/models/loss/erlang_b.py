@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from qcalc.core import limits, measures
 from qcalc.core.comparison import at_most
@@ -19,16 +20,35 @@ LOAD_WITH_RETRIES = Measure("load_with_retries", "Load with retries", "A'", Dime
 NO_RETRY = Fraction(0)
 
 
+class _Load(float):
+    """A float that knows the fraction it was rounded from. A Fraction is much slower."""
+
+    __slots__ = ("ratio",)
+    ratio: tuple[int, int]
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        return self.ratio
+
+
 def lost_and_carried(load: float | Fraction, trunks: int) -> tuple[float, float]:
     """B and 1 − B, each to full precision, where B = (A^c / c!) / Σ A^k / k! for k from 0 to c."""
-    if not load:
-        return 0.0, 1.0
-    if trunks <= load:
+    return _shares(load.as_integer_ratio(), trunks)[:2]
+
+
+@lru_cache(maxsize=8)  # One answer asks for the same few several times.
+def _shares(ratio: tuple[int, int], trunks: int) -> tuple[float, float, float]:
+    """B, 1 − B and, with more trunks than erlangs, the Poisson probability of c."""
+    top, bottom = ratio
+    if not top:
+        return 0.0, 1.0, 0.0
+    load = _Load(top / bottom)
+    load.ratio = ratio
+    if trunks * bottom <= top:
         odds = poisson.odds_below(trunks, load)
-        return 1 / (1 + odds), odds / (1 + odds)
+        return 1 / (1 + odds), odds / (1 + odds), 0.0
     full = poisson.probability(trunks, load)
     lost = full / (1 - full * poisson.odds_above(trunks, load)) if full > 1e-25 else full
-    return lost, 1 - lost
+    return lost, 1 - lost, full
 
 
 def blocking(load: float | Fraction, trunks: int) -> float:
@@ -37,7 +57,7 @@ def blocking(load: float | Fraction, trunks: int) -> float:
     >>> round(blocking(12, 20), 12)
     0.00979563942
     """
-    return lost_and_carried(load, trunks)[0]
+    return _shares(load.as_integer_ratio(), trunks)[0]
 
 
 def load_with_retries(fresh: Fraction, trunks: int, retry: Fraction) -> Fraction:
@@ -85,11 +105,18 @@ def fewest_trunks(load: Fraction, target: Fraction, retry: Fraction = NO_RETRY) 
     2
     """
     # Exactly at the target the load with retries is known, so no fixed point is needed.
-    offered = load / (1 - retry * target)
+    offered, most = load / (1 - retry * target) if retry else load, float(target)
+    guess = _fewest_at_whole_load(round(float(offered)), most)
+    return first_integer(lambda trunks: at_most(blocking(offered, trunks), most), guess)
+
+
+@lru_cache(maxsize=1024)
+def _fewest_at_whole_load(load: int, target: float) -> int:
+    """A close guess, which the rows of a sweep share."""
     return first_integer(
-        lambda trunks: at_most(blocking(offered, trunks), float(target)),
-        guess=float(offered * (1 - target)) + math.sqrt(offered),
-        stride=math.sqrt(offered) / 2,
+        lambda trunks: at_most(blocking(load, trunks), target),
+        guess=load * (1 - target) + math.sqrt(load),
+        stride=math.sqrt(load) / 2,
     )
 
 
@@ -107,7 +134,7 @@ class BusyTrunks:
 
     def __init__(self, load: Fraction, trunks: int) -> None:
         self.load, self.trunks = load, trunks
-        self.lost, self.admitted = lost_and_carried(load, trunks)
+        self.lost, self.admitted, self._full = _shares(load.as_integer_ratio(), trunks)
 
     def probability(self, busy: int) -> float:
         load, trunks = self.load, self.trunks
@@ -115,7 +142,7 @@ class BusyTrunks:
             return float(busy == trunks and (not trunks or self.lost))
         if trunks * load.denominator > load.numerator:
             # B is the Poisson probability of c over the same total, which saves summing it again.
-            total = poisson.probability(trunks, load) / self.lost if self.lost > 1e-25 else 1
+            total = self._full / self.lost if self.lost > 1e-25 else 1
             return poisson.probability(busy, load) / total
         # Measured from the full state, since in overload every Poisson term underflows.
         shape = poisson.log_probability(busy, trunks) - poisson.log_probability(trunks, trunks)

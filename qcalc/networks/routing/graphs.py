@@ -2,6 +2,8 @@
 
 import heapq
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -26,6 +28,8 @@ def loop_numbers(links: Mapping[str, Sequence[str]]) -> dict[str, int]:
     >>> numbers["a"] != numbers["b"] == numbers["c"]
     True
     """
+    with suppress(CycleError):  # Most networks have no loop, and SciPy is slow to import.
+        return {name: place for place, name in enumerate(TopologicalSorter(links).static_order())}
     from scipy.sparse import dok_array
     from scipy.sparse.csgraph import connected_components
 

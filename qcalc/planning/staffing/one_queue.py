@@ -67,10 +67,10 @@ def answer(queue: QueueToStaff, performance: Performance, model: Model) -> Resul
         work = known.at(goals.most_load(measured, servers))._replace(exact=False)
         extras = extras._replace(exact=False)
         implied = known.implied(work._replace(service_time=work.service_time * factor))
-        values |= {targets.MAX_LOAD: float(work.load), **implied}
+        values |= {measures.MAX_LOAD: float(work.load), **implied}
         headline += ["The most load for {servers:server} is {max_load:erlang}."]
         headline += implied_headline(implied)
-        key.append(targets.MAX_LOAD)
+        key.append(measures.MAX_LOAD)
     else:
         work = known.complete()
     values[measures.SERVERS] = servers
@@ -141,7 +141,7 @@ def _working(
 ) -> Working:
     working = inner.words.working(final)
     scope = scope_of(final)
-    found = steps(scope, (targets.MAX_LOAD, "", "found by search: a target is met exactly there"))
+    found = steps(scope, (measures.MAX_LOAD, "", "found by search: a target is met exactly there"))
     if sized:
         found += steps(scope, (measures.SERVERS, "", "the fewest that meet every target"))
     found += working.steps

@@ -22,9 +22,8 @@ CONCURRENCY = Measure("concurrency", "Concurrency", "f", Dimension.NUMBER)
 HANDLE_TIME = Measure("handle_time", "Handle time", "AHT", Dimension.TIME)
 BACKLOG = Measure("backlog", "Waiting at the end", "Q", Dimension.NUMBER)
 SERVERS_FRACTIONAL = Measure("servers_fractional", "Servers, unrounded", "c*", Dimension.NUMBER)
-MAX_LOAD = Measure("max_load", "Most load", "Amax", Dimension.LOAD)
 
-_PAIR = re.compile(r"(\d\d?(?:\.\d{1,9})?) ?(%?) ?(?:/|in|within) ?(\d[\w.: ]{0,20})")
+_PAIR = r"(\d\d?(?:\.\d{1,9})?) ?(%?) ?(?:/|in|within) ?(\d[\w.: ]{0,20})"
 _LEAST_USUAL_PERCENT = 50
 
 Performance = Callable[[Fraction, int], Mapping[str, Any]]
@@ -99,7 +98,7 @@ def share_and_wait(text: str) -> tuple[Fraction, Fraction] | None:
     >>> share_and_wait("80/120"), share_and_wait("90% in 4h"), share_and_wait("5/6")
     ((Fraction(4, 5), Fraction(120, 1)), (Fraction(9, 10), Fraction(14400, 1)), None)
     """
-    if not (pair := _PAIR.fullmatch(text)):
+    if not (pair := re.fullmatch(_PAIR, text)):
         return None
     percent, wait = Fraction(pair[1]), read_time(pair[3], "s").value
     bare = not pair[2] and pair[3].replace(".", "").isdigit()

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qcalc.core import measures
-from qcalc.core.measures import Measure, Values
+from qcalc.core.measures import Measure, Value, Values
 from qcalc.core.result import Result
 from qcalc.models.queues import mmc, mmc_words
 from qcalc.planning.staffing.targets import Targets
@@ -25,6 +25,9 @@ class DelaySystem(NamedTuple):
 
     def most_load(self, trunks: int) -> Fraction:
         return Targets({self.measure: self.target}).most_load(_performance, trunks)
+
+    def achieved(self, load: Fraction, trunks: int) -> Value:
+        return self.result(load, Fraction(1), trunks).values[self.measure]
 
     def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
         return mmc_words.erlang_c(load, service_time, trunks)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qcalc.core import measures
-from qcalc.core.measures import Measure
+from qcalc.core.measures import Measure, Value
 from qcalc.core.result import Result
 from qcalc.models.loss import engset, engset_words
 
@@ -21,6 +21,9 @@ class EngsetSystem(NamedTuple):
 
     def most_load(self, trunks: int) -> Fraction:
         return engset.most_load(self.sources, trunks, self.target)
+
+    def achieved(self, load: Fraction, trunks: int) -> Value:
+        return self.result(load, Fraction(1), trunks).values[self.measure]
 
     def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
         idle_load = engset.idle_load_for(load, self.sources, trunks)

@@ -13,7 +13,6 @@ from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.result import Result
 from qcalc.core.working import Working
 from qcalc.distributions.atoms import Floats
-from qcalc.planning.staffing.targets import MAX_LOAD
 from qcalc.planning.trunks import sizing
 from qcalc.planning.trunks.busy_hour import DAY, BusyHour, Occupancy
 from qcalc.planning.trunks.codecs import BANDWIDTH
@@ -153,7 +152,11 @@ def gathered(groups: Mapping[str, Result]) -> Result:
         headline=[f"{counted(len(groups), 'trunk group')}: {{trunks:trunk}} in all."],
         key=list(totals),
         records=GROUPS,
-        hidden=[f"{GROUPS}.*.{key}" for key in rows[name] if key not in shown or key == MAX_LOAD],
+        hidden=[
+            f"{GROUPS}.*.{key}"
+            for key in rows[name]
+            if key not in shown or key == measures.MAX_LOAD
+        ],
         working=working,
         charts={},
     )

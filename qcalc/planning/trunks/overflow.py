@@ -8,12 +8,11 @@ from qcalc.core import measures
 from qcalc.core.comparison import at_most
 from qcalc.core.errors import NoAnswerError
 from qcalc.core.measured_errors import EQUIVALENT_RANDOM
-from qcalc.core.measures import Dimension, Measure, Values
+from qcalc.core.measures import Dimension, Measure, Value, Values
 from qcalc.core.result import Result, Words, scope_of
 from qcalc.core.working import Working, steps
 from qcalc.models.loss.overflow import LOAD, Overflow, Primary, overflow
 from qcalc.numerics.search import first_integer, last_at_most_zero, log_ratio
-from qcalc.planning.staffing.targets import MAX_LOAD
 from qcalc.planning.trunks import sizing
 
 PEAKEDNESS = Measure("peakedness", "Peakedness", "z", Dimension.NUMBER)
@@ -32,7 +31,7 @@ class _Route(NamedTuple):
     """A load here is all the traffic that is first offered. Each group keeps its share of it."""
 
     target: Fraction
-    groups: Sequence[Primary]
+    groups: tuple[Primary, ...]
     measure: Measure = measures.BLOCKING
 
     @property
@@ -57,6 +56,9 @@ class _Route(NamedTuple):
         if not (most := last_at_most_zero(excess, float(self.offered), 1e-12)):
             raise NoAnswerError("The route meets the target at no load.")
         return Fraction(most)
+
+    def achieved(self, load: Fraction, trunks: int) -> Value:
+        return self._traffic(load).blocking(trunks)
 
     def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
         traffic = self._traffic(load)
@@ -101,10 +103,10 @@ def size_route(groups: Sequence[Primary], target: Fraction, module: int | None) 
     """The fewest trunks for the calls that some groups block. Headroom is growth in them all."""
     if overflow(groups).load < _LEAST_LOAD:
         raise NoAnswerError("No call overflows from so many trunks. Check `overflow_from`.")
-    route = _Route(target, groups)
+    route = _Route(target, tuple(groups))
     sized = sizing.size_trunks(route.offered, Fraction(1), route, module)
     # The search's loads are of first attempts, which would mislead beside the route's own.
-    unlike = (MAX_LOAD, sizing.INSTALLED_MAX_LOAD)
+    unlike = (measures.MAX_LOAD, sizing.INSTALLED_MAX_LOAD)
     values = {name: value for name, value in sized.values.items() if name not in unlike}
     values[sizing.NEIGHBOURS] = [
         {name: value for name, value in row.items() if name not in unlike}

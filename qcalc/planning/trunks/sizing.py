@@ -1,7 +1,9 @@
 """Sizing a trunk group: the fewest trunks, the headroom they leave, and their neighbours."""
 
+from collections.abc import Hashable, Mapping
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from functools import lru_cache
+from typing import NamedTuple, Protocol, cast
 
 from qcalc.core import measures
 from qcalc.core.errors import NoAnswerError
@@ -10,7 +12,6 @@ from qcalc.core.measures import Dimension, Measure, Value, Values
 from qcalc.core.result import Result, scope_of
 from qcalc.core.working import Step, Working, steps
 from qcalc.models.loss import erlang_b, erlang_b_words
-from qcalc.planning.staffing.targets import MAX_LOAD
 
 HEADROOM = Measure("headroom", "Headroom", "h", Dimension.FRACTION)
 MODULE = Measure("module", "Trunks in a module", "m", Dimension.COUNT)
@@ -21,7 +22,7 @@ NEIGHBOURS = measures.group("neighbours", "One trunk either way")
 MEETS_TARGET = measures.text("meets_target", "Meets target")
 
 
-class Grade(Protocol):
+class Grade(Hashable, Protocol):
     """A grade of service: a model of the trunk group, and a target on one of its measures."""
 
     @property
@@ -34,6 +35,9 @@ class Grade(Protocol):
     def most_load(self, trunks: int) -> Fraction:
         """The most load at which the trunks meet the target; it may raise NoAnswerError."""
 
+    def achieved(self, load: Fraction, trunks: int) -> Value:
+        """The value of the measure; it may raise NoAnswerError."""
+
     def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
         """The model's own result; it may raise NoAnswerError."""
 
@@ -42,7 +46,7 @@ class LossSystem(NamedTuple):
     """Blocked calls are lost, or retry."""
 
     target: Fraction
-    retry: Fraction
+    retry: Fraction = erlang_b.NO_RETRY
     extras: Extras = NO_EXTRAS
     measure: Measure = measures.BLOCKING
 
@@ -51,6 +55,9 @@ class LossSystem(NamedTuple):
 
     def most_load(self, trunks: int) -> Fraction:
         return erlang_b.most_load(trunks, self.target, self.retry)
+
+    def achieved(self, load: Fraction, trunks: int) -> Value:
+        return erlang_b.blocking(erlang_b.load_with_retries(load, trunks, self.retry), trunks)
 
     def result(self, load: Fraction, service_time: Fraction, trunks: int) -> Result:
         return erlang_b_words.erlang_b(load, service_time, trunks, self.retry, self.extras)
@@ -63,17 +70,48 @@ def _most_load(grade: Grade, trunks: int) -> float | None:
         return None
 
 
-def _neighbour(grade: Grade, load: Fraction, trunks: int, fewest: int) -> Values:
+@lru_cache(maxsize=1024, typed=True)
+def _most_loads(grade: Grade, *counts: int) -> list[float | None]:
+    """Cached, since each is a search and the rows of a sweep share them."""
+    return [_most_load(grade, trunks) for trunks in counts]
+
+
+def _achieved(grade: Grade, load: Fraction, trunks: int) -> Value:
     try:
-        achieved: Value = grade.result(load, Fraction(1), trunks).values[grade.measure]
+        return grade.achieved(load, trunks)
     except NoAnswerError:
-        achieved = None
-    return {
+        return None
+
+
+def sized_values(
+    load: Fraction, trunks: int, grade: Grade, model: Mapping[str, Value], module: int | None
+) -> Values:
+    """The model's values at the fewest trunks, with their headroom, modules and neighbours."""
+    counts = range(max(0, trunks - 1), trunks + 2)
+    most_loads = _most_loads(grade, *counts)
+    most, offered = most_loads[-2], float(load)
+    values: Values = {
         measures.TRUNKS: trunks,
-        grade.measure: achieved,
-        MAX_LOAD: _most_load(grade, trunks),
-        MEETS_TARGET: trunks >= fewest,
+        grade.measure: model[grade.measure],
+        measures.LOAD: offered,
+        measures.MAX_LOAD: most,
+        HEADROOM: max(0.0, most / offered - 1) if offered and most is not None else None,
     }
+    if module:
+        modules = -(-trunks // module)
+        values |= {MODULES: modules, INSTALLED_TRUNKS: modules * module}
+        values[INSTALLED_MAX_LOAD] = _most_loads(grade, modules * module)[0]
+    values |= model
+    values[NEIGHBOURS] = [
+        {
+            measures.TRUNKS: count,
+            grade.measure: _achieved(grade, load, count),
+            measures.MAX_LOAD: most_load,
+            MEETS_TARGET: count >= trunks,
+        }
+        for count, most_load in zip(counts, most_loads, strict=True)
+    ]
+    return values
 
 
 def size_trunks(
@@ -81,30 +119,13 @@ def size_trunks(
 ) -> Result:
     """The fewest trunks that meet a grade of service, bought singly or in modules.
 
-    >>> size_trunks(Fraction(12), Fraction(1), LossSystem(Fraction(1, 100), Fraction(0))).trunks
+    >>> size_trunks(Fraction(12), Fraction(1), LossSystem(Fraction(1, 100))).trunks
     20
     """
     trunks = grade.fewest(load)
     model = grade.result(load, service_time, trunks)
-    neighbours = {
-        count: _neighbour(grade, load, count, trunks)
-        for count in range(max(0, trunks - 1), trunks + 2)
-    }
-    most = neighbours[trunks][MAX_LOAD]
-    values: Values = {
-        measures.TRUNKS: trunks,
-        grade.measure: model.values[grade.measure],
-        measures.LOAD: float(load),
-        MAX_LOAD: most,
-        HEADROOM: max(0.0, most / load - 1) if load and isinstance(most, float) else None,
-    }
-    if module:
-        modules = -(-trunks // module)
-        installed = modules * module
-        values |= {MODULES: modules, INSTALLED_TRUNKS: installed}
-        values[INSTALLED_MAX_LOAD] = _most_load(grade, installed)
-    values |= model.values
-    values[NEIGHBOURS] = list(neighbours.values())
+    values = sized_values(load, trunks, grade, model.values, module)
+    fewer = cast("list[Values]", values[NEIGHBOURS])[0] if trunks else None
     outcome = "wait" if grade.measure is measures.P_WAIT else "are blocked"
     shown = (measures.UTILIZATION, measures.MEAN_WAIT, erlang_b.LOAD_WITH_RETRIES)
     return model.replace(values=values).reworded(
@@ -117,13 +138,13 @@ def size_trunks(
             if module
             else "Traffic can grow {headroom} before another trunk is needed.",
         ),
-        key=(measures.TRUNKS, MODULES, grade.measure, MAX_LOAD, HEADROOM),
+        key=(measures.TRUNKS, MODULES, grade.measure, measures.MAX_LOAD, HEADROOM),
         hidden=[
             name
             for name in model.values
             if name not in (measures.TRUNKS, measures.LOAD, grade.measure, *shown)
         ],
-        working=lambda result: _working(result, model, grade, neighbours.get(trunks - 1)),
+        working=lambda result: _working(result, model, grade, fewer),
     )
 
 
@@ -134,7 +155,7 @@ def _working(result: Result, model: Result, grade: Grade, fewer: Values | None) 
     found += inner.steps
     found += steps(
         scope,
-        (MAX_LOAD, "", "found by search: the target is met exactly there"),
+        (measures.MAX_LOAD, "", "found by search: the target is met exactly there"),
         (HEADROOM, "{max_load} / {load} − 1"),
         (MODULES, "⌈{trunks} / {module}⌉"),
     )

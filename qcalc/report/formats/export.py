@@ -5,17 +5,20 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qcalc.core import exact, paths
 from qcalc.core.measures import CONFIDENCE, TIME_POWERS, Measure
 from qcalc.core.quantities import SECONDS
 from qcalc.core.result import Result
 from qcalc.core.series import Row, Series
-from qcalc.core.verdicts import Verdict
 from qcalc.report.safety import all_inert, inert, printable
+
+if TYPE_CHECKING:
+    from qcalc.core.verdicts import Verdict
 
 _Record = dict[str, Any]
 _BRANCHES = frozenset([dict, list, tuple])
@@ -48,7 +51,7 @@ class Exporter:
             }
         return value if isinstance(value, str) else [self.plain(x, key, fractions) for x in value]
 
-    def _verdict(self, verdict: Verdict) -> _Record:
+    def _verdict(self, verdict: "Verdict") -> _Record:
         figures = {"actual": verdict.actual, "limit": verdict.limit, "margin": verdict.margin}
         return {
             "requirement": verdict.requirement,
@@ -126,9 +129,9 @@ class Exporter:
 
     def flat(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
         """A tree as one level, keyed by path."""
-        if self.time_unit == "s" and _BRANCHES.isdisjoint(map(type, values.values())):
-            return values  # The common case, which decides the speed of a long table.
-        return flatten(self.plain(values))
+        if self.time_unit != "s":
+            return flatten(self.plain(values))
+        return values if _BRANCHES.isdisjoint(map(type, values.values())) else flatten(values)
 
     def records(self, result: Result) -> list[Mapping[str, Any]]:
         """The CSV rows of a result: its records if it has any, else one row for all of it."""
@@ -167,17 +170,23 @@ class Exporter:
             record = {**record, "caveats": " ".join(caveats)}
         return record
 
+    def picked_in(self, row: Row, names: Sequence[str]) -> _Record:
+        """The named values of a row, which are null if it has no answer."""
+        if row.result:
+            return self.picked(row.result, names)
+        return {name: self.plain(row.values.get(name)) for name in names}
+
+    def _body(self, row: Row, names: Sequence[str]) -> Mapping[str, Any]:
+        if row.error:
+            return {"error": str(row.error)}
+        if names:
+            return flatten(self.picked_in(row, names))
+        return self.record(row.result) if row.result else self.flat(row.values)
+
     def series_records(self, series: Series, names: Sequence[str] = ()) -> list[_Record]:
         """The CSV rows of a sweep or a batch: each row's labels, then its result or error."""
         labels = [self.flat(row.labels) for row in series.rows]
-        bodies = [
-            {"error": str(row.error)}
-            if row.result is None
-            else flatten(self.picked(row.result, names))
-            if names
-            else self.record(row.result)
-            for row in series.rows
-        ]
+        bodies = [self._body(row, names) for row in series.rows]
         # An input such as a blocking target may share its name with a measure that differs.
         clashes = {
             key
@@ -212,9 +221,25 @@ def typed(cells: list[Any]) -> list[Any]:
     return [(float(cell) if "." in cell else int(cell)) if cell else None for cell in cells]
 
 
-def flatten(exported: Mapping[str, Any]) -> _Record:
-    """Exported values as one CSV row."""
-    return {leaf.path: leaf.value for leaf in paths.leaves(exported)}
+@lru_cache(maxsize=256)
+def _prefixed(prefix: str, *keys: object) -> list[str]:
+    """Cached, since every row of a table has the same paths."""
+    return [f"{prefix}{key}" for key in keys]
+
+
+def flatten(tree: Any, prefix: str = "") -> _Record:
+    """A tree of values as one CSV row."""
+    keys, values = (tree, tree.values()) if isinstance(tree, dict) else (range(len(tree)), tree)
+    pairs = zip(_prefixed(prefix, *keys), values, strict=True)
+    if _BRANCHES.isdisjoint(map(type, values)):
+        return dict(pairs)
+    record = {}
+    for path, value in pairs:
+        if type(value) in _BRANCHES:
+            record.update(flatten(value, path + "."))
+        else:
+            record[path] = value
+    return record
 
 
 def as_json(document: object) -> str:
@@ -246,9 +271,12 @@ def _is_plain(values: Sequence[Any]) -> bool:
 
 def _values_of(name: str, records: Sequence[Mapping[str, Any]]) -> list[Any]:
     try:
-        return list(map(itemgetter(name), records))
+        values = list(map(itemgetter(name), records))
     except KeyError:
         return [record.get(name) for record in records]
+    if type(values[0]) is bool and set(map(type, values)) == {bool}:
+        return ["true" if value else "false" for value in values]  # As text, they count as plain.
+    return values
 
 
 def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
