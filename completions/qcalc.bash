@@ -22,7 +22,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --target|--min-replicas|--max-replicas|--startup|--stabilization|--metric-delay|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--cv|--scv|--stddev|--variance|--second-moment|--workers|--capacity|--timeout|--retries|--backoff|--deadline|--percentiles|--growth|--from|--to|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--report-every|--precision|--precision-of|--replications|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--target --min-replicas --max-replicas --startup --stabilization --metric-delay --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --variance --second-moment --workers --balancer --capacity --timeout --retries --backoff --cancel --deadline --percentiles --growth --traffic-is --from --to --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --report-every --precision --precision-of --replications --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--target --min-replicas --max-replicas --startup --stabilization --metric-delay --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --cv --scv --stddev --variance --second-moment --workers --balancer --capacity --timeout --retries --backoff --cancel --deadline --percentiles --growth --traffic-is --from --to --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --report-every --precision --precision-of --replications --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         drain) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth servers backlog outage spike spike-time scale-to scale-delay partitions" ;;
@@ -34,7 +34,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--servers|-c|--agents|--trunks|--workers|--backlog|--outage|--spike|--spike-time|--scale-to|--scale-delay|--partitions|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --servers -c --agents --trunks --workers --backlog --outage --spike --spike-time --scale-to --scale-delay --partitions --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --servers -c --agents --trunks --workers --backlog --outage --spike --spike-time --scale-to --scale-delay --partitions --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         fleet) case "$before" in
             --balancer) words="random round-robin least-connections two-choices shared" ;;
@@ -48,7 +48,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--replicas|--workers|--capacity|--fan-out|--timeout|--retries|--backoff|--zones|--lose-zones|--lose-replicas|--within|--deadline|--percentiles|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --replicas --workers --balancer --capacity --discipline --fan-out --timeout --retries --backoff --cancel --zones --lose-zones --lose-replicas --within --deadline --percentiles --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --replicas --workers --balancer --capacity --discipline --fan-out --timeout --retries --backoff --cancel --zones --lose-zones --lose-replicas --within --deadline --percentiles --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         mg1) case "$before" in
             --discipline) words="fifo ps lifo sjf srpt" ;;
@@ -61,7 +61,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--vacation|--group|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --vacation --discipline --group --within --deadline --at-least --states --percentiles --longer-than --more-waiting --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --vacation --discipline --group --within --deadline --at-least --states --percentiles --longer-than --more-waiting --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         mm1) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth rho capacity within deadline at-least states longer-than more-waiting group at start step" ;;
@@ -73,7 +73,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--capacity|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--group|--join|--at|--start|--step|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --capacity --within --deadline --at-least --states --percentiles --longer-than --more-waiting --group --join --at --start --step --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --capacity --within --deadline --at-least --states --percentiles --longer-than --more-waiting --group --join --at --start --step --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         multiplex) case "$before" in
             --solve) words="streams arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth within deadline" ;;
@@ -85,7 +85,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --streams|--arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--within|--deadline|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--streams --arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --within --deadline --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--streams --arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --within --deadline --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         priority) case "$before" in
             --solve) words="servers growth deadline seed precision customers confidence-level" ;;
@@ -97,7 +97,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --class|--classes|--servers|-c|--agents|--trunks|--workers|--growth|--deadline|--seed|--precision|--customers|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--class --classes --preemptive --servers -c --agents --trunks --workers --growth --deadline --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--class --classes --preemptive --servers -c --agents --trunks --workers --growth --deadline --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         queue) case "$before" in
             --discipline) words="fifo ps lifo" ;;
@@ -111,7 +111,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--join|--at|--start|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--seed|--precision|--customers|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --join --at --start --discipline --within --deadline --at-least --states --percentiles --longer-than --more-waiting --method --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --join --at --start --discipline --within --deadline --at-least --states --percentiles --longer-than --more-waiting --method --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         engset) case "$before" in
             --solve) words="sources trunks idle-load load arrival-rate interarrival-time think-time service-time service-rate packet-size link-rate growth blocking at-least states" ;;
@@ -123,7 +123,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --sources|--population|--trunks|-c|--servers|--agents|--workers|--idle-load|--load|--arrival-rate|--lambda|--interarrival-time|--think-time|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--blocking|--at-least|--states|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--sources --population --trunks -c --servers --agents --workers --idle-load --load --arrival-rate --lambda --interarrival-time --think-time --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --blocking --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--sources --population --trunks -c --servers --agents --workers --idle-load --load --arrival-rate --lambda --interarrival-time --think-time --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --blocking --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         erlang-a) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth rho patience servers capacity service-level p-wait mean-wait max-occupancy abandonment shrinkage concurrency within deadline at-least states longer-than more-waiting short-abandon" ;;
@@ -135,7 +135,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--patience|--servers|-c|--agents|--trunks|--workers|--capacity|--service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--abandonment|--shrinkage|--concurrency|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--short-abandon|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --patience --servers -c --agents --trunks --workers --capacity --service-level --p-wait --mean-wait --asa --max-occupancy --abandonment --shrinkage --concurrency --within --deadline --at-least --states --percentiles --longer-than --more-waiting --short-abandon --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --patience --servers -c --agents --trunks --workers --capacity --service-level --p-wait --mean-wait --asa --max-occupancy --abandonment --shrinkage --concurrency --within --deadline --at-least --states --percentiles --longer-than --more-waiting --short-abandon --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         erlang-b) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth users per-user carried-load trunks blocking retry at-least states" ;;
@@ -147,7 +147,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--users|--per-user|--carried-load|--trunks|-c|--servers|--agents|--workers|--blocking|--retry|--at-least|--states|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --users --per-user --carried-load --trunks -c --servers --agents --workers --blocking --retry --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --users --per-user --carried-load --trunks -c --servers --agents --workers --blocking --retry --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         erlang-c) case "$before" in
             --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth rho servers service-level p-wait mean-wait max-occupancy shrinkage concurrency within deadline at-least states longer-than more-waiting" ;;
@@ -159,7 +159,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--servers|-c|--agents|--trunks|--workers|--service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--shrinkage|--concurrency|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --servers -c --agents --trunks --workers --service-level --p-wait --mean-wait --asa --max-occupancy --shrinkage --concurrency --within --deadline --at-least --states --percentiles --longer-than --more-waiting --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --servers -c --agents --trunks --workers --service-level --p-wait --mean-wait --asa --max-occupancy --shrinkage --concurrency --within --deadline --at-least --states --percentiles --longer-than --more-waiting --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         multirate) case "$before" in
             --solve) words="capacity growth" ;;
@@ -171,7 +171,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --capacity|--class|--classes|--state|--growth|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         shared-buffer) case "$before" in
             --solve) words="capacity growth" ;;
@@ -183,7 +183,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --capacity|--class|--classes|--state|--growth|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--capacity --class --classes --state --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         size-trunks) case "$before" in
             --codec) words="g711 g722 g729" ;;
@@ -201,7 +201,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--users|--per-user|--overflow-from|--carried-load|--trunks|--daily-minutes|--busy-hour-share|--blocking|--p-wait|--sources|--population|--retry|--growth|--module|--packet-time|--by|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --users --per-user --overflow-from --carried-load --trunks --daily-minutes --busy-hour-share --blocking --p-wait --sources --population --retry --growth --module --codec --packet-time --busy-hour --by --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --users --per-user --overflow-from --carried-load --trunks --daily-minutes --busy-hour-share --blocking --p-wait --sources --population --retry --growth --module --codec --packet-time --busy-hour --by --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         staff) case "$before" in
             --shifts) files=yes ;;
@@ -218,7 +218,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --service-level|--p-wait|--mean-wait|--asa|--max-occupancy|--abandonment|--within|--patience|--shrinkage|--min-agents|--concurrency|--open|--backlog|--shift|--paid-hours|--exclude|--pool|--service-time|--aht|--holding-time|--interval|--growth|--total|--where|--calls-column|--aht-column|--duration-column|--time-column|--arrival-column|--date-column|--queue-column|--agents-column|--log-format|--pattern|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--service-level --p-wait --mean-wait --asa --max-occupancy --abandonment --within --patience --shrinkage --min-agents --concurrency --carry-over --open --backlog --shift --shifts --paid-hours --typical-week --exclude --pool --service-time --aht --holding-time --interval --growth --total --where --calls-column --aht-column --duration-column --time-column --arrival-column --date-column --queue-column --agents-column --aht-unit --unit --aht-is --log-format --pattern --input-format --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--service-level --p-wait --mean-wait --asa --max-occupancy --abandonment --within --patience --shrinkage --min-agents --concurrency --carry-over --open --backlog --shift --shifts --paid-hours --typical-week --exclude --pool --service-time --aht --holding-time --interval --growth --total --where --calls-column --aht-column --duration-column --time-column --arrival-column --date-column --queue-column --agents-column --aht-unit --unit --aht-is --log-format --pattern --input-format --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         aloha) case "$before" in
             --solve) words="stations attempt-rate throughput backlog arrival-rate retry-rate growth frame-time packet-size link-rate attempts seed confidence-level" ;;
@@ -230,7 +230,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --stations|--attempt-rate|--throughput|--backlog|--arrival-rate|--lambda|--retry-rate|--growth|--frame-time|--packet-size|--frame-size|--link-rate|--attempts|--customers|--seed|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--slotted --stations --attempt-rate --throughput --backlog --arrival-rate --lambda --retry-rate --growth --frame-time --packet-size --frame-size --link-rate --simulate --attempts --customers --seed --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--slotted --stations --attempt-rate --throughput --backlog --arrival-rate --lambda --retry-rate --growth --frame-time --packet-size --frame-size --link-rate --simulate --attempts --customers --seed --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         bounds) case "$before" in
             --solve) words="population arrival-rate think-time growth target-response" ;;
@@ -242,7 +242,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --demand|--population|--arrival-rate|--lambda|--think-time|--growth|--target-response|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--demand --population --arrival-rate --lambda --think-time --growth --target-response --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--demand --population --arrival-rate --lambda --think-time --growth --target-response --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         network) case "$before" in
             --diagram) words="mermaid dot" ;;
@@ -256,7 +256,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --population|--arrival-rate|--lambda|--think-time|--growth|--percentiles|--within|--deadline|--state|--from|--to|--seed|--precision|--customers|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--population --arrival-rate --lambda --think-time --growth --percentiles --within --deadline --state --from --to --diagram --method --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--population --arrival-rate --lambda --think-time --growth --percentiles --within --deadline --state --from --to --diagram --method --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         birth-death) case "$before" in
             --solve) words="capacity servers growth at start at-least states" ;;
@@ -268,7 +268,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --births|--deaths|--capacity|--servers|-c|--growth|--at|--start|--at-least|--states|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--births --deaths --repeat-last --capacity --servers -c --growth --at --start --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--births --deaths --repeat-last --capacity --servers -c --growth --at --start --at-least --states --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         dist) case "$before" in
             --solve) words="at sample seed" ;;
@@ -280,7 +280,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --at|--sample|--seed|--uniforms|--congruential|--lcg|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--at --sample --seed --uniforms --congruential --lcg --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--at --sample --seed --uniforms --congruential --lcg --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         laws) case "$before" in
             --solve) words="period arrivals completions busy-time job-time arrival-rate throughput utilization service-time visits demand in-system response population think-time growth" ;;
@@ -292,7 +292,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --period|--arrivals|--completions|--busy-time|--job-time|--arrival-rate|--lambda|--throughput|--utilization|--service-time|--visits|--demand|--in-system|--mean-in-system|--response|--mean-response|--population|--think-time|--growth|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--period --arrivals --completions --busy-time --job-time --arrival-rate --lambda --throughput --utilization --service-time --visits --demand --in-system --mean-in-system --response --mean-response --population --think-time --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--period --arrivals --completions --busy-time --job-time --arrival-rate --lambda --throughput --utilization --service-time --visits --demand --in-system --mean-in-system --response --mean-response --population --think-time --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         little) case "$before" in
             --solve) words="in-system arrival-rate response blocking growth" ;;
@@ -304,7 +304,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --in-system|--mean-in-system|--arrival-rate|--lambda|--response|--mean-response|--blocking|--growth|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--in-system --mean-in-system --arrival-rate --lambda --response --mean-response --blocking --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--in-system --mean-in-system --arrival-rate --lambda --response --mean-response --blocking --growth --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         markov) case "$before" in
             --decimal) words="point comma" ;;
@@ -316,7 +316,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --matrix|--names|--start|--at|--steps|--to|--simulate|--seed|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--matrix --names --start --at --steps --to --simulate --seed --decimal --delimiter --encoding --sheet --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--matrix --names --start --at --steps --to --simulate --seed --decimal --delimiter --encoding --sheet --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         poisson) case "$before" in
             --solve) words="share from over count growth" ;;
@@ -328,14 +328,14 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --rate|--arrival-rate|--lambda|--rate-schedule|--arrival-schedule|--share|--from|--over|--count|--growth|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--rate --arrival-rate --lambda --rate-schedule --arrival-schedule --share --from --over --count --growth --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --digits --time-unit --help" ;;
+            *) words="--rate --arrival-rate --lambda --rate-schedule --arrival-schedule --share --from --over --count --growth --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         check) case "$before" in
             --junit) files=yes ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --growth|--get|--digits) ;;
-            *) words="--growth --strict --junit --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--growth --strict --junit --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         fit) case "$before" in
             --model) files=yes ;;
@@ -352,7 +352,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --by|--servers|--workers|--peak-window|--against|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--significance|--max-occupancy|--percentiles|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--by --model --servers --workers --peak-window --against --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--by --model --servers --workers --peak-window --against --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --significance --max-occupancy --percentiles --decimal --delimiter --encoding --sheet --date-order --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         scalability) case "$before" in
             --unit) words="ns us ms s min h d" ;;
@@ -365,7 +365,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --at|--think-time|--concurrency-column|--throughput-column|--latency-column|--confidence-level|--encoding|--sheet|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--at --think-time --concurrency-column --throughput-column --latency-column --unit --confidence-level --decimal --delimiter --encoding --sheet --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--at --think-time --concurrency-column --throughput-column --latency-column --unit --confidence-level --decimal --delimiter --encoding --sheet --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
         simulate) case "$before" in
             --discipline) words="fifo ps lifo" ;;
@@ -385,7 +385,7 @@ _qcalc() {
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
             --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--vacation|--class|--classes|--from|--to|--server-schedule|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--customers|--duration|--report-every|--precision|--precision-of|--replications|--warmup|--seed|--confidence-level|--within|--deadline|--at-least|--states|--percentiles|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --discipline --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --independent-lengths --customers --duration --report-every --precision --precision-of --replications --warmup --seed --confidence-level --antithetic --control-variates --within --deadline --at-least --states --percentiles --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help"; [[ $word == -* ]] || { words=""; files=yes; } ;;
         esac ;;
     esac; fi
     COMPREPLY=($(compgen -W "$words" -- "$word"))

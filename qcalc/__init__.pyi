@@ -161,7 +161,7 @@ def autoscale(
         deadline: Give on_time, the share of all arrivals that are finished within this. Lost
             ones are late.
         percentiles: Percentiles to report. Default: 50,95,99.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         traffic_is: What the traffic's values are, if its file does not say: requests per
             second, requests in each step, or a running total.
         from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
@@ -275,7 +275,7 @@ def drain(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         servers: Number of servers.
         backlog: Jobs waiting at time 0.
         outage: Nothing is served for this long, from time 0.
@@ -390,7 +390,7 @@ def fleet(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
             exponential.
         scv: The square of `cv`.
@@ -527,7 +527,7 @@ def mg1(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
             exponential.
@@ -631,7 +631,7 @@ def mm1(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         capacity: Most that can be present, waiting plus in service. Further arrivals are turned
             away.
@@ -725,7 +725,7 @@ def multiplex(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         within: Give service_level, the share that wait no longer than this for service to
             start.
         deadline: Give on_time, the share of all arrivals that are finished within this. Lost
@@ -796,7 +796,7 @@ def priority(
         preemptive: A higher class interrupts a lower one, whose service later resumes where it
             stopped.
         servers: Number of servers; one unless you give it.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         deadline: Give on_time, the share of all arrivals that are finished within this. Lost
             ones are late.
         seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
@@ -913,7 +913,7 @@ def queue(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
             exponential.
@@ -1041,7 +1041,7 @@ def engset(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         blocking: Target: the largest share of calls that may be turned away, such as 1%.
         at_least: Give p_at_least, the fraction of time with N or more present.
         states: List the probabilities of 0 to N present.
@@ -1132,7 +1132,7 @@ def erlang_a(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         patience: Mean time that a caller will wait before giving up.
         servers: Number of servers.
@@ -1231,7 +1231,7 @@ def erlang_b(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         users: Subscribers or extensions. With `per_user`, they give the load.
         per_user: The busy-hour load of one user, such as 25mE or 0.025.
         carried_load: Erlangs that a switch reports on its `trunks`, in place of `load`: blocked
@@ -1323,7 +1323,7 @@ def erlang_c(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         servers: Number of servers.
         service_level: Target: the share of arrivals to answer within `within`, such as 80%.
@@ -1400,7 +1400,7 @@ def multirate(
             video=3@4.
         state: Give p_state, the share of time with these numbers present. Any not named may
             hold any.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
@@ -1458,7 +1458,7 @@ def shared_buffer(
         classes: One queue and its offered erlangs, such as uplink=0.75.
         state: Give p_state, the share of time with these numbers present. Any not named may
             hold any.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
@@ -1571,7 +1571,7 @@ def size_trunks(
         p_wait: Target in place of `blocking`: calls queue, and at most this share may wait.
         sources: Number of callers or extensions, each with at most one call at a time.
         retry: Share of blocked calls that try again.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         module: Trunks come in modules: T1 is 24, E1 is 30.
         codec: The voice codec, which gives the bandwidth of the trunks.
         packet_time: The speech in each packet of the `codec`; by default 20ms.
@@ -1719,7 +1719,7 @@ def staff(
         service_time: One handle time for every interval; with `aht_column`, for those that have
             none.
         interval: Length of an interval. Finer rows, or the calls of a log, are grouped into it.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         total: Scale the file's calls or shares so that they add up to this many.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
         calls_column: The column of calls offered, by name or number, or a sum:
@@ -1815,7 +1815,7 @@ def aloha(
         backlog: Stations with a frame to send again; goes with `arrival_rate`.
         arrival_rate: New frames from all stations. Without `backlog` it is the throughput.
         retry_rate: Attempts by each backlogged station. The default is the best rate.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         frame_time: Time to send a frame, such as 1ms. Rates then take units, such as 500/s.
         packet_size: Size of a frame, such as 200bit; with `link_rate` it gives the frame time.
         link_rate: Speed of the link, such as 10Mbps.
@@ -1887,7 +1887,7 @@ def bounds(
         arrival_rate: All arrivals together, in place of the file's; several streams keep their
             proportions.
         think_time: Mean time a user spends between one response and the next request.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         target_response: A mean response to aim for; gives feasible and each station's speedup.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
@@ -1966,7 +1966,7 @@ def network(
         arrival_rate: All arrivals together, in place of the file's; several streams keep their
             proportions.
         think_time: Mean time a user spends between one response and the next request.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         percentiles: Percentiles of the response to report, end to end and by class.
         within: Give service_level, the share that wait no longer than this for service to
             start.
@@ -2058,7 +2058,7 @@ def birth_death(
             away.
         servers: Count this many of those present as in service; gives the utilization and the
             wait.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         at: Give the numbers present at this time, in place of the long run.
         start: With `at`, the number present at time 0; none unless you give it.
         at_least: Give p_at_least, the fraction of time with N or more present.
@@ -2221,7 +2221,7 @@ def laws(
         response: Mean time from arriving to leaving.
         population: Users, whether thinking or in the system.
         think_time: A user's mean time between one job and the next.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
@@ -2279,7 +2279,7 @@ def little(
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
         response: Mean time from arriving to leaving.
         blocking: Share of arrivals that are turned away.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
         solve: Find the value of this input at the edge of the requirements, or the best for an
@@ -2416,7 +2416,7 @@ def poisson(
         from_: The time in the schedule at which counting starts.
         over: The period in which arrivals are counted.
         count: The number of arrivals in question, k.
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         percentiles: Percentiles to report. Default: 50,95,99.
         require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
         strict: Fail a requirement that has a caveat, such as a log too short to decide.
@@ -2742,7 +2742,7 @@ def simulate(
         packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
         service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20%. `solve="growth"` gives the headroom.
+        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
             exponential.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from qcalc import commands
 from qcalc.cli import completions
-from tools import limits, manual, pictures, stubs
+from tools import limits, manual, pictures, reference, stubs
 
 ROOT = Path(__file__).resolve().parent.parent
 _COMPLETION_FILES = {"bash": "qcalc.bash", "zsh": "_qcalc", "fish": "qcalc.fish"}
@@ -22,6 +22,7 @@ def files() -> dict[str, str]:
             for shell, name in _COMPLETION_FILES.items()
         },
         "qcalc/__init__.pyi": stubs.stub(every),
+        "docs/commands.md": reference.page(every),
         "docs/limits.md": introduction + limits.tables(),
     }
 

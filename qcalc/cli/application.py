@@ -64,21 +64,41 @@ def _parse(program: str, declared: Sequence[_Declared], arguments: Sequence[str]
     return values
 
 
-def _in_use(options: Sequence[Option[Any]], arguments: Sequence[str]) -> Sequence[Option[Any]]:
-    """The options to declare to Typer: those typed, or all of them if a flag is unknown.
-
-    Each declaration costs start-up time, and the rest are needed only for the error message.
-    """
-    typed = {word.partition("=")[0] for word in arguments if word.startswith("-")}
-    used = [option for option in options if option.positional or typed.intersection(option.flags)]
-    return used if typed <= {each for option in used for each in option.flags} else options
+def _flags_in(arguments: Sequence[str]) -> set[str]:
+    return {word.partition("=")[0] for word in arguments if word.startswith("-")}
 
 
-def _read(command: Command, arguments: Sequence[str]) -> tuple[dict[Option[Any], object], bool]:
+def _in_use(options: Sequence[Option[Any]], arguments: Sequence[str]) -> list[Option[Any]]:
+    """The options to declare to Typer. Each costs start-up time, so only those typed are."""
+    typed = _flags_in(arguments) | {word[:2] for word in arguments}
+    return [option for option in options if option.positional or typed.intersection(option.flags)]
+
+
+def _respelled(command: Command, arguments: Sequence[str]) -> tuple[Sequence[str], dict[str, str]]:
+    """The arguments without other spellings, and the word that was typed for each such option."""
+    known = {each for option in all_options(command) for each in option.flags}
+    if _flags_in(arguments) <= known - {"--solve", "--sweep", "--set"}:
+        return arguments, {}
+    from qcalc.cli.guesses import respelled
+
+    return respelled(command, arguments)
+
+
+def _read(command: Command, arguments: Sequence[str]) -> tuple[dict[Option[Any], object], str]:
+    """The raw value of each option, and the flag that asks for help, if there is one."""
     options = _in_use(all_options(command), arguments)
-    declared = [*map(_declared, options), _flag("--help", "-h")]
-    *values, wants_help = _parse(f"qcalc {command.name}", declared, arguments)
-    return {} if wants_help else _once_each(dict(zip(options, values, strict=True))), wants_help
+    takes_the_rest = any(option.positional and option.kind.repeatable for option in options)
+    declared = [*map(_declared, options), _flag("--help"), _flag("-h")]
+    declared += [] if takes_the_rest else [(list[str], typer.Argument(None))]
+    values = _parse(f"qcalc {command.name}", declared, arguments)
+    in_full, in_brief, *stray = values[len(options) :]
+    if in_full or in_brief:
+        return {}, "--help" if in_full else "-h"
+    if any(stray):
+        from qcalc.cli.guesses import stray_values
+
+        raise stray_values(command, stray[0])
+    return _once_each(dict(zip(options, values, strict=False))), ""
 
 
 def _once_each(parsed: Mapping[Option[Any], Any]) -> dict[Option[Any], object]:
@@ -94,36 +114,44 @@ def _once_each(parsed: Mapping[Option[Any], Any]) -> dict[Option[Any], object]:
     return written
 
 
-def _spelling(command: Command, arguments: Sequence[str]) -> Spelling:
+def _spelling(command: Command, arguments: Sequence[str], others: Mapping[str, str]) -> Spelling:
     """A spelling that names each option by the alias that was typed."""
-    words = (word.partition("=")[0] for word in arguments if word.startswith("-"))
+    words = [word.partition("=")[0] for word in arguments if word.startswith("-")]
     typed = {each.measure: each.flag for each in command.options if each.positional}
+    typed |= {
+        option.measure: others[each].lstrip("-")
+        for option in command.options
+        for each in others.keys() & option.flags
+    }
     return Spelling(flag, aliases_among(command.options, words) | typed)
 
 
 def written_on(command: Command, arguments: Sequence[str]) -> dict[Option[Any], object]:
     """The raw value of each option on a command line, without running the command."""
-    return _read(command, arguments)[0]
+    return _read(command, _respelled(command, arguments)[0])[0]
 
 
 def _program_output(arguments: Sequence[str]) -> str:
     declared = [
         (list[str], typer.Argument(None)),
-        _flag("--version"),
+        _flag("--version", "-V"),
         (str, typer.Option(None, "--completion")),
-        _flag("--help", "-h"),
+        _flag("--help"),
+        _flag("-h"),
     ]
-    _, version, shell, _ = _parse("qcalc", declared, arguments)
+    _, version, shell, in_full, _ = _parse("qcalc", declared, arguments)
     if version:
         return f"qcalc {__version__}\n"
     from qcalc.cli import completions, help_text
 
-    return help_text.of_program() if shell is None else completions.script(shell)
+    if shell is not None:
+        return completions.script(shell)
+    return help_text.of_program() if in_full else help_text.of_program_in_brief()
 
 
 def dispatch(arguments: Sequence[str]) -> int:
     """Do what a command line asks, and return the exit status."""
-    name, *rest = arguments or ["--help"]
+    name, *rest = arguments or ["-h"]
     if name == "help":
         return dispatch([*rest[:1], "--help"])
     if name == "--" and rest:
@@ -134,14 +162,16 @@ def dispatch(arguments: Sequence[str]) -> int:
     if name.count("/") > 1 and name[0].isalpha():  # Kendall's notation.
         name, rest = "queue", [name, *rest]
     command = commands.load(name)
-    written, wants_help = _read(command, rest)
-    if wants_help:
+    words, others = _respelled(command, rest)
+    written, help_flag = _read(command, words)
+    if help_flag:
         from qcalc.cli import help_text
 
-        show(help_text.of_command(command))
+        in_full = help_flag == "--help"
+        show(help_text.of_command(command) if in_full else help_text.of_command_in_brief(command))
         return 0
     from qcalc.cli.answering import respond
 
-    spelling = _spelling(command, rest)
+    spelling = _spelling(command, words, others)
     with spelling:
         return respond(command, written, spelling)

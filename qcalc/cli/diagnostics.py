@@ -27,6 +27,12 @@ def inexact(results: Sequence[Result], names: Sequence[str]) -> list[str]:
     return []
 
 
+def symbols(names: Sequence[str]) -> list[str]:
+    """A note on W, which many courses use for the wait in the queue."""
+    note = "W is mean_response, the wait plus the service. For the wait in the queue, get Wq."
+    return [note] if any(name.rpartition(".")[2] == "W" for name in names) else []
+
+
 def missing_fractions(results: Sequence[Result]) -> list[str]:
     """A warning if --fractions found no exact value."""
     leaves = (leaf for result in results for leaf in paths.leaves(result.values))

@@ -14,6 +14,7 @@ from qcalc.core.spelling import FLAGS
 from qcalc.options import questions, tables
 from qcalc.report.formats import terminal
 from qcalc.report.screen import Screen
+from qcalc.report.text import brief
 from qcalc.report.text.blocks import Paragraph, Section
 
 SUMMARY = "A queueing calculator and capacity planner"
@@ -28,9 +29,10 @@ EXAMPLES = (
     "--solve replicas --require 'response_p99 < 1s'",
 )
 PROGRAM_OPTIONS = (
-    ("--version", "Print the version."),
+    ("--version, -V", "Print the version."),
     ("--completion bash|zsh|fish", "Print the completion script for a shell."),
-    ("--help, -h", "Print help. After a command, print that command's."),
+    ("-h", "Print one screen of help. After a command, print that command's."),
+    ("--help", "Print the whole help."),
 )
 QUANTITIES = (
     "Times are written like 30ms, 3min or 4:30; rates like 100/h or 425/30min; fractions like 1% "
@@ -42,12 +44,21 @@ EXIT_STATUSES = (
     ("2", "Bad input, or input past a stated limit."),
     ("3", "No answer: unstable, or no value meets the requirements."),
 )
-_SHARED: dict[str, Sequence[Option[Any]]] = {
+SHARED: dict[str, Sequence[Option[Any]]] = {
     "Questions": questions.QUESTIONS,
     "Reading a table": tables.OPTIONS,
     "Output": questions.OUTPUT,
 }
 _NAMES_WIDTH = 28
+_FIRST_QUESTIONS = (
+    ("How many trunks for 1% blocking?", "size-trunks --load 12"),
+    ("How many agents for 80% in 20 s?", "erlang-c --calls 200/h --aht 3min --sla 80/20"),
+    (
+        "How many workers for a p99 under 200 ms?",
+        "erlang-c --rps 500 --service-time 40ms --require 'p99 < 200ms'",
+    ),
+    ("What is the bottleneck?", "bounds --demand cpu=300ms --demand disk=450ms"),
+)
 
 
 def usage(command: Command) -> str:
@@ -77,11 +88,11 @@ def explanation(option: Option[Any]) -> str:
 def option_groups(command: Command) -> list[tuple[str, Sequence[Option[Any]]]]:
     """A command's options under their headings."""
     every = questions.all_options(command)
-    own = [option for option in every if not any(option in group for group in _SHARED.values())]
+    own = [option for option in every if not any(option in group for group in SHARED.values())]
     groups = [
         ("Arguments", [option for option in own if option.positional]),
         ("Options", [option for option in own if not option.positional]),
-        *((title, [each for each in group if each in every]) for title, group in _SHARED.items()),
+        *((title, [each for each in group if each in every]) for title, group in SHARED.items()),
     ]
     return [(title, options) for title, options in groups if options]
 
@@ -139,11 +150,60 @@ def of_program() -> str:
         [Paragraph(f"{SUMMARY}. {DESCRIPTION}")],
         *groups,
         _examples(EXAMPLES, screen),
-        *(_in_full(title, options) for title, options in _SHARED.items()),
+        *(_in_full(title, options) for title, options in SHARED.items()),
         _item_list("Options", PROGRAM_OPTIONS, 30),
         _item_list("Exit status", EXIT_STATUSES, 5),
     ]
     return terminal.render(sections, screen)
+
+
+def of_program_in_brief() -> str:
+    """`qcalc` alone, on one screen."""
+    groups = [
+        Paragraph(", ".join(command.name for command in members), lead=purpose.value.ljust(23))
+        for purpose, members in groupby(commands.load_all(), lambda command: command.purpose)
+    ]
+    questions = [
+        block
+        for question, line in _FIRST_QUESTIONS
+        for block in (Paragraph(question), Paragraph(f"qcalc {line}", "formula", "  ", True))
+    ]
+    more = "'qcalc COMMAND -h' explains a command. 'qcalc --help' describes them all."
+    sections = [
+        [Paragraph(f"qcalc: {SUMMARY.lower()}", "title")],
+        questions,
+        groups,
+        [Paragraph(more)],
+    ]
+    return terminal.render(sections, Screen.of(sys.stdout))
+
+
+def _short(option: Option[Any]) -> str:
+    return "".join(FLAGS.of(option.help).partition(". ")[:2]).rstrip()
+
+
+def of_command_in_brief(command: Command) -> str:
+    """`qcalc COMMAND -h`: the first examples, and as many of their options as fit one screen."""
+    screen, words = Screen.of(sys.stdout), " ".join(command.examples).split()
+    typed = [each for word in words for each in command.options if word in each.flags]
+    options = dict.fromkeys([*(each for each in command.options if each.positional), *typed])
+    options |= dict.fromkeys(each for each in command.options if each not in tables.OPTIONS)
+    asked = "--require, --solve, --sweep, --explain, " * command.is_model
+    more = f"Also {asked}--json and --get. For every option, see 'qcalc {command.name} --help'."
+
+    def text(count: int) -> str:
+        pairs = [(signature(option), _short(option)) for option in [*options][:count]]
+        usage_line = Paragraph(f"Usage: qcalc {command.name} {usage(command)}", "title")
+        sections = [
+            [usage_line, Paragraph(f"{command.summary}.")],
+            _examples([f"{command.name} {example}" for example in command.examples[:2]], screen),
+            _item_list("Main options", pairs, 24),
+            [Paragraph(more)],
+        ]
+        return terminal.render(sections, screen)
+
+    texts = [text(count) for count in range(1, min(len(options), brief.LINES) + 1)]
+    return max(texts, key=lambda each: len(each) if each.count("\n") <= brief.LINES else -len(each))
 
 
 def of_command(command: Command) -> str:
@@ -156,8 +216,8 @@ def of_command(command: Command) -> str:
             for text in [f"{command.summary}.", *FLAGS.of(command.description).split("\n\n")]
         ),
         _examples([f"{command.name} {example}" for example in command.examples], screen),
-        *(_in_full(title, options) for title, options in groups if title not in _SHARED),
-        _in_brief([group for group in groups if group[0] in _SHARED]),
+        *(_in_full(title, options) for title, options in groups if title not in SHARED),
+        _in_brief([group for group in groups if group[0] in SHARED]),
         [Paragraph(QUANTITIES)],
     ]
     return terminal.render(sections, screen)

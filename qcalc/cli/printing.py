@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from qcalc.cli import diagnostics
@@ -26,8 +26,9 @@ _MIXED_UNITS = "Some rows have units and some do not. The times of those that do
 class Printer:
     """Prints results as the output options ask. Each renderer is imported only when needed."""
 
-    def __init__(self, asked: Given) -> None:
-        self.asked = asked
+    def __init__(self, asked: Given, named: Collection[str] = ()) -> None:
+        """The usual table keeps every measure that is `named` by an option or a requirement."""
+        self.asked, self.named = asked, named
         self.format = asked.get(questions.FORMAT) or (
             "json" if questions.JSON in asked else "table"
         )
@@ -60,9 +61,8 @@ class Printer:
     def _style(self, units: Units) -> Style:
         if units.bare:
             self.asked.refuse(questions.TIME_UNIT, because="the times and rates have no units")
-        return Style(
-            units, self.asked.get(questions.DIGITS) or 4, self.asked.get(questions.TIME_UNIT)
-        )
+        digits = self.asked.get(questions.DIGITS)
+        return Style(units, digits or 4, self.asked.get(questions.TIME_UNIT), fitted=not digits)
 
     def _render(self, sections: Iterable[Section]) -> str:
         if self.format == "markdown":
@@ -75,7 +75,8 @@ class Printer:
         return terminal.render(sections, Screen.of(sys.stdout or sys.stderr))
 
     def print_result(self, result: Result) -> None:
-        style, exporter, ending = self._style(result.outcome.units), self.exporter, ""
+        style, exporter = self._style(result.outcome.units), self.exporter
+        warnings, answer, ending = self._warnings([result], style, ()), "", ""
         if self.names:
             text = self._picked([exporter.picked(result, self.names)], single=True)
         elif self.format == "json":
@@ -87,17 +88,45 @@ class Printer:
         else:
             from qcalc.report.text import table
 
-            text = self._render([*table.sections(result, style), *self._explained(result, style)])
             ending = "\n" + self._render([table.footer(result)]) if result.words.footer else ""
-        warnings = self._warnings([result], style, ())
-        self._finish(text, result, style, warnings, ending)
+            if self.format == "table" and questions.ALL not in self.asked:
+                answer, text = self._brief(result, style, warnings, ending)
+            else:
+                text = self._render(table.sections(result, style))
+            if self.explain:
+                text += "\n" + self._render(self._explained(result, style))
+        text, drawing = self._with_plot_and_files(text, result, style, warnings)
+        if answer:
+            show(answer)
+            diagnostics.tell_all(warnings, "Warning")
+        show(text + ending)
+        show_on_stderr(drawing)
+        diagnostics.tell_all(diagnostics.symbols(self.names), "Note")
         if self.format == "csv":  # It has no place for what was assumed or left out.
             diagnostics.tell_all(result.notes, "Note")
-        diagnostics.tell_all(warnings, "Warning")
+        diagnostics.tell_all(() if answer else warnings, "Warning")
         if not self.human_readable or result.words.document or diagnostics.streams_differ():
             diagnostics.tell_all(diagnostics.caveats([result]), "Caveat")
             diagnostics.tell_all(diagnostics.failures(result, style), "Failed")
         diagnostics.tell_all(result.outcome.errors, "Error")
+
+    def _brief(
+        self, result: Result, style: Style, warnings: Sequence[str], ending: str
+    ) -> tuple[str, str]:
+        """The two parts of the usual table. The warnings go between them."""
+        from qcalc.report.screen import Screen
+        from qcalc.report.text import brief
+        from qcalc.report.text.blocks import Paragraph
+
+        answer = self._render([brief.answer(result, style)])
+        between = self._render([[Paragraph(each, lead="Warning: ") for each in warnings]])
+        width = Screen.of(sys.stdout or sys.stderr).width
+        unwrapped = sum(max(0, len(line) - 1) // width for line in ending.splitlines())
+        room = brief.LINES - f"{answer}{between}\n{ending}".count("\n") - unwrapped
+        rest = brief.sections(
+            result, style, self.named, lambda parts: self._render(parts).count("\n") <= room
+        )
+        return answer, "\n" + self._render(rest)
 
     def _document(self, document: Document) -> str:
         if self.format != "markdown":
@@ -136,7 +165,10 @@ class Printer:
             text = self._render([*series_table.sections(series, style, plotted), *working])
         more = [*series.warnings, _MIXED_UNITS] if bare and timed else series.warnings
         warnings = self._warnings(results, style, more)
-        self._finish(text, series, style, warnings)
+        text, drawing = self._with_plot_and_files(text, series, style, warnings)
+        show(text)
+        show_on_stderr(drawing)
+        diagnostics.tell_all(diagnostics.symbols(self.names), "Note")
         for row in series.rows:
             if row.error and row.line is not None:
                 tell(str(row.error), f"Line {row.line}")
@@ -164,7 +196,7 @@ class Printer:
             return {}
         from qcalc.report.text import explanation
 
-        return {"working": explanation.as_data(result, style)}
+        return {"working": explanation.as_data(result, style._replace(fitted=False))}
 
     def _explained(self, result: Result, style: Style, of: str = "") -> list[Section]:
         if not self.explain:
@@ -173,17 +205,12 @@ class Printer:
         from qcalc.report.text.blocks import Paragraph
 
         lead = [Paragraph(f"The working below is that of {of}.")] if of else []
-        return [lead, *explanation.sections(result, style)]
+        return [lead, *explanation.sections(result, style._replace(fitted=False))]
 
-    def _finish(
-        self,
-        text: str,
-        subject: Result | Series,
-        style: Style,
-        warnings: Sequence[str],
-        ending: str = "",
-    ) -> None:
-        """Show the report. Plots and files come first, so that nothing is printed if they fail."""
+    def _with_plot_and_files(
+        self, text: str, subject: Result | Series, style: Style, warnings: Sequence[str]
+    ) -> tuple[str, str]:
+        """The report, and any plot for standard error. Files are written before either is shown."""
         if warnings and self.human_readable and self.format == "markdown":
             # Markdown is usually read without standard error, so it repeats the warnings.
             from qcalc.report.text.blocks import Paragraph
@@ -210,8 +237,7 @@ class Printer:
                 if isinstance(subject, Series)
                 else of_result(subject, style),
             )
-        show(text + ending)
-        show_on_stderr(drawing)
+        return text, drawing
 
     def _warnings(self, results: Sequence[Result], style: Style, more: Sequence[str]) -> list[str]:
         """The results' own warnings, and what else this output format cannot show."""

@@ -6,6 +6,22 @@ from importlib import import_module
 from qcalc.core.command import Command, Purpose
 from qcalc.core.errors import InputError, quote, suggestion
 
+_BY_MEANING = {
+    "agents call-center call-centre": "Use erlang-c for one interval, or staff for a day.",
+    "workers servers threads pool": "Use erlang-c for one shared queue, or fleet for replicas.",
+    "replicas pods service latency": "Use fleet, or autoscale if their number changes.",
+    "bottleneck": "Use bounds to find the bottleneck, or network for the response times.",
+    "hpa k8s kubernetes keda": "Use autoscale.",
+    "kafka backlog lag sqs outage": "Use drain.",
+    "trunks lines channels blocking": "Use size-trunks, or erlang-b.",
+    "erlang": "Use erlang-b if blocked calls are lost, or erlang-c if they wait.",
+    "forecast roster shifts schedule": "Use staff.",
+    "log logs": "Use fit.",
+    "usl": "Use scalability.",
+    "mva jackson": "Use network.",
+    "version": "Use --version.",
+}
+
 
 def names() -> list[str]:
     """The name of every command, found without importing any."""
@@ -36,7 +52,11 @@ def _hint(name: str) -> str:
         parts = [arrivals.replace("gi", "g").capitalize(), service.capitalize(), servers]
         notation = "/".join(filter(None, [*parts, size if size == "c" else size and "K"]))
         return f"Write it in Kendall's notation, as: qcalc queue {notation}"
-    return suggestion(name, names())
+    for words, advice in _BY_MEANING.items():
+        if name.lower() in words.split():
+            return advice
+    near = suggestion(name, names())
+    return near if near.endswith("?") else "Run qcalc alone for the list."
 
 
 def load_all() -> list[Command]:

@@ -66,11 +66,15 @@ def is_ratio(text: str) -> bool:
 
 
 class Style(NamedTuple):
-    """How figures are written for people. `time_unit` fixes the unit of every time and rate."""
+    """How figures are written for people. `time_unit` fixes the unit of every time and rate.
+
+    With `fitted`, a percentage has at most two decimals, or two significant digits if it is small.
+    """
 
     units: Units
     digits: int = 4
     time_unit: str | None = None
+    fitted: bool = False
 
     def unit_for(self, size: float, dimension: Dimension) -> tuple[str, float]:
         """The suffix for a value of about this size, and the number to divide the value by."""
@@ -106,11 +110,16 @@ class Style(NamedTuple):
         if fraction := self.fraction(value, dimension, like):
             return fraction
         if dimension is Dimension.FRACTION:
-            return percentage(value, self.digits)
+            return percentage(value, self.digits_of_share(value))
         if dimension is Dimension.COUNT and value == int(value):
             return f"{int(value):,}"
         suffix, scale = self.unit_for(value if like is None else like, dimension)
         return figure(value / scale, self.digits) + suffix
+
+    def digits_of_share(self, share: float) -> int:
+        if not self.fitted or abs(share) >= 0.1:
+            return self.digits
+        return min(self.digits, 3 if abs(share) >= 0.01 else 2)
 
     def fraction(self, value: Any, dimension: Dimension, like: float | None = None) -> str | None:
         """An exact value as a fraction with its unit, if it is one and is short enough."""

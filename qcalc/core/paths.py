@@ -17,8 +17,10 @@ _SYNONYMS = {
 }  # As in the options.
 _SYMBOLS = {
     "L": measures.MEAN_IN_SYSTEM,
+    "Ls": measures.MEAN_IN_SYSTEM,
     "Lq": measures.MEAN_IN_QUEUE,
     "W": measures.MEAN_RESPONSE,
+    "Ws": measures.MEAN_RESPONSE,
     "Wq": measures.MEAN_WAIT,
     "P0": measures.P_EMPTY,
     "rho": measures.UTILIZATION,
@@ -113,14 +115,17 @@ def full_name(path: str) -> str:
     """
     steps = path.split(".")
     place = -2 if len(steps) > 2 and steps[-1] in ("low", "high") else -1
-    steps[place] = _SYMBOLS.get(steps[place], steps[place])
+    name = steps[place]
+    is_percentile = name[:1] == "p" and name[1:].replace("_", "").isdecimal()
+    steps[place] = f"response_{name}" if is_percentile else _SYMBOLS.get(name, name)
     return ".".join(steps)
 
 
 def search(trees: Sequence[Mapping[str, object]], path: str) -> list[Found]:
     """What a path addresses in the first of the trees that has it, if any does."""
     respelled = re.sub(r"(p\d+)\.(\d)", r"\1_\2", path.replace("-", "_"))
-    for spelling in dict.fromkeys([path, _SYNONYMS.get(path, respelled), full_name(path)]):
+    spellings = [path, _SYNONYMS.get(path, respelled), full_name(path), full_name(respelled)]
+    for spelling in dict.fromkeys(spellings):
         for tree in trees:
             readings = _walk(Found("", _UNNAMED, tree), spelling)
             if len(readings) > 1:

@@ -48,6 +48,9 @@ class Words(NamedTuple):
     """The rows that CSV prints, where one line for the whole result would not serve."""
     hidden: Sequence[str] = ()
     """Names or paths that the table leaves out to save space. The other formats keep them."""
+    details: Sequence[str] = ()
+    """Names of the tables and groups that the usual table shows only if there is room.
+    It never shows those with a path, which are inside the rows of another table."""
     footer: Sequence[str] = ()
     """Lines that end the table, never wrapped, so that they can be pasted."""
     document: Document | None = None

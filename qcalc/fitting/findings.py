@@ -172,7 +172,7 @@ class LogAnalysis:
         values = found.values | {names.SUGGESTION: model.values}
         is_service = bool(service and log.in_seconds and service.mean < _LONGEST_REQUEST)
         return Result(
-            "Maximum likelihood, with tests that allow for estimated parameters and rounding",
+            "Maximum likelihood, with tests of fit",
             values,
             Words(
                 "Fit of a log",
@@ -186,6 +186,7 @@ class LogAnalysis:
                     *_uninformative(values),
                     *([] if service and traffic else [names.SUGGESTION]),
                 ],
+                details=[name for name in values if name not in (names.GROUPS, names.AGAINST)],
                 footer=list(_commands(model.values, is_service)),
             ),
             approximate=approximate,

@@ -96,6 +96,7 @@ JSON = _option("json", kinds.FLAG, "Short for `format=json`.")
 GET = _option(
     "get", Repeated(verbatim("NAME[,NAME]")), "Print only these values, on one line, tab-separated."
 )
+ALL = _option("all", kinds.FLAG, "Show the whole report, and not only one screen of it.")
 DIGITS = _option("digits", kinds.whole(1, DIGITS_LIMIT), "Significant digits in the table.", "4")
 TIME_UNIT = _option(
     "time_unit",
@@ -121,7 +122,7 @@ QUESTIONS = (
     PLOT_FILE,
     WORKBOOK,
 )
-OUTPUT = (FORMAT, JSON, GET, DIGITS, TIME_UNIT)
+OUTPUT = (FORMAT, JSON, GET, ALL, DIGITS, TIME_UNIT)
 
 
 def all_options(command: Command) -> tuple[Option[Any], ...]:

@@ -34,6 +34,8 @@ class Question(NamedTuple):
         """The problem with each --set applied, computing whatever the question names."""
         for setting in settings:
             problem = problem.with_setting(setting)
+        for name in self.solve.split(",") if self.solve else ():
+            problem = problem.freeing(name)
         paths = [requirement.path for requirement in self.requirements]
         paths += [self.objective.path] if self.objective else []
         aim = problem.aim._replace(

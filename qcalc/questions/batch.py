@@ -16,6 +16,7 @@ from qcalc.questions.asking import Question
 from qcalc.questions.columns import (
     is_a_label,
     named_input,
+    notice_for,
     refuse_repeats,
     variable_of,
     warning_for,
@@ -88,6 +89,7 @@ def batch(
             f"the first row, such as {problem.command.options[0].measure}."
         )
     warnings = [warning_for(problem, column) for column in columns if column not in used]
+    warnings += [notice_for(*each) for each in layout.inputs.items()]
     return Series(
         problem.command.name, problem.given.units, rows, warnings=[*filter(None, warnings)]
     )

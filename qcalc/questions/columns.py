@@ -16,6 +16,7 @@ _SYNONYMS = {
     "blocking_probability": "blocking",
     "sl": "service_level",
 }
+_NEWER_INPUTS = ("growth", "concurrency", "customers", "precision", "total", "variance")
 _WAITS = (MEAN_WAIT, MORE_WAITING)
 _TARGET = re.compile(r"^(?:target|goal)_|_(?:target|goal|objective)$")
 # Words that, in a column's name, suggest that it was meant to bear on the answer.
@@ -78,6 +79,15 @@ def refuse_repeats(problem: Problem, columns: Sequence[str]) -> None:
                 f"Two columns of the batch both give {variable.option}: "
                 f"{quote(columns[seen[variable.measure]])} and {quote(column)}. Keep one."
             )
+
+
+def notice_for(column: str, variable: Variable) -> str:
+    """The notice for a column that was applied, if 0.1.0 would have carried it as a label."""
+    name, option = snake_case(column), variable.option
+    is_newer = name in _NEWER_INPUTS or (name == "workers" and option.measure != name)
+    if variable.path or not (is_newer or (option.label_like and "_" not in name)):
+        return ""
+    return f"Applied the column {quote(column)} as {option}. If it is only a label, rename it."
 
 
 def warning_for(problem: Problem, column: str) -> str:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from qcalc.core.cost import Prices
 
 _LONGEST_PATH = 1000
+_RECIPROCALS = (("arrival_rate", "interarrival_time"), ("service_time", "service_rate"))
 _PERCENTILE = r"(?:^|[._-])p(\d+(?:[._]\d+)?)(?:\.low|\.high)?$"
 
 
@@ -212,6 +213,14 @@ class Problem(NamedTuple):
             if self.find_variable(text[: sign.start()].strip()):
                 return text[: sign.start()], "=", text[sign.end() :]
         return text.partition("=")
+
+    def freeing(self, name: str) -> "Problem":
+        """A copy without any input that is the reciprocal of this one, and so would fix it."""
+        option = find_option(self.command.options, name)
+        others = next((pair for pair in _RECIPROCALS if option and option.measure in pair), ())
+        given = self.given
+        kept = {k: v for k, v in given.values.items() if k is option or k.measure not in others}
+        return self._replace(given=Given(kept, given.units, given.varied, given.aim))
 
     def with_setting(self, setting: str) -> "Problem":
         """A copy changed by a --set of the form PATH=VALUE."""

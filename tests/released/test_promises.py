@@ -8,7 +8,9 @@ import pytest
 from qcalc import commands
 from qcalc.core.paths import leaves
 from qcalc.options.questions import all_options
-from tests.support import answer
+from qcalc.questions.columns import variable_of
+from qcalc.questions.problem import Problem
+from tests.support import answer, qcalc
 
 SNAPSHOTS = {
     file.stem: json.loads(file.read_text("utf-8")) for file in Path(__file__).parent.glob("*.json")
@@ -58,3 +60,22 @@ def test_a_column_of_labels_is_still_carried_when_an_option_takes_its_name(comma
     names, cells = (line.split(",")[:2] for line in table.splitlines())
     (row,) = answer(f"{command} --batch batch.csv")
     assert [row[name] for name in names] == cells
+
+
+@pytest.mark.parametrize("name", SNAPSHOTS["0.2.0"]["commands"])
+def test_no_newer_option_captures_a_column(name):
+    command = commands.load(name)
+    problem, known = Problem.read(command, {}), SNAPSHOTS["0.2.0"]["commands"][name]["options"]
+    newer = [
+        column
+        for option in command.options
+        for column, flag in zip(option.names, option.flags, strict=True)
+        if command.is_model and not option.positional and flag not in known.split()
+    ]
+    assert [column for column in newer if variable_of(problem, column)] == []
+
+
+@pytest.mark.parametrize(("column", "cell"), [("Growth", "10%"), ("Workers", "5")])
+def test_a_column_that_the_first_release_carried_is_applied_with_a_warning(column, cell, folder):
+    (folder / "batch.csv").write_text(f"load,{column}\n2,{cell}\n", "utf-8")
+    assert f"Applied the column '{column}'" in qcalc("erlang-c -c 4 --batch batch.csv").err

@@ -82,6 +82,7 @@ def bound(network: Network, target: Fraction | None = None) -> Result:
                 for measure in (_ANSWERS[::-1] if only.sources else _ANSWERS)
             },
             hidden=_hidden(values),
+            details=(ASYMPTOTIC, BALANCED),
         ),
         approximate=_approximate(loading, solved),
         warnings=solved.warnings if solved else network.warnings,

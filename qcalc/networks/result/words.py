@@ -99,6 +99,7 @@ def result_of(solution: NetworkSolution) -> Result:
             charts=charts(values[measures.STATIONS]),
             records=measures.STATIONS,
             hidden=_hidden(network),
+            details=(measures.CLASSES, f"{measures.STATIONS}.*.{measures.CLASSES}"),
         ),
         approximate=_approximate(solution),
         warnings=[*network.warnings, *_warnings(solution)],

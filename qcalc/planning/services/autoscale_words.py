@@ -136,6 +136,7 @@ class AutoscaleReport(NamedTuple):
             working=lambda final: self._working(final, inner(final)),
             charts={"day": lambda: self._day(values[PERIODS]), **result.words.charts},
             hidden=hidden,
+            details=[WORST_PERIOD],
         )
 
     def _headline(self) -> Iterator[str]:
@@ -147,6 +148,7 @@ class AutoscaleReport(NamedTuple):
         if self._latency in self.key:
             yield f"The {self._latency.replace('_', ' ')} is {{{self._latency}}}."
         yield "The worst period starts at {worst_period.start}."
+        yield self._fleet.setting
 
     def _working(self, result: Result, inner: Working) -> Working:
         settings = self.autoscaler

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from qcalc.core import measures
 from qcalc.core.chart import Chart
+from qcalc.core.errors import listing
 from qcalc.core.extras import Extras
 from qcalc.core.figures import counted
 from qcalc.core.measures import FAILURE, GOODPUT, Dimension, Measure, Values
@@ -82,6 +83,13 @@ class FleetReport(NamedTuple):
         tails = (measures.percentile("response", percent) for percent in tail)
         return [*on_time, *lost, measures.MEAN_RESPONSE, *tails]
 
+    @property
+    def setting(self) -> str:
+        """The headline's sentence on the inputs that have defaults, since they decide much."""
+        is_exponential = self.traffic.service.is_exponential
+        parts = ["the {inputs.balancer} balancer", "{inputs.workers:worker} a replica"]
+        return f"This is with {listing([*parts, *['exponential service'] * is_exponential])}."
+
     def losses(self) -> Iterator[str]:
         """The headline's sentences on the requests that are late or lost."""
         yield ON_TIME
@@ -95,6 +103,7 @@ class FleetReport(NamedTuple):
         headline = list(self.losses())
         headline += ["The mean response is {mean_response}, of which {mean_wait} is waiting."]
         headline += [f"The {name.label.lower()} is {{{name}}}." for name in tails]
+        headline.append(self.setting)
         return words._replace(
             title=_TITLE, headline=headline, key=[*self.key, measures.UTILIZATION]
         )

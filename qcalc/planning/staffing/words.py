@@ -66,6 +66,7 @@ def staff(staffing: Staffing, shifts: Sequence[Shift] = ()) -> Result:
             working=lambda result: working(result, staffing, staffed),
             charts=charts(staffing, staffed),
             records=INTERVALS,
+            details=(INTERVALS, DAYS, QUEUES, shift_words.SHIFTS),
             hidden=[*_hidden(staffing, values), *_hidden_of_shifts(roster)],
             footer=[hint] if count > _MOST_ROWS_SHOWN else [],
         ),

@@ -131,14 +131,15 @@ def size_trunks(
     return model.replace(values=values).reworded(
         title=f"Trunk sizing by {model.words.title}",
         headline=(
-            f"{{load:erlang}} of traffic needs {{trunks:trunk}}; {{{grade.measure}}} of calls "
-            f"{outcome}.",
+            "{load:erlang} of traffic needs {trunks:trunk}.",
+            f"{{{grade.measure}}} of calls {outcome}, for a target of {{inputs.{grade.measure}}}.",
             "That is {modules:module} of {module}.",
             "Filled, they take up to {installed_max_load:erlang}."
             if module
             else "Traffic can grow {headroom} before another trunk is needed.",
         ),
         key=(measures.TRUNKS, MODULES, grade.measure, measures.MAX_LOAD, HEADROOM),
+        details=[NEIGHBOURS],
         hidden=[
             name
             for name in model.values

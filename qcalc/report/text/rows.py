@@ -1,6 +1,7 @@
 """Rows of measures as a grid, with one unit to a column where one will do."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from qcalc.report.text.blocks import Cell
 
 ABSENT = object()
 """In place of a value, for a row that has none in a column."""
+_FIGURE = r"(-?[\d,]+)(?:\.(\d+))?(%|[ /][a-zA-Z²]+|)"
 
 
 def outcome(holds: bool, has_caveat: bool = False) -> Cell:
@@ -51,7 +53,31 @@ def column(key: object, values: Sequence[Any], style: Style) -> list[str]:
             return wording.phrase(value, key, style)
         return style.show(value, dimension, like)
 
-    return [cell(value) for value in values]
+    cells = [cell(value) for value in values]
+    return _with_equal_decimals(cells, values, style, dimension) if style.fitted else cells
+
+
+def _with_equal_decimals(
+    cells: list[str], values: Sequence[Any], style: Style, dimension: Dimension
+) -> list[str]:
+    """Figures with their trailing zeros back, as far as others in the column have decimals."""
+    parts = [
+        re.fullmatch(_FIGURE, cell) if type(value) is float and value else None
+        for cell, value in zip(cells, values, strict=True)
+    ]
+    most = max((len(each[2] or "") for each in parts if each), default=0)
+
+    def padded(figure: re.Match[str], value: float) -> str:
+        whole, decimals, unit = figure[1], figure[2] or "", figure[3]
+        digits = style.digits_of_share(value) if dimension is Dimension.FRACTION else style.digits
+        spare = digits - len((whole + decimals).lstrip("-0").replace(",", ""))
+        decimals += "0" * min(spare, most - len(decimals))
+        return f"{whole}.{decimals}{unit}" if decimals else whole + unit
+
+    return [
+        padded(figure, value) if figure else cell
+        for figure, value, cell in zip(parts, values, cells, strict=True)
+    ]
 
 
 def annotated(result: Result, path: str, cell: str, like: float, style: Style) -> str:

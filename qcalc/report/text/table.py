@@ -1,4 +1,4 @@
-"""One result for people: the answer in words, the figures, then the inputs and the method."""
+"""A whole result for people: the answer in words, the figures, then the inputs and the method."""
 
 from collections.abc import Sequence
 
@@ -10,11 +10,15 @@ from qcalc.report.text.blocks import Block, Cell, Grid, Paragraph, Section
 from qcalc.report.text.tree import Tree
 
 
+def solution(result: Result, style: Style) -> list[str]:
+    """The sentences that give what was solved for, if anything was."""
+    if best := result.outcome.optimum:
+        return [optimum.sentence(best, style, wording.mark(result, best.objective))]
+    return wording.solved(result.outcome.solution, style) if result.outcome.solution else []
+
+
 def sections(result: Result, style: Style) -> list[Section]:
-    answer = wording.solved(result.outcome.solution, style) if result.outcome.solution else []
-    best = result.outcome.optimum
-    if best:
-        answer = [optimum.sentence(best, style, wording.mark(result, best.objective))]
+    answer, best = solution(result, style), result.outcome.optimum
     sentences = wording.headline(result, style)
     top: list[Block] = [Paragraph(result.words.title, "title")]
     top += [Paragraph(" ".join(answer), "answer")] if answer else []

@@ -111,17 +111,15 @@ class Tree:
                 text += self.style.with_decimal(value, measure.dimension)
             else:
                 text += wording.phrase(value, measure, self.style)
-            if self.estimated:
-                body.append([wording.label(key), text, *self._comparisons((*keys, key), value)])
-            else:
-                name = key if isinstance(key, Measure) else ""
-                body.append([wording.label(key), text, Cell(name, "quiet")])
+            beside = self._comparisons((*keys, key), value) if self.estimated else []
+            name = Cell(key if isinstance(key, Measure) else "", "quiet")
+            body.append([wording.label(key), text, *beside, name])
         if not self.estimated:
             return Grid(["Measure", "Value", "Name"], body, headless=True)
-        header = ["", "Estimate", measures.CONFIDENCE.label, measures.ANALYTIC.label]
-        used = [place for place in range(4) if any(row[place] for row in body)]
+        header = ["", "Estimate", measures.CONFIDENCE.label, measures.ANALYTIC.label, "Name"]
+        used = [place for place in range(5) if any(row[place] for row in body)]
         kept = [[row[place] for place in used] for row in body]
-        return Grid([header[place] for place in used], kept, headless=len(used) == 2)
+        return Grid([header[place] for place in used], kept, headless=len(used) == 3)
 
     def _comparisons(self, keys: _Keys, estimate: Any) -> list[str]:
         """An estimate's interval and its analytic value, in the estimate's own unit."""
@@ -131,8 +129,11 @@ class Tree:
         interval = self._companion(measures.CONFIDENCE, keys)
         exact = self._companion(measures.ANALYTIC, keys)
         ends = [interval["low"], interval["high"]] if interval else []
+        texts = [self.style.show(end, measure.dimension, like) for end in ends]
+        if texts and " " in texts[1]:  # One unit serves both ends.
+            texts[0] = texts[0].removesuffix(texts[1][texts[1].index(" ") :])
         return [
-            " to ".join(self.style.show(end, measure.dimension, like) for end in ends),
+            " to ".join(texts),
             "" if exact is None else self.style.show(exact, measure.dimension, like),
         ]
 

@@ -8,7 +8,7 @@ from typing import Any
 from qcalc.core import paths
 from qcalc.core.comparison import ties
 from qcalc.core.errors import listing
-from qcalc.core.figures import Style, counted, figure, input_name
+from qcalc.core.figures import Style, counted, input_name
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Solution, Verdict
@@ -65,13 +65,13 @@ def named(name: object, value: Any, style: Style, parent: object = None) -> str:
 
 def input_style(style: Style) -> Style:
     """Inputs get more digits than answers, so that they read as they were written."""
-    return style._replace(digits=max(style.digits, _INPUT_DIGITS))
+    return style._replace(digits=max(style.digits, _INPUT_DIGITS), fitted=False)
 
 
 def given(result: Result, style: Style, besides: Sequence[str]) -> str:
-    """The inputs as they were understood."""
+    """The inputs as they were understood, and what follows from them."""
     shown = [
-        named(key, value, input_style(style))
+        named(key, value, input_style(style) if key in result.outcome.stated else style)
         for key, value in result.inputs.items()
         if value is not False
         and key not in besides
@@ -104,6 +104,7 @@ def actual(verdict: Verdict, style: Style) -> str:
     """A verdict's actual value, with enough digits to tell a failing one from the limit."""
     value, limit, dimension = verdict.actual, verdict.limit, verdict.measure.dimension
     if value is not None and not verdict.holds and not ties(value, limit):
+        style = style._replace(fitted=False)
         while style.digits < 15 and style.show(value, dimension) == style.show(limit, dimension):
             style = style._replace(digits=style.digits + 1)
     return style.show(value, dimension)
@@ -128,9 +129,10 @@ def _distance(verdict: Verdict, style: Style) -> str:
         return ""
     if abs(verdict.margin) <= 1e-11 * abs(verdict.limit):
         return "at the limit"
+    style = style._replace(digits=3) if style.fitted else style
     size = style.show(abs(verdict.margin), verdict.measure.dimension)
     if size.endswith("%"):
-        size = f"{figure(abs(verdict.margin) * 100, style.digits)} points"
+        size = f"{size.removesuffix('%')} points"
     if verdict.margin > 0:
         return f"{size} to spare"
     return f"{size} {'over' if verdict.operator.startswith('<') else 'short'}"
@@ -167,7 +169,7 @@ def basis(verdict: Verdict, style: Style) -> str:
 
 def solved(solution: Solution, style: Style) -> list[str]:
     name, dimension = solution.measure, solution.measure.dimension
-    words = input_name(name)
+    words, style = input_name(name), style._replace(fitted=False)
     if dimension is Dimension.COUNT and words.endswith("s"):
         extreme = f"The {'most' if solution.highest else 'fewest'} {words} that meet"
     else:
