@@ -77,7 +77,7 @@ class _Findings:
         self.warnings += words.duration_warnings(durations, choice, level, with_arrivals)
         self.charts["service"] = lambda: charts.histogram(durations.sample, fit)
         self.charts["tail"] = lambda: charts.tail(durations.sample, fit)
-        self.key += ["service.mean", "service.cv", "service.best", "service.fits"]
+        self.key += ["service.mean", "service.cv", "service.p99", "service.best"]
         return suggestion.suggested_service(durations, choice, empirical)
 
     def add_arrivals(self, arrivals: Arrivals) -> suggestion.SuggestedArrivals:
@@ -90,7 +90,7 @@ class _Findings:
         self.notes += words.arrival_notes(arrivals)
         self.warnings += [*words.arrival_warnings(arrivals), *words.spike_warnings(found)]
         self.charts["arrivals"] = lambda: charts.arrival_rates(arrivals)
-        self.key = [*self.key[::2], "arrivals.rate"]
+        self.key = [*self.key[:3], "arrivals.rate"]
         return traffic
 
     def add_tests(self, distribution: Distribution, observed: np.ndarray, what: str) -> None:

@@ -16,6 +16,8 @@ class _Growth(kinds.Numeric[Fraction]):
 
     def parse(self, text: str, units: Units, where: str) -> Fraction:
         if (factor := text.strip("xX×")) == text:
+            if text.replace(".", "", 1).isdecimal() and float(text) > 1:
+                raise InputError(f"{where} {text} could be {text}% or {text}x. Write one of those.")
             return super().parse(text, units, where)
         multiple = kinds.read_quantity(factor, Dimension.NUMBER, where).value
         if multiple < 1:

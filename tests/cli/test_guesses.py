@@ -68,6 +68,7 @@ def test_w_is_explained():
         ("fleet --pods 3", "Did you mean --replicas?"),
         ("erlang-c --server 3", "Did you mean --servers?"),
         ("erlang-c --patience 1min", "erlang-a"),
+        ("size-trunks --load 6 --growth 2", "2% or 2x"),
         ("size-trunks --load 6 --growth 0.5x", "1x or more"),
     ],
 )

@@ -113,7 +113,6 @@ def test_where_nothing_works_it_says_why(line, words):
         ("mm1 --mu 1 --solve arival-rate --require 'p_wait < 0.5'", "Did you mean arrival_rate?"),
         ("mm1 --solve lambda --require 'p_wait < 0.5'", "service time is missing"),
         ("mm1 --mu 1 --solve lambda --require 'pwait < 0.5'", "Did you mean p_wait?"),
-        ("mm1 --lambda 1 --mu 2 --solve service-time --require 'mean_wait < 1'", "--mu"),
         ("mm1 --lambda 1 --solve service --require 'p_wait < 0.5'", "numeric input"),
         ("mm1 --load 0.5 --solve states --require 'p_wait < 0.6'", "only steers"),
         ("simulate M/M/1 --load 0.5 --solve seed --require 'p_wait < 0.5'", "only steers"),

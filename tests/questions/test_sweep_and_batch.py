@@ -66,7 +66,7 @@ def test_the_traffic_table_is_a_matrix():
     text = qcalc("erlang-b --sweep trunks=1,2 --sweep blocking=20%,50%").out
     # One trunk takes B / (1 − B) erlangs; two take 1 at 20% and 1 + √3 at 50%.
     rows = [line.replace(" E", "").split() for line in text.splitlines() if line.startswith("  ")]
-    assert rows == [["Trunks", "20%", "50%"], ["1", "0.25", "1"], ["2", "1", "2.732"]]
+    assert rows == [["Trunks", "20%", "50%"], ["1", "0.250", "1.000"], ["2", "1.000", "2.732"]]
 
 
 def test_csv_keeps_a_target_apart_from_the_measure_of_its_name():

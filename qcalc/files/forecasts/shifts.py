@@ -19,6 +19,7 @@ _NAMES = {
     "start": "(?:shift)?(?:starts?|begins?|from)(?:time)?",
     "end": "(?:shift)?(?:ends?|finish|to|until)(?:time)?",
     "cost": r"(?:shift)?(?:cost|price|pay)(?:pershift)?",
+    "remarks": "remarks?|notes?|comments?|description",
 }
 
 

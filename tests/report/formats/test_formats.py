@@ -67,7 +67,7 @@ def test_names_stay_text_in_csv_markdown_and_json(named_batch):
 
 
 def test_a_wide_matrix_is_cut_into_parts_and_loses_nothing():
-    text = qcalc("erlang-b --sweep trunks=1 --sweep load=1..40").out
+    text = qcalc("erlang-b --sweep trunks=1 --sweep load=1..40 --digits 4").out
     assert max(map(len, text.splitlines())) <= 80
     assert all(f"{100 * load / (1 + load):.4g}%" in text for load in range(1, 41))
 
