@@ -6,24 +6,49 @@ from typing import NamedTuple
 
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import NoAnswerError
-from qcalc.core.figures import Style, figure
+from qcalc.core.figures import SMALLEST_PERCENTAGE, Style, figure
 from qcalc.core.measures import Dimension, Measure
 from qcalc.report.safety import printable
+from qcalc.report.text.rows import typical_size
 
 _MOST_DECADES = 12
-_LONGEST_NAME = 40
+_LONGEST_TICK, _LONGEST_NAME = 40, 70
+_MOST_OF_A_UNIT = 1e5
 _Y_TICKS, _Y_TICKS_OF_A_PANEL = 6, 3
 
 
-class Axis(NamedTuple):
-    """A scaled axis. Positions are in the title's unit, or are their logarithms on a log axis."""
+class Tabled(Measure):
+    """A measure with the figures that the table shows for it, which decide its axis's unit."""
 
-    title: str
+    figures: Sequence[object] = ()
+
+    @classmethod
+    def of(cls, measure: Measure, figures: Sequence[object]) -> "Tabled":
+        made = cls(measure, measure.label, measure.symbol, measure.dimension)
+        made.figures = figures
+        return made
+
+
+class Axis(NamedTuple):
+    """A scaled axis. Positions are in its unit, or are their logarithms on a log axis."""
+
+    label: str
+    dimension: Dimension
+    unit: str
     low: float
     high: float
     ticks: Mapping[float, str]
     divisor: float
     log: bool
+
+    @property
+    def title(self) -> str:
+        scale = ", ".join(filter(None, [self.unit, "log scale" if self.log else ""]))
+        if not (self.label and scale):
+            return printable(self.label)
+        # A label with brackets of its own gets no second pair.
+        opening = f"{self.label[:-1]}, " if self.label.endswith(")") else f"{self.label} ("
+        return printable(f"{opening}{scale})")
 
     def position(self, value: float | None) -> float | None:
         """Where a value lies, or None if it cannot be drawn."""
@@ -42,9 +67,14 @@ class Drawing(NamedTuple):
     curves: Sequence[Curve]
 
 
-def _short(text: str) -> str:
+def kind_of(dimension: Dimension) -> str:
+    """The label of an axis that shows several measures."""
+    return "Share" if dimension is Dimension.FRACTION else dimension.value.capitalize()
+
+
+def _short(text: str, longest: int) -> str:
     text = printable(text)
-    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 3] + "..."
+    return text if len(text) <= longest else text[: longest - 3] + "..."
 
 
 def _round_step(span: float, count: int, whole: bool) -> float:
@@ -53,27 +83,35 @@ def _round_step(span: float, count: int, whole: bool) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
 
 
-def _log_axis(measure: Measure, values: Sequence[float], suffix: str, divisor: float) -> Axis:
+def _log_axis(measure: Measure, values: Sequence[float], unit: str, divisor: float) -> Axis:
     powers = [math.log10(value / divisor) for value in values if value > 0]
     high = math.ceil(max(powers))
     low = min(high - 1, max(math.floor(min(powers)), high - _MOST_DECADES))
     step = int(_round_step(high - low, 7, whole=True))
     ticks = {float(power): f"{10.0**power:g}" for power in range(high, low - 1, -step)}
-    title = f"{measure.label} ({', '.join(filter(None, [suffix, 'log scale']))})"
-    return Axis(printable(title), low, high, ticks, divisor, log=True)
+    return Axis(measure.label, measure.dimension, unit, low, high, ticks, divisor, log=True)
+
+
+def _unit(measure: Measure, values: Sequence[float], style: Style) -> tuple[str, float]:
+    """The table's unit for a measure, and what to divide by. Its column's rule decides."""
+    figures = measure.figures if isinstance(measure, Tabled) else ()
+    dimension, largest = measure.dimension, max(map(abs, values))
+    if dimension is Dimension.FRACTION:
+        is_tiny = any(isinstance(x, float) and 0 < x < SMALLEST_PERCENTAGE for x in figures)
+        return ("", 1.0) if is_tiny and len(figures) > 1 else ("%", 0.01)
+    suffix, divisor = style.unit_for(typical_size(figures or values) or largest, dimension)
+    if largest > _MOST_OF_A_UNIT * divisor:
+        suffix, divisor = style.unit_for(largest, dimension)
+    unit = "erlangs" if dimension is Dimension.LOAD else suffix.replace("/", "per ").strip()
+    return unit, divisor
 
 
 def _axis(
     measure: Measure, values: Sequence[float], style: Style, log: bool, count: int, vertical: bool
 ) -> Axis:
-    suffix, divisor = style.unit_for(max(map(abs, values)), measure.dimension)
-    suffix = (
-        "erlangs" if measure.dimension is Dimension.LOAD else suffix.replace("/", "per ").strip()
-    )
+    unit, divisor = _unit(measure, values, style)
     if log and max(values) > 0:
-        return _log_axis(measure, values, suffix, divisor)
-    if measure.dimension is Dimension.FRACTION:
-        suffix, divisor = "%", 0.01
+        return _log_axis(measure, values, unit, divisor)
     low, high = min(values) / divisor, max(values) / divisor
     if vertical and 0 < low <= 0.6 * high:
         low = 0
@@ -84,15 +122,15 @@ def _axis(
         low, high = math.floor(low / step) * step, math.ceil(high / step - 1e-9) * step
     marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
     ticks = {mark * step: figure(mark * step, 10) for mark in marks}
-    title = f"{measure.label} ({suffix})" if suffix else measure.label
-    return Axis(printable(title), low - 1e-9 * step, high + 1e-9 * step, ticks, divisor, log=False)
+    low, high = low - 1e-9 * step, high + 1e-9 * step
+    return Axis(measure.label, measure.dimension, unit, low, high, ticks, divisor, log=False)
 
 
 def drawings(chart: Chart, style: Style, available: int) -> list[Drawing]:
     """Scale a chart and any below it, for a plot about `available` characters wide."""
     ticks = _Y_TICKS_OF_A_PANEL if chart.below else _Y_TICKS
     *upper, last = (_drawing(each, style, available, ticks) for each in (chart, *chart.below))
-    unlabelled = last.x._replace(title="", ticks={})
+    unlabelled = last.x._replace(label="", ticks={})
     return [*(each._replace(x=unlabelled) for each in upper), last]
 
 
@@ -117,17 +155,18 @@ def _drawing(chart: Chart, style: Style, available: int, y_ticks: int) -> Drawin
     x_axis = _axis(chart.x, xs, style, chart.log_x, available // 10, vertical=False)
     y_axis = _axis(chart.y, [*ys, 0] if bars else ys, style, log_y, y_ticks, vertical=True)
     if chart.x_labels:
-        labels = [(x_axis.position(x), _short(text)) for x, text in chart.x_labels.items()]
+        labels = [
+            (x_axis.position(x), _short(text, _LONGEST_TICK)) for x, text in chart.x_labels.items()
+        ]
         stride = math.ceil(len(labels) * (max(len(text) for _, text in labels) + 3) / available)
         ticks = {x: text for x, text in labels[::stride] if x is not None}
-        x_axis = x_axis._replace(title=printable(chart.x.label), ticks=ticks)
+        x_axis = x_axis._replace(dimension=Dimension.TEXT, unit="", ticks=ticks)
     curves = []
     for curve in chart.curves:
         placed = zip(map(x_axis.position, curve.x), map(y_axis.position, curve.y), strict=True)
         if kept := [(x, y) for x, y in placed if x is not None and y is not None]:
-            curves.append(
-                Curve(_short(curve.name), [x for x, _ in kept], [y for _, y in kept], curve.style)
-            )
+            name = _short(curve.name, _LONGEST_NAME)
+            curves.append(Curve(name, [x for x, _ in kept], [y for _, y in kept], curve.style))
     if bars or chart.x_labels:
         half = (x_axis.high - x_axis.low) / max(1, len(set(xs)) - 1) * 0.6
         x_axis = x_axis._replace(low=x_axis.low - half, high=x_axis.high + half)

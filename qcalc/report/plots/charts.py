@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qcalc.core import paths
+from qcalc.core import measures, paths
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import InputError, NoAnswerError, listing, quote
 from qcalc.core.figures import Style
@@ -11,14 +11,45 @@ from qcalc.core.limits import Limit
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result
 from qcalc.core.series import Series
+from qcalc.report.plots.axes import Tabled, kind_of
 from qcalc.report.text import series_layout, wording
 
 CURVES = Limit("curves in a plot", 24)
 _POSITION = Measure("row", "Row", "", Dimension.COUNT)
+_UNSAID = (measures.SOLVED, measures.INPUTS, measures.STATIONS, measures.CLASSES)
 
 
 def _number(value: Any) -> float | None:
     return float(value) if isinstance(value, int | float) else None
+
+
+def _in_words(path: str, measure: Measure) -> str:
+    """A measure's label, after the names in its path.
+
+    >>> _in_words("stations.db.mean_wait", measures.MEAN_WAIT)
+    'db mean wait'
+    """
+    label = measure.label
+    if "." in label and path.endswith(label):  # An input inside a model has its path as a label.
+        own = label.rpartition(".")[2]
+        label = own.replace("_", " ")
+    else:
+        own = measure.rpartition(".")[2]
+    steps = [step for step in path.split(".") if step not in _UNSAID]
+    if own in steps:
+        del steps[~steps[::-1].index(own)]
+    return " ".join([*steps, wording.in_sentence(label)]) if steps else label
+
+
+def _as_tabled(chart: Chart, result: Result) -> Chart:
+    """The chart, with the result's own figure for each measure that is on an axis."""
+
+    def tabled(measure: Measure) -> Measure:
+        value = result.values.get(measure)
+        return Tabled.of(measure, [value]) if isinstance(value, float) and value else measure
+
+    below = [_as_tabled(each, result) for each in chart.below]
+    return chart._replace(x=tabled(chart.x), y=tabled(chart.y), below=below)
 
 
 def of_result(result: Result, name: str | None) -> Chart:
@@ -27,9 +58,9 @@ def of_result(result: Result, name: str | None) -> Chart:
     if wanted == "probability" and "states" in result.words.charts:
         wanted = "states"
     if wanted in result.words.charts:
-        return result.words.charts[wanted]()
-    for key, rows in result.values.items():
-        found = result.search(f"{key}.*.{wanted}") if paths.is_branch(rows) else []
+        return _as_tabled(result.words.charts[wanted](), result)
+    for key, value in result.values.items():
+        found = result.search(f"{key}.*.{wanted}") if paths.is_branch(value) else []
         if any(_number(match.value) is not None for match in found):
             return _across_rows(result, key, found)
     own = f", or plot {listing(result.words.charts, 'or')}" if result.words.charts else ""
@@ -45,7 +76,8 @@ def _across_rows(result: Result, key: str, found: Sequence[paths.Found]) -> Char
     labels = dict(zip(bars.x, names, strict=True))
     named = isinstance(result.values[key], Mapping)
     axis = _POSITION.renamed(key, wording.label(key))
-    return Chart(result.words.title, axis, found[0].measure, [bars], labels if named else None)
+    vertical = Tabled.of(found[0].measure, bars.y)
+    return Chart(result.words.title, axis, vertical, [bars], labels if named else None)
 
 
 def of_series(series: Series, names: str | None, style: Style) -> Chart:
@@ -62,31 +94,42 @@ def of_series(series: Series, names: str | None, style: Style) -> Chart:
             "`plot` draws several measures only if they share a unit. Plot them apart."
         )
     across, positions, labels = _horizontal(series, style)
-    families: dict[str, list[int]] = {}
-    for place, row in enumerate(series.rows):
-        others = [axis for axis in series.axes if axis != across]
-        name = ", ".join(wording.named(axis, row.labels[axis], style) for axis in others)
-        families.setdefault(name, []).append(place)
+    families = _families(series, across, style)
     CURVES.check(len(families) * len(found), "Sweep fewer values of the second input.")
+    words = [_in_words(match.path, match.measure) for match in found]
     curves = [
         Curve(
-            ", ".join(filter(None, [match.path if len(found) > 1 else "", family])),
+            ", ".join(filter(None, [name if len(found) > 1 else "", family])),
             [positions[place] for place in places],
             [_number(series_layout.value_at(series.rows[place], match.path)) for place in places],
             "points" if labels or not series.axes else "line",
         )
-        for match in found
+        for match, name in zip(found, words, strict=True)
         for family, members in families.items()
         if (places := sorted(members, key=positions.__getitem__))
     ]
     measure = found[0].measure
-    title = measure.dimension.value.capitalize() if len(found) > 1 else measure.label
-    if len(found) == 1 and "." in found[0].path.removeprefix("solved."):
-        title = found[0].path.removeprefix("solved.")
-    vertical = measure.renamed(measure, title)
-    return Chart(
-        series_layout.title(series), across, vertical, curves, labels, _is_geometric(positions)
-    )
+    title = kind_of(measure.dimension) if len(found) > 1 else words[0]
+    # Each measure has a column, and perhaps a unit, of its own. The first decides.
+    column = [series_layout.value_at(row, found[0].path) for row in series.rows]
+    vertical = Tabled.of(measure.renamed(measure, title), column)
+    label = _in_words(across, across) if series.axes else across.label
+    horizontal = Tabled.of(across.renamed(across, label), positions)
+    log_x = _is_geometric(positions)
+    return Chart(series_layout.title(series), horizontal, vertical, curves, labels, log_x)
+
+
+def _families(series: Series, across: Measure, style: Style) -> dict[str, list[int]]:
+    """The rows of each curve, by the values of the other swept inputs in words."""
+    others = {axis: wording.in_sentence(_in_words(axis, axis)) for axis in series.axes}
+    others.pop(across, None)
+    style = wording.input_style(style)
+    families: dict[str, list[int]] = {}
+    for place, row in enumerate(series.rows):
+        values = (wording.phrase(row.labels[axis], axis, style) for axis in others)
+        name = ", ".join(map("{} {}".format, others.values(), values))
+        families.setdefault(name, []).append(place)
+    return families
 
 
 def _horizontal(
