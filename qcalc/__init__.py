@@ -14,7 +14,7 @@ from qcalc.core.errors import UnstableError as UnstableError
 from qcalc.core.version import __version__ as __version__
 
 _ERRORS = ("InputError", "LimitError", "NoAnswerError", "QcalcError", "UnstableError")
-_HOMES = {"ask": "asking", "Result": "results", "Results": "results"}
+_HOMES = {"ask": "asking", "QcalcWarning": "asking", "Result": "results", "Results": "results"}
 
 
 def __dir__() -> list[str]:

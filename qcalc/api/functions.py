@@ -11,7 +11,7 @@ from keyword import iskeyword
 from typing import Any
 
 from qcalc import commands
-from qcalc.api.asking import answer, options_of, takes_a_file
+from qcalc.api.asking import answer, options_of, takes_a_distribution, takes_a_file
 from qcalc.api.results import Result, Results
 from qcalc.core import kinds
 from qcalc.core.command import Command
@@ -34,6 +34,8 @@ def _annotation(option: Option[Any]) -> str:
         return "Sweep"
     if takes_a_file(option):
         return "File"
+    if takes_a_distribution(option):
+        return "Times"
     if isinstance(kind, kinds.Flag):
         return "bool"
     if isinstance(kind, kinds.Choice):

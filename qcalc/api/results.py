@@ -9,17 +9,27 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 from qcalc.core import result as core
-from qcalc.core.errors import QcalcError
+from qcalc.core.errors import InputError, QcalcError
 from qcalc.core.figures import Style
+from qcalc.core.measures import Measure
 from qcalc.core.series import Series
 from qcalc.core.spelling import KEYWORDS
 from qcalc.core.units import Units
-from qcalc.report.formats.export import Exporter
+from qcalc.report.formats.export import Exporter, typed
 
 if TYPE_CHECKING:
+    import typing_extensions
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame  # type: ignore[import-untyped, unused-ignore]
 
     from qcalc.core.chart import Chart
+    from qcalc.report.text.blocks import Section
+
+    # The stub gives each command its own kind of result. Python 3.11 has no `default`.
+    R_co = typing_extensions.TypeVar("R_co", bound="Result", default="Result", covariant=True)
+else:
+    R_co = TypeVar("R_co", bound="Result", covariant=True)
 
 T = TypeVar("T")
 
@@ -59,10 +69,40 @@ def _builtin(tree: Any) -> Any:
     return str.__str__(tree) if isinstance(tree, str) else tree
 
 
-def _figure(chart: Chart, style: Style) -> Figure:
+def _records(rows: Iterable[Mapping[str, Any]], sources: Iterable[Any]) -> list[dict[str, Any]]:
+    """The rows, with numbers in the user's own columns: the sources' keys that are no measure."""
+    records: list[dict[str, Any]] = [*map(_builtin, rows)]
+    keys = (key for source in sources if isinstance(source, dict) for key in source)
+    names = {name for record in records for name in record}
+    for key in {key for key in keys if not isinstance(key, Measure)}:
+        name = f"inputs.{key}" if f"inputs.{key}" in names else key
+        having = [record for record in records if name in record]
+        for record, cell in zip(having, typed([each[name] for each in having]), strict=True):
+            record[name] = cell
+    return records
+
+
+def _data_frame(records: list[dict[str, Any]]) -> DataFrame:
+    try:
+        from pandas import DataFrame
+    except ImportError:
+        raise InputError(
+            "A DataFrame needs pandas. Install it beside qcalc: pip install pandas."
+        ) from None
+    return DataFrame(records)
+
+
+def _text(sections: Iterable[Section]) -> str:
+    from qcalc.report.formats import terminal
+    from qcalc.report.screen import Screen
+
+    return terminal.render(sections, Screen())
+
+
+def _figure(chart: Chart, style: Style, ax: Axes | Iterable[Axes] | None) -> Figure:
     from qcalc.report.plots import image
 
-    return image.figure(chart, style)
+    return image.figure(chart, style) if ax is None else image.draw_into(ax, chart, style)
 
 
 class Result(core.Result):
@@ -92,33 +132,44 @@ class Result(core.Result):
         return document
 
     def to_records(self) -> list[dict[str, Any]]:
-        """The rows of its CSV, such as the intervals of `staff`, for `pandas.DataFrame`."""
-        return [*map(_builtin, self._form.exporter().records(self))]
+        """The rows of its CSV, such as the intervals of `staff`, with numbers as numbers."""
+        rows = self.values[self.words.records] if self.words.records else None
+        return _records(self._form.exporter().records(self), rows if isinstance(rows, list) else ())
+
+    def to_dataframe(self) -> DataFrame:
+        """The rows of `to_records` as a pandas DataFrame."""
+        return _data_frame(self.to_records())
 
     def explain(self) -> str:
         """The assumptions and the working, formula by formula."""
-        from qcalc.report.formats import terminal
-        from qcalc.report.screen import Screen
         from qcalc.report.text import explanation
 
-        return _Text(terminal.render(explanation.sections(self, self._style), Screen()))
+        return _Text(_text(explanation.sections(self, self._style)))
 
-    def plot(self, chart: str | None = None) -> Figure:
-        """One of the model's charts as a matplotlib figure; with no name, the first."""
+    def plot(self, chart: str | None = None, *, ax: Axes | Iterable[Axes] | None = None) -> Figure:
+        """One of the model's charts, by default the first, in a new figure or in `ax`."""
         from qcalc.report.plots import charts
 
         with KEYWORDS:
-            return _figure(charts.of_result(self, chart), self._style)
+            return _figure(charts.of_result(self, chart), self._style, ax)
 
     @property
     def _style(self) -> Style:
         return self._form.style(self.outcome.units)
 
-    def _repr_html_(self) -> str:
-        from qcalc.report.formats import html
+    def _sections(self) -> list[Section]:
         from qcalc.report.text import table
 
-        return html.render([*table.sections(self, self._style), table.footer(self)], self.warnings)
+        return [*table.sections(self, self._style), table.footer(self)]
+
+    def __str__(self) -> str:
+        document = self.words.document
+        return (document.text if document else _text(self._sections())).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from qcalc.report.formats import html
+
+        return html.render(self._sections(), self.warnings)
 
     def __getstate__(self) -> dict[str, Any]:
         # A model leaves its working and its charts as functions, which cannot be pickled.
@@ -137,7 +188,7 @@ def as_api_result(result: core.Result, form: OutputSettings) -> Result:
     return twin
 
 
-class Results(Sequence[Result | None]):
+class Results(Sequence[R_co | None]):
     """The answers of a sweep or a batch, in order; None stands for a point that has none."""
 
     def __init__(self, series: Series, form: OutputSettings) -> None:
@@ -152,9 +203,9 @@ class Results(Sequence[Result | None]):
         return len(self._series.rows)
 
     @overload
-    def __getitem__(self, index: int) -> Result | None: ...
+    def __getitem__(self, index: int) -> R_co | None: ...
     @overload
-    def __getitem__(self, index: slice) -> list[Result | None]: ...
+    def __getitem__(self, index: slice) -> list[R_co | None]: ...
     def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
             return [row.result for row in self._series.rows[index]]
@@ -180,28 +231,40 @@ class Results(Sequence[Result | None]):
         return all(result is not None and result.passed for result in self)
 
     def to_records(self) -> list[dict[str, Any]]:
-        """One flat dictionary a row, as in the CSV, for `pandas.DataFrame`."""
-        return [*map(_builtin, self._form.exporter().series_records(self._series))]
+        """One flat dictionary a row, as in the CSV, with numbers as numbers."""
+        labels = (row.labels for row in self._series.rows)
+        return _records(self._form.exporter().series_records(self._series), labels)
+
+    def to_dataframe(self) -> DataFrame:
+        """The rows of `to_records` as a pandas DataFrame."""
+        return _data_frame(self.to_records())
 
     def to_dict(self) -> list[dict[str, Any]]:
         """What --json prints: one dictionary a row."""
         exporter, series = self._form.exporter(), self._series
         return [_builtin(exporter.row_document(row, series.command)) for row in series.rows]
 
-    def plot(self, measure: str | None = None) -> Figure:
-        """A measure over the rows as a matplotlib figure; several are separated by commas."""
+    def plot(self, measure: str | None = None, *, ax: Axes | None = None) -> Figure:
+        """Measures over the rows, separated by commas, in a new matplotlib figure or in `ax`."""
         from qcalc.report.plots import charts
 
         with KEYWORDS:
-            return _figure(charts.of_series(self._series, measure, self._style), self._style)
+            return _figure(charts.of_series(self._series, measure, self._style), self._style, ax)
 
     @property
     def _style(self) -> Style:
         units = (result.outcome.units for result in self if result)
         return self._form.style(next(units, self._series.units))
 
-    def _repr_html_(self) -> str:
-        from qcalc.report.formats import html
+    def _sections(self) -> list[Section]:
         from qcalc.report.text import series
 
-        return html.render(series.sections(self._series, self._style), self.warnings)
+        return series.sections(self._series, self._style)
+
+    def __str__(self) -> str:
+        return _text(self._sections()).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from qcalc.report.formats import html
+
+        return html.render(self._sections(), self.warnings)

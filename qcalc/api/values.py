@@ -11,8 +11,9 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any, SupportsFloat, TypeAlias
+from typing import Any, Protocol, SupportsFloat, TypeAlias
 
+from qcalc.api import frozen
 from qcalc.core.errors import InputError
 from qcalc.core.kinds import FileName
 from qcalc.core.limits import Limit
@@ -30,13 +31,22 @@ Sweep: TypeAlias = str | Mapping[str, Several] | Iterable[str]
 """The values of each input that is varied."""
 
 
-def _items(values: Iterable[Any]) -> list[Any]:
+class _Frozen(Protocol):
+    @property
+    def rvs(self) -> Any: ...
+
+
+Times: TypeAlias = Several | _Frozen
+"""A distribution: its notation, the times that were observed, or a frozen one of SciPy's."""
+
+
+def items_of(values: Iterable[Any]) -> list[Any]:
     items = list(islice(values, ITEMS.most + 1))
     ITEMS.check(len(items))
     return items
 
 
-def _is_collection(value: object) -> bool:
+def is_collection(value: object) -> bool:
     has_no_axes = getattr(value, "ndim", None) == 0
     return isinstance(value, Iterable) and not (isinstance(value, str | bytes) or has_no_axes)
 
@@ -70,15 +80,16 @@ def as_written(value: object, depth: int = 0) -> Any:
     if isinstance(value, Mapping):
         given = ((key, item) for key, item in value.items() if item is not None)
         return {str(key): as_written(item, depth + 1) for key, item in given}
-    if _is_collection(value):
-        return [as_written(item, depth + 1) for item in _items(value)]  # type: ignore[arg-type]
-    return _scalar(value)
+    if is_collection(value):
+        return [as_written(item, depth + 1) for item in items_of(value)]  # type: ignore[arg-type]
+    is_plain = type(value) in (int, float, str)  # The usual case, in a long sweep.
+    return frozen.notation(value) if not is_plain and frozen.is_scipy(value) else _scalar(value)
 
 
 def _cell(value: Any) -> str:
     if value is None or str(value) in ("NaT", "<NA>"):
         return ""
-    written = _scalar(value) if not _is_collection(value) else ";".join(map(_cell, value))
+    written = _scalar(value) if not is_collection(value) else ";".join(map(_cell, value))
     if isinstance(written, float):
         # Add a fourth decimal, so that the point in 1.125 is not read as a thousands separator.
         return "" if math.isnan(written) else re.sub(r"\.\d{3}$", r"\g<0>0", repr(written))
@@ -92,24 +103,24 @@ def _rows(table: Any, keyword: str) -> list[Iterable[Any]]:
     if hasattr(table, "itertuples"):
         return [table.columns, *table.itertuples(index=False)]
     if isinstance(table, Mapping) or hasattr(table, "columns"):
-        columns = {name: _items(table[name]) for name in getattr(table, "columns", table)}
+        columns = {name: items_of(table[name]) for name in getattr(table, "columns", table)}
         if len(set(map(len, columns.values()))) > 1:
             raise InputError(f"The columns of `{keyword}` differ in length. Give each every row.")
         return [columns, *zip(*columns.values(), strict=True)]
-    rows = [row._asdict() if hasattr(row, "_asdict") else row for row in _items(table)]
+    rows = [row._asdict() if hasattr(row, "_asdict") else row for row in items_of(table)]
     if all(isinstance(row, Mapping) for row in rows):
         names = list(dict.fromkeys(name for row in rows for name in row))
         return [names, *([row.get(name) for name in names] for row in rows)]
     if any(isinstance(row, Mapping) for row in rows):
         raise InputError(f"Only some rows of `{keyword}` are mappings. Make them all alike.")
     header = [[table.name]] if isinstance(getattr(table, "name", None), str) else []
-    return [*header, *(row if _is_collection(row) else [row] for row in rows)]
+    return [*header, *(row if is_collection(row) else [row] for row in rows)]
 
 
 def _is_document(value: object) -> bool:
     """Whether a value is a model or a plan, and not a table given as a mapping of columns."""
     return isinstance(value, Mapping) and not all(
-        _is_collection(column)
+        is_collection(column)
         and not isinstance(column, Mapping)
         and not (isinstance(column, list | tuple) and any(isinstance(x, Mapping) for x in column))
         for column in value.values()
@@ -119,7 +130,7 @@ def _is_document(value: object) -> bool:
 def as_file(value: Any, keyword: str) -> object:
     """A path, several paths, or an in-memory file with the value's content."""
     several = isinstance(value, list | tuple) and value
-    if not _is_collection(value) or (several and all(map(_is_path, value))):
+    if not is_collection(value) or (several and all(map(_is_path, value))):
         return as_written(value)
     if isinstance(value, io.IOBase):
         content = value.read()

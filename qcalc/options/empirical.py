@@ -13,11 +13,13 @@ import numpy as np
 from qcalc.core import kinds, measures
 from qcalc.core.caveats import Caveat
 from qcalc.core.errors import InputError, quote
+from qcalc.core.figures import counted
 from qcalc.core.measures import Dimension, Values
 from qcalc.core.options import Given, Option, Uncertainty
 from qcalc.core.quantities import Quantity
 from qcalc.core.spelling import Spelling
 from qcalc.core.units import Units
+from qcalc.distributions.atoms import Floats
 from qcalc.distributions.base import Distribution
 from qcalc.distributions.empirical import Empirical
 from qcalc.distributions.specification import BuiltForm, Specification
@@ -40,6 +42,21 @@ _COLUMN = measures.text("column", "Column")
 _SIGNIFICANCE, _BURSTY_CV = 0.05, 1.2
 
 _Rate = Callable[[], tuple[Fraction, str] | None]
+
+
+class ObservedTimes(kinds.FileName):
+    """Times from a Python call. Like any file in memory, they reach their reader as they are."""
+
+    name: str
+    times: Floats
+    blanks: int
+    in_seconds: bool
+
+    @classmethod
+    def of(cls, name: str, times: Floats, blanks: int, in_seconds: bool) -> Self:
+        made = cls(f"empirical:{name}")
+        made.name, made.times, made.blanks, made.in_seconds = name, times, blanks, in_seconds
+        return made
 
 
 class _EmpiricalForm(BuiltForm):
@@ -130,18 +147,41 @@ def _of_rows(log: Log, name: str, keeps_order: bool, where: str) -> tuple[Distri
     times = np.empty(0) if times is None else times[~np.isnan(times)]
     if not times.any():
         raise InputError(f"{where}: the log has no duration above zero. Check the column.")
+    remedy = "add ,order=random after the file's name"
+    return _of_times(times, name, keeps_order, remedy), len(times)
+
+
+def _of_times(times: Floats, name: str, keeps_order: bool, remedy: str) -> Distribution:
     order = spells.order_to_keep(times) if keeps_order else None
     if order and spells.is_sorted(times):
         distribution = Empirical(times)
         distribution.notes = (f"{quote(name)} is sorted by duration, so any spells are lost.",)
-        return distribution, len(times)
+        return distribution
     distribution = Empirical(times, order)
     if order:
         distribution.notes = (
             f"The times in {quote(name)} come in spells, so their order matters. To take them as "
-            "independent, add ,order=random after the file's name.",
+            f"independent, {remedy}.",
         )
-    return distribution, len(times)
+    return distribution
+
+
+def _in_memory(observed: ObservedTimes, units: Units, where: str) -> Specification:
+    if observed.in_seconds:
+        units.see_real(f"{where}, in seconds,")
+    rows = len(observed.times)
+    distribution = _of_times(observed.times, observed.name, True, "shuffle them")
+    source: Values = {names.COUNT: rows}
+    if observed.blanks:
+        source[names.LEFT_OUT] = observed.blanks
+        note = f"Left out {counted(observed.blanks, 'missing value')} of {where}."
+        distribution.notes = (note, *distribution.notes)
+    sample = ShortLog(observed.name, rows, distribution)
+    return _EmpiricalForm(distribution, source, _no_rate, sample)
+
+
+def _no_rate() -> None:
+    """Times alone say nothing of the arrival rate."""
 
 
 def _logged_rate(files: list[str], request: LogRequest) -> tuple[Fraction, str] | None:
@@ -165,6 +205,8 @@ def _logged_rate(files: list[str], request: LogRequest) -> tuple[Fraction, str] 
 
 def read_empirical(text: str, units: Units, where: str) -> Specification:
     """The durations in a log. Blanks are left out, zeros count, and negatives are refused."""
+    if isinstance(text, ObservedTimes):
+        return _in_memory(text, units, where)
     (name, *others), request, keeps_order = _parse(text, units, where)
     spelling, files = Spelling(_as_key), [kinds.FILE.read(name, units, where), *others]
     with spelling, progress("Reading") as report:

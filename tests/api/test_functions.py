@@ -23,6 +23,7 @@ RELEASED = {
     "network": ["file", "options"],
 }
 CLASSES = ["Result", "QcalcError", "InputError", "LimitError", "NoAnswerError", "UnstableError"]
+CLASSES += ["Results", "QcalcWarning"]
 
 
 def test_released_names_stay():
@@ -128,3 +129,10 @@ def test_an_error_in_a_worker_reaches_the_caller():
 def test_an_option_for_a_batch_is_refused_without_one(inputs):
     with pytest.raises(qcalc.InputError, match="`decimal` cannot be used here"):
         qcalc.mm1(mu=4, decimal="comma", **inputs)
+
+
+def test_the_stub_gives_each_result_its_typed_measures():
+    stub = (ROOT / "qcalc/__init__.pyi").read_text("utf-8")
+    measures = stub.partition("class _ErlangCResult(Result):")[2].partition("@")[0]
+    assert {"servers: int", "service_level: float"} <= set(map(str.strip, measures.splitlines()))
+    assert "-> Results[_ErlangCResult]" in stub

@@ -1,4 +1,5 @@
 import pickle
+import sys
 
 import numpy as np
 import pandas as pd
@@ -63,3 +64,46 @@ def test_a_plan_with_a_check_that_cannot_run_raises():
     check = {"name": "a", "command": "mm1", "lod": 0.5, "require": "utilization < 1"}
     with pytest.raises(qcalc.InputError, match="lod"):
         qcalc.check({"check": [check]})
+
+
+@pytest.mark.filterwarnings("ignore::qcalc.QcalcWarning")
+@pytest.mark.parametrize("time_unit", [None, "min"])
+def test_the_users_own_columns_keep_their_numbers(time_unit):
+    day = {"start": ["09:00", "09:30"], "calls": [18, 19], "id": ["007", "8"], "x": [2.5, None]}
+    plan = qcalc.staff(day, aht="3min", service_level="80/20", time_unit=time_unit)
+    own = [(row["calls"], row["id"], row["x"]) for row in plan.to_records()]
+    assert own == [(18, "007", 2.5), (19, "8", None)]
+    assert plan.to_dataframe()["calls"].sum() == 37
+    sites = {"load": [1, 2], "floor": [3, 4], "id": ["007", "8"], "utilization": [5, 6]}
+    frame = qcalc.erlang_b(batch=sites, trunks=2, time_unit=time_unit).to_dataframe()
+    assert frame[["floor", "id", "inputs.utilization"]].to_numpy().tolist() == [
+        [3, "007", 5],
+        [4, "8", 6],
+    ]
+
+
+def test_a_data_frame_without_pandas_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(qcalc.InputError, match="pip install pandas"):
+        qcalc.mm1(load=0.5).to_dataframe()
+
+
+def test_printing_shows_the_table():
+    one = qcalc.mm1(load=0.5, service_time="10ms")
+    many = qcalc.mm1(sweep={"load": [0.5, 0.75]}, service_time="10ms")
+    for shown in (one, many):
+        assert str(shown).startswith("M/M/1")
+        assert "20 ms" in str(shown)
+        assert repr(shown).startswith("<Result")
+
+
+def test_each_warning_is_issued_once_at_the_callers_line():
+    heavy = {"service": "pareto:mean=1,shape=1.5"}
+    with pytest.warns(qcalc.QcalcWarning, match="infinite second moment") as issued:
+        found = [
+            qcalc.mg1(sweep={"load": [0.1, 0.2]}, **heavy),
+            qcalc.ask("mg1", load=0.1, **heavy),
+        ]
+    assert [str(each.message) for each in issued] == [*found[0].warnings, *found[1].warnings]
+    assert [each.filename for each in issued] == [__file__] * 2
+    assert issubclass(qcalc.QcalcWarning, UserWarning)
