@@ -23,6 +23,7 @@ from qcalc.core.measures import CONFIDENCE, Dimension, Measure
 from qcalc.core.options import Option
 from qcalc.core.paths import is_branch
 from qcalc.options.keywords import read_request
+from qcalc.options.run_control import PRECISION
 
 ROOT = Path(__file__).resolve().parent.parent
 _Written = Mapping[Option[Any], object]
@@ -74,10 +75,11 @@ def _answers(command: Command, amounts: _Written) -> Iterator[Mapping[str, Any]]
         for option in unused
         if isinstance(option.kind, Numeric)
     )
+    rough = {PRECISION: "50%"} if PRECISION in command.options else {}
     yield (values := _run(command, first))
     for questions in () if CONFIDENCE in values else (others, further):
         for written in questions:
-            yield (values := _run(command, written))
+            yield (values := _run(command, {**rough, **written}))
             if CONFIDENCE in values:
                 break
 

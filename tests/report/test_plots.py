@@ -56,3 +56,11 @@ def test_a_result_draws_into_axes_and_refuses_anything_else():
         result.plot(ax=figure)
     with pytest.raises(qcalc.InputError, match="1 panel"):
         result.plot(ax=Figure().subplots(2))
+
+
+def test_a_figure_grows_to_hold_a_further_plot():
+    (axes,) = qcalc.mm1(**RATES).plot("mean_response").axes
+    qcalc.mm1(**RATES).plot("response_p99", ax=axes)
+    assert axes.get_ylim()[1] > 4605
+    assert max(axes.get_yticks()) >= 4000
+    assert axes.get_legend().texts[0].get_text() == "Mean response"

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from qcalc.core.chart import Chart, Curve
 from qcalc.core.errors import InputError
@@ -30,6 +30,7 @@ _SETTINGS: Any = {
 }
 _SHOWN: WeakKeyDictionary[Any, Drawing] = WeakKeyDictionary()
 """What was last drawn on each pair of axes, so that a further plot there keeps their units."""
+_FIXED: WeakSet[Any] = WeakSet()
 
 
 def _draw(axes: Any, curve: Curve, colour: str) -> Any:
@@ -76,6 +77,7 @@ def _curves(axes: Any, picture: Drawing, x: Axis, y: Axis) -> list[Any]:
     for place, curve in enumerate(picture.curves, first):
         placed = curve._replace(x=_values(curve.x, picture.x, x), y=_values(curve.y, picture.y, y))
         drawn.append(_draw(axes, placed, f"C{place}"))
+        drawn[-1].set_label(curve.name or picture.y.label)
     for axis, set_scale in ((x, axes.set_xscale), (y, axes.set_yscale)):
         if axis.log:
             set_scale("log")
@@ -94,6 +96,7 @@ def _panel(axes: Any, picture: Drawing) -> list[tuple[Any, str]]:
     axes.set(xlim=_values([x.low, x.high], x), ylim=_values([y.low, y.high], y))
     axes.set(title=picture.title)
     axes.grid(color="0.9")
+    _FIXED.add(axes)
     named = zip(drawn, picture.curves, strict=True)
     return [(handle, curve.name) for handle, curve in named if curve.name]
 
@@ -116,14 +119,25 @@ def _shared_axis(axes: Any, name: str, axis: Axis) -> Axis:
     return axis._replace(label=label, unit=shown.unit, divisor=shown.divisor, log=shown.log)
 
 
+def _release(axes: Any) -> None:
+    """Undo the fixed ticks, limits and legend of a figure from `figure`, to add to it."""
+    _FIXED.discard(axes)
+    axes.set(xscale=axes.get_xscale(), yscale=axes.get_yscale())  # This resets the ticks.
+    axes.autoscale()
+    axes.figure.legends.clear()
+
+
 def _panel_of_caller(axes: Any, picture: Drawing) -> None:
     """Draw on a caller's axes. Matplotlib picks the limits and ticks, so that more can be added."""
     from matplotlib.ticker import MaxNLocator
 
     x, y = _shared_axis(axes, "x", picture.x), _shared_axis(axes, "y", picture.y)
     is_added = axes in _SHOWN and axes.has_data()
-    for handle, curve in zip(_curves(axes, picture, x, y), picture.curves, strict=True):
-        handle.set_label(curve.name or picture.y.label)
+    if axes in _FIXED:
+        _release(axes)
+    _curves(axes, picture, x, y)
+    for line in axes.lines:
+        line.set_clip_on(True)
     if x.dimension is Dimension.TEXT:
         axes.set_xticks(list(x.ticks), list(x.ticks.values()))
     for axis, drawn in ((x, axes.xaxis), (y, axes.yaxis)):

@@ -75,7 +75,8 @@ def test_a_wide_matrix_is_cut_into_parts_and_loses_nothing():
 def test_a_grid_plots_as_a_family_on_a_log_axis(folder):
     line = "erlang-b --sweep load=5,10 --sweep trunks=5..30"
     text = qcalc(f"{line} --plot blocking").out
-    assert all(words in text for words in ["Blocking (log scale)", "* load 5 E", "o load 10 E"])
+    expected = ["Blocking (log scale)", "* offered load 5 E", "o offered load 10 E"]
+    assert all(words in text for words in expected)
     qcalc(f"{line} --plot-file b.svg")
     assert ElementTree.parse(folder / "b.svg").getroot().tag.endswith("svg")
     qcalc(f"{QUEUE} --plot-file states.png")
