@@ -44,7 +44,7 @@ class OutputSettings(NamedTuple):
         return Exporter(self.time_unit, fractions=self.fractions)
 
     def style(self, units: Units) -> Style:
-        return Style(units, time_unit=self.time_unit)
+        return Style(units, time_unit=self.time_unit, fitted=True)
 
 
 class _Text(str):
@@ -144,7 +144,7 @@ class Result(core.Result):
         """The assumptions and the working, formula by formula."""
         from qcalc.report.text import explanation
 
-        return _Text(_text(explanation.sections(self, self._style)))
+        return _Text(_text(explanation.sections(self, self._style._replace(fitted=False))))
 
     def plot(self, chart: str | None = None, *, ax: Axes | Iterable[Axes] | None = None) -> Figure:
         """One of the model's charts, by default the first, in a new figure or in `ax`."""

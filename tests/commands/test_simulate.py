@@ -129,7 +129,7 @@ def test_an_exact_formula_is_not():
 def test_rows_show_their_analytic_values_too():
     assert "12.5%\n" in qcalc(f"simulate {QUEUE} --customers 9000 --states 2").out
     shown = qcalc("simulate examples/three-tier.toml --customers 9000").out
-    assert "48%" in shown.partition("Stations: analytic")[2]
+    assert "48.00%" in shown.partition("Stations: analytic")[2]
 
 
 def test_the_usual_length_gives_way_to_what_was_asked(monkeypatch):
@@ -165,5 +165,5 @@ def test_aloha_options_need_simulate():
 
 
 def test_the_title_drops_a_size_that_a_question_has_changed():
-    line = "simulate M/M/3 --lambda 1 --mu 1 --customers 1000 --set servers=5"
+    line = "simulate M/M/3 --lambda 1 --mu 1 --customers 1000 --set servers=5 --all"
     assert qcalc(line).out.startswith("M/M/c queue")

@@ -145,7 +145,7 @@ def test_a_solve_reads_standard_input_once(monkeypatch):
 
 
 def test_a_long_forecast_shows_days_in_place_of_intervals():
-    table = qcalc(f"staff examples/week.csv {TARGET}").out
+    table = qcalc(f"staff examples/week.csv {TARGET} --all").out
     assert "2026-03-07" in table
     assert "Intervals" not in table
     assert "--format csv" in table

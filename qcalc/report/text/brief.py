@@ -97,7 +97,7 @@ def _hint(left_out: Sequence[_Item]) -> Section:
 
 
 def _is_long(item: _Item) -> bool:
-    return item.rank == _DETAIL and len(item.value) > LINES
+    return not item.is_single and len(item.value) > LINES
 
 
 def _method(result: Result) -> str:
@@ -120,10 +120,8 @@ def sections(
     """What follows the answer: as much as `fits`, and always the measures that are `named`."""
     items, best = list(_items(result, named)), result.outcome.optimum
     top = [optimum.inputs(best, style) if best else [], table.verdicts(result, style)]
-    closing = table.closing(
-        result.replace(method=_method(result)), style, list(result.outcome.solved)
-    )
-
+    solved = list(result.outcome.solved)
+    closing = table.closing(result.replace(method=_method(result)), style, solved)
     inside_rows = [path for path in result.words.details if "." in path]
     tree = Tree(result.reworded(hidden=[*result.words.hidden, *inside_rows]), style)
 
@@ -138,11 +136,13 @@ def sections(
     most = _MOST_MEASURES if result.words.key else len(ranked)
     spare = {item.keys for item in [each for each in ranked if each.is_single][most:]}
     ranked = [item for item in ranked if item.rank < _USEFUL or item.keys not in spare]
-    ranked = [item for item in ranked if item.is_single or not _is_long(item)]
-    if fits(whole := laid_out(ranked)):
+    ranked = [item for item in ranked if item.rank < _DETAIL or not _is_long(item)]
+    whole = laid_out(ranked)
+    if any(map(_is_long, ranked)) or fits(whole):  # With a long table, no choice would fit.
         return whole
     shown: list[_Item] = []
-    for item in ranked:
+    # A table says more than the same lines of lesser measures.
+    for item in sorted(ranked, key=lambda item: item.rank == _USEFUL):
         is_first = item.rank < _DETAIL and len(item.keys) == 1 and len(shown) < _LEAST_MEASURES
         if item.rank == _ALWAYS or is_first or fits(laid_out([*shown, item])):
             shown.append(item)
