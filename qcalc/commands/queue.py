@@ -1,12 +1,26 @@
 """`qcalc queue`."""
 
+from fractions import Fraction
+
 from qcalc.core import kinds, measures
 from qcalc.core.command import Command, Purpose
 from qcalc.core.disciplines import Discipline
+from qcalc.core.errors import InputError
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
-from qcalc.options import kendall, markovian, run_control, scheduling, station
-from qcalc.options.kendall_notation import read_notation
+from qcalc.options import (
+    callers,
+    kendall,
+    markovian,
+    run_control,
+    scheduling,
+    simulated_options,
+    station,
+    tables,
+)
+from qcalc.options.borrowed import Borrowed
+from qcalc.options.kendall_notation import Notation, read_notation
+from qcalc.options.simulated_options import PATIENCE
 from qcalc.planning.method import stations
 from qcalc.planning.method.choice import Method
 
@@ -16,11 +30,46 @@ _KENDALL = Option(
     "The queue as arrivals/service/servers[/capacity[/population]], such as M/M/3 or M/G/1/10.",
     positional=True,
 )
+_FROM_SIMULATE = (*simulated_options.OPTIONS, run_control.DURATION, run_control.REPORT_EVERY)
+_BEYOND_THE_NOTATION = [each for each in _FROM_SIMULATE if each not in tables.UNDATED_OPTIONS]
 
 
 def _run(given: Given) -> Result:
+    beyond = [str(option) for option in given.among(*_BEYOND_THE_NOTATION)]
+    patience = given.get(PATIENCE)
+    if patience is not None and not isinstance(patience, Fraction):
+        if not patience.build().is_exponential:
+            if _notation(given)[0].impatient:
+                raise InputError(
+                    "+M in the notation means an exponential patience, which `patience` "
+                    "contradicts. Leave +M out."
+                )
+            beyond.append("a patience that is not exponential")
+        patience = patience.build().mean
+    if beyond:
+        return _run_beyond_the_notation(given, beyond[0])
+    return _run_notation(given.changed({callers.PATIENCE: patience}) if patience else given)
+
+
+def _notation(given: Given) -> tuple[Notation, Discipline]:
     text, order = scheduling.read_discipline(given[_KENDALL], given)
-    notation = read_notation(text)
+    return read_notation(text), order
+
+
+def _run_beyond_the_notation(given: Given, cause: str) -> Result:
+    from qcalc.options import simulated_station
+
+    given.refuse(*markovian.OPTIONS, because=f"its formulas do not allow for {cause}")
+    parsed = simulated_station.read(given[_KENDALL], given)
+    timed, title = parsed.kendall.work.timed, f"{parsed.notation} queue"
+    extras = station.extras(given, timed)
+    with run_control.requested(given) as request:
+        result = stations.answer_single(parsed.station, extras, request, title, timed)
+    return parsed.annotate(result)
+
+
+def _run_notation(given: Given) -> Result:
+    notation, order = _notation(given)
     parsed = kendall.read(notation, given)
     extras = station.extras(given, parsed.work.timed)
     if parsed.warnings and notation.arrivals.letter != "G" and not parsed.station.can_wait:
@@ -52,7 +101,10 @@ COMMAND = Command(
         "size. Any other queue is simulated, with confidence intervals, or approximated if only a "
         "cv is given.\n\n"
         "`group`, `server_rates`, `join` and `at` give arrivals in groups, unequal servers, "
-        "balking, and the state at a time."
+        "balking, and the state at a time.\n\n"
+        "It also takes the station options of 'qcalc simulate'. A `patience` that is not "
+        "exponential, `class`, a schedule, `trace` and `duration` are simulated. So is `vacation`, "
+        "except in M/G/1, where it is exact."
     ),
     examples=(
         "M/M/2/5 --arrival-rate 240/h --service-time 30s",
@@ -60,16 +112,18 @@ COMMAND = Command(
         "M/D/c --arrival-rate 400/s --service-time 10ms --solve servers --require 'wait_p99 < 5ms'",
         "G/G/4 --arrival-rate 3/s --arrival-cv 1.5 --service-time 1s --cv 2",
         "M/G/4 --arrival-rate 30/s --service lognormal:p50=50ms,p99=400ms",
+        "M/M/2 --arrival-rate 2/min --service-time 1min --patience deterministic:mean=30s",
     ),
     options=(
         _KENDALL,
-        *kendall.OPTIONS,
+        *(PATIENCE if option is callers.PATIENCE else option for option in kendall.OPTIONS),
         *kendall.SPECIAL_OPTIONS,
         *markovian.OPTIONS,
         scheduling.DISCIPLINE,
         *station.EXTRA_OPTIONS,
         *station.TAIL_OPTIONS,
         *run_control.METHOD_OPTIONS,
+        *map(Borrowed, _FROM_SIMULATE),
     ),
     run=_run,
 )

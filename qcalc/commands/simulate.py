@@ -19,7 +19,6 @@ from qcalc.options import (
     simulated_station,
     station,
     tables,
-    variability,
     workload,
 )
 from qcalc.options.growth import GROWTH
@@ -64,9 +63,6 @@ def _run_station(text: str, given: Given) -> Result:
     given.refuse(_INDEPENDENT_LENGTHS, because="it needs a model file with links")
     parsed = simulated_station.read(text, given)
     timed = parsed.kendall.work.timed
-    if not timed:
-        times = (run_control.DURATION, variability.VACATION, simulated_station.SERVER_SCHEDULE)
-        given.refuse(*times, because="it needs a service time as well; add `service_time`")
     extras = station.extras(given, timed)
     title = f"{parsed.notation} queue"
     with run_control.requested(given) as request:

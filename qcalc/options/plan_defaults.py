@@ -6,6 +6,7 @@ from typing import Any
 from qcalc.core.command import Command
 from qcalc.core.options import Option
 from qcalc.options import questions
+from qcalc.options.borrowed import Borrowed
 from qcalc.questions.problem import find_option
 
 # Each set holds alternatives. A check that gives one of them takes no default for the others.
@@ -17,9 +18,10 @@ _ALTERNATIVES = (
 
 
 def option_for(command: Command, key: str) -> Option[Any] | None:
-    """The option that a key of a plan gives. `file` is any command's file argument."""
+    """The option that a plan's default gives. `file` is any command's file argument."""
     arguments = (option for option in command.options if option.positional and key == "file")
-    return find_option((*command.options, *questions.ASKABLE), key) or next(arguments, None)
+    options = (option for option in command.options if not isinstance(option, Borrowed))
+    return find_option((*options, *questions.ASKABLE), key) or next(arguments, None)
 
 
 def defaults_for(

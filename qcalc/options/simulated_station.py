@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from os.path import lexists
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qcalc.core import kinds, measures
 from qcalc.core.errors import InputError, quote
-from qcalc.core.kinds import Kind, Numeric
-from qcalc.core.measures import Dimension
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
-from qcalc.core.units import Units
 from qcalc.distributions.exponential import Exponential
-from qcalc.files.networks.keys import vocabulary
 from qcalc.networks.model import Schedule
 from qcalc.options import (
     callers,
@@ -22,7 +17,9 @@ from qcalc.options import (
     kendall,
     logs,
     network,
+    run_control,
     scheduling,
+    simulated_options,
     station,
     tables,
     traffic,
@@ -31,6 +28,7 @@ from qcalc.options import (
 )
 from qcalc.options.growth import growth_factor
 from qcalc.options.kendall_notation import UNLIMITED, Notation, read_notation
+from qcalc.options.simulated_options import ARRIVAL_SCHEDULE, PATIENCE, SERVER_SCHEDULE, TRACE
 from qcalc.report.progress import progress
 
 if TYPE_CHECKING:
@@ -40,57 +38,6 @@ if TYPE_CHECKING:
     from qcalc.simulation.model.single_station import SingleStation
 
 
-class _TimeOrDistribution(Numeric[Any]):
-    """A mean time or a distribution. A mean stays a number, so that it can be solved for."""
-
-    def parse(self, text: str, units: Units, where: str) -> Any:
-        if text[:1].isalpha():
-            return workload.DISTRIBUTION.parse(text, units, where)
-        return super().parse(text, units, where)
-
-
-def _schedule_of(key: str) -> Kind[kinds.Written[Schedule]]:
-    """The kind that parses TIME=VALUE,... as a model file's schedule for the station key `key`."""
-
-    def read(text: str, units: Units, where: str) -> kinds.Written[Schedule]:
-        steps = [step.split("=") for step in text.split(",")]
-        if any(len(step) != 2 for step in steps):
-            raise InputError(f"{where} takes TIME=VALUE,TIME=VALUE,..., not {quote(text)}.")
-        in_a_file = vocabulary(workload.DISTRIBUTION).stations[key]
-        return kinds.Written(text, in_a_file.kind.read(steps, units, where))
-
-    return kinds.CommaList("TIME=VALUE,...", read)
-
-
-def _read_arrival_schedule(text: str, units: Units, where: str) -> Any:
-    if ("=" in text or not any(map(str.isalpha, text))) and not lexists(units.folder / text):
-        return _schedule_of(measures.ARRIVAL_RATE).parse(text, units, where)
-    return kinds.FILE.parse(text, units, where)
-
-
-PATIENCE = Option(
-    measures.PATIENCE,
-    _TimeOrDistribution(Dimension.TIME, Fraction, excluded=(0,)),
-    "Time that a customer will wait before giving up: a mean, or a distribution.",
-    planner_wants="least",
-)
-ARRIVAL_SCHEDULE = Option(
-    measures.text("arrival_schedule", "Arrival schedule"),
-    kinds.CommaList("TIME=VALUE,...|FILE", _read_arrival_schedule, is_file=True),
-    "Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0, or a file of traffic as "
-    "'qcalc autoscale' reads it.",
-)
-SERVER_SCHEDULE = Option(
-    measures.text("server_schedule", "Server schedule"),
-    _schedule_of(measures.SERVERS),
-    "Servers, each from a time on, such as 0s=4,1h=6; write c for them in the notation.",
-)
-TRACE = Option(
-    measures.text("trace", "Trace"),
-    kinds.FILE,
-    "Replay a log of arrival times, and of service times unless an option gives those.",
-)
-
 _OVERRIDES: dict[Option[Any], Option[Any]] = {
     callers.PATIENCE: PATIENCE,
     callers.THINK_TIME: network.THINK_TIME,
@@ -99,15 +46,7 @@ OPTIONS = (
     *(_OVERRIDES.get(option, option) for option in kendall.OPTIONS),
     *kendall.SPECIAL_OPTIONS,
     scheduling.DISCIPLINE,
-    variability.VACATION,
-    scheduling.CLASS,
-    scheduling.PREEMPTIVE,
-    ARRIVAL_SCHEDULE,
-    *traffic.OPTIONS,
-    SERVER_SCHEDULE,
-    TRACE,
-    *logs.OPTIONS,
-    *tables.OPTIONS,
+    *simulated_options.OPTIONS,
 )
 
 _SERVICE_OPTIONS = (*workload.SERVICE_OPTIONS, *variability.SERVICE_OPTIONS)
@@ -179,6 +118,7 @@ def _implied(
             *ways[1:],
             *kendall.RATE_OPTIONS,
             callers.POPULATION,
+            callers.THINK_TIME,
             network.THINK_TIME,
             because=because,
         )
@@ -241,11 +181,14 @@ def read(text: str, given: Given) -> SimulatedStation:
     if network.THINK_TIME in given:
         values[callers.THINK_TIME] = callers.THINK_TIME.read(given[network.THINK_TIME], given.units)
     parsed = kendall.read(notation, given.changed(values))
+    if not parsed.work.timed:
+        times = (run_control.DURATION, variability.VACATION, SERVER_SCHEDULE)
+        given.refuse(*times, because="it needs a service time as well; add `service_time`")
+    if parsed.station.servers is None:
+        given.refuse(variability.VACATION, because="it needs a number of servers, not inf")
     file = recording or curve
     warnings = [*parsed.warnings, *(file.warnings if file else ())]
     notes = list(file.notes) if file else []
-    if parsed.station.service_assumed or parsed.station.arrivals_assumed:
-        notes.append("Where only a mean and a variability are given, a gamma is drawn.")
     servers = given.get(SERVER_SCHEDULE)
     growth, trace = growth_factor(given), recording.trace if recording else None
     described = SingleStation(

@@ -73,7 +73,10 @@ def _mg1_variant(
     """With vacations, or a discipline other than FCFS, only M/G/1 has formulas."""
     plain = station.servers == 1 and not (station.most_present or station.patience or station.group)
     if not (plain and station.has_poisson_arrivals):
-        return Formula(None, f"Under {discipline}, the formulas here need M/G/1.")
+        cause = "With `vacation`" if vacation else f"Under {discipline}"
+        return Formula(None, f"{cause}, the formulas here need a plain M/G/1 queue.")
+    if vacation and discipline == Discipline.PS:
+        return Formula(None, "No formula here has both `vacation` and processor sharing.")
     from qcalc.models.queues.mg1.words import mg1, mg1_lcfs, mg1_ps
 
     def formula(some: Extras) -> Result:
@@ -83,7 +86,8 @@ def _mg1_variant(
         complete = not station.service_assumed
         return model(station.load, station.service, some, complete=complete, vacation=vacation)
 
-    return _with_supported_extras(formula, extras)._replace(replaceable=bool(extras.percentiles))
+    lacks_percentiles = bool(extras.percentiles) and discipline != Discipline.FIFO
+    return _with_supported_extras(formula, extras)._replace(replaceable=lacks_percentiles)
 
 
 def formula_for(
@@ -139,6 +143,15 @@ def _with_losses(result: Result, station: KendallStation) -> Result:
     return with_blocking(result)
 
 
+def _refuse_tails(extras: Extras) -> None:
+    if (extras.longer_than, extras.more_waiting) != (None, None):
+        name = "more_waiting" if extras.longer_than is None else "longer_than"
+        raise InputError(
+            f"`{name}` cannot be used here: a simulation gives `percentiles`, `within` and "
+            "`deadline` instead."
+        )
+
+
 def answer(
     station: KendallStation,
     discipline: Discipline,
@@ -146,11 +159,21 @@ def answer(
     request: RunRequest,
     title: str,
     timed: bool,
+    *,
+    patience: Distribution | None = None,
+    vacation: Distribution | None = None,
 ) -> Result:
-    """The formula's result or a simulation's, as the method says."""
-    instant = request.method == Method.APPROXIMATE
+    """The formula's result or a simulation's, as the method says.
+
+    Without a `patience` distribution, the station's own patience is exponential.
+    """
+    aim, instant = request.aim, request.method == Method.APPROXIMATE
     try:
-        formula = formula_for(station, discipline, extras, request.aim, instant=instant)
+        formula = (
+            Formula(None, "The formulas here need an exponential `patience`.")
+            if patience and not patience.is_exponential
+            else formula_for(station, discipline, extras, aim, vacation=vacation, instant=instant)
+        )
     except LimitError as error:
         formula = without_formula(error, request)
     known, headline = formula.result, _headline(formula, extras)
@@ -159,22 +182,41 @@ def answer(
         return _with_losses(with_assumptions(result, station), station)
 
     def simulated() -> Result:
-        if (extras.longer_than, extras.more_waiting) != (None, None):
-            name = "more_waiting" if extras.longer_than is None else "longer_than"
-            raise InputError(
-                f"`{name}` cannot be used here: a simulation gives `percentiles`, `within` and "
-                "`deadline` instead."
-            )
+        _refuse_tails(extras)
         from qcalc.distributions.exponential import Exponential
         from qcalc.planning.method.simulation import simulate
         from qcalc.simulation.model.single_station import SingleStation
 
-        patience = Exponential(station.patience) if station.patience else None
-        scenario = SingleStation(station, discipline, patience).scenario(title, timed)
+        drawn = patience or (Exponential(station.patience) if station.patience else None)
+        scenario = SingleStation(station, discipline, drawn, vacation).scenario(title, timed)
         return simulate(scenario, request, extras, headline=headline, known=known, present=present)
 
     shown = formula._replace(result=known and _with_losses(known, station))
     return choose(request, shown, headline, simulated)
+
+
+def answer_single(
+    single: SingleStation, extras: Extras, request: RunRequest, title: str, timed: bool
+) -> Result:
+    """The answer for a station that has more to it than Kendall's notation says."""
+    station, settings = single.station, request.settings
+    if single.trace or single.arrival_schedule or single.server_schedule:
+        lacking = "No formula follows a schedule or a trace."
+    elif settings.duration or settings.report_every:
+        lacking = "The formulas give the long run, not a limited `duration`."
+    elif single.classes:
+        lacking = "The formulas for `class` are in 'qcalc priority'."
+    else:
+        more = {"patience": single.patience, "vacation": single.vacation}
+        return answer(station, single.discipline, extras, request, title, timed, **more)
+
+    def simulated() -> Result:
+        _refuse_tails(extras)
+        return _with_losses(
+            simulated_beside_formula(single, extras, request, title, timed), station
+        )
+
+    return choose(request, Formula(None, lacking), (), simulated)
 
 
 def birth_death(queue: Markovian, at: Transient | None, extras: Extras) -> Result:
@@ -211,6 +253,9 @@ def simulated_beside_formula(
     with suppress(QcalcError):  # There is no formula, or none within the limits.
         beside = _formula_beside(single, extras)
     result = simulate(single.scenario(title, timed), request, extras, beside=beside)
+    if _is_assumed(single.station):
+        note = "Where only a mean and a variability are given, a gamma is drawn."
+        result = result.replace(notes=[note, *result.notes])
     return result.replace(measured_error=_gamma_error(single.station) or result.measured_error)
 
 

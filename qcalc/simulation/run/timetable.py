@@ -29,7 +29,7 @@ def _closing_time(scenario: Scenario) -> float:
             ends.append(math.inf if rate else float(start))
     if max(ends) == math.inf:
         raise InputError(
-            "A run that follows a schedule needs an end. Give simulate a `duration`, or end every "
+            "A run that follows a schedule needs an end. Give a `duration`, or end every "
             "schedule of arrivals with a rate of 0."
         )
     return max(ends)
