@@ -89,6 +89,8 @@ def _run(given: Given) -> Result:
     elif _CONGRUENTIAL in given:
         uniforms, count = Uniforms.generated(given[_CONGRUENTIAL], seed, count), None
     distribution, percentiles = given[_DISTRIBUTION].as_written(), given.get(PERCENTILES) or ()
+    if distribution.family == "poisson" and not given.units.unitless:
+        raise InputError(f"poisson is a count, so leave the unit out of {given.units.real}.")
     return describe(
         distribution, percentiles, given.get(_AT), count, seed, uniforms, given.aim.fractions
     )
@@ -109,7 +111,8 @@ COMMAND = Command(
         "hyperexponential:mean=10ms,cv=2 or hyperexponential:90%@1ms,10%@20ms, "
         "hypoexponential:1ms,2ms, discrete:60%@1ms,40%@12ms, arq:frame=1ms,window=4,error=10%, "
         "normal:mean=10ms,stddev=2ms, binomial:n=10,p=0.3, geometric:p=0.25, "
-        "mixture:80%@(DIST),20%@(DIST), empirical:FILE#COLUMN.\n\n"
+        "mixture:80%@(DIST),20%@(DIST), empirical:FILE#COLUMN. poisson:mean=3 is a count, so no "
+        "other command takes it.\n\n"
         "Wherever cv is a key, scv or stddev may stand in for it. An exponential, an Erlang "
         "or gamma:shape=4 takes a rate in place of its mean."
     ),

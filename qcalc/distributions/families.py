@@ -117,6 +117,15 @@ def _binomial(given: Given) -> Distribution:
     return Binomial(trials, chance, step)
 
 
+def _poisson(given: Given) -> Distribution:
+    _need(given, keys.MEAN_COUNT)
+    if given[keys.MEAN_COUNT] * VARIATION.most**2 < 1:
+        raise VARIATION.error("Raise the mean.")
+    from qcalc.distributions.poisson import Poisson
+
+    return Poisson(given[keys.MEAN_COUNT])
+
+
 def _geometric(given: Given) -> Distribution:
     _need(given, keys.SUCCESS)
     if (failure := 1 - given[keys.SUCCESS]) > _HIGHEST_CHANCE:
@@ -234,6 +243,11 @@ FAMILIES = {
     ),
     "normal": Family((keys.NORMAL_MEAN, STDDEV), "mean=10ms,stddev=2ms", _normal),
     "binomial": Family((keys.TRIALS, keys.SUCCESS, keys.STEP), "n=10,p=0.3", _binomial),
+    "poisson": Family(
+        (keys.MEAN_COUNT,),
+        "mean=3 for a count, or exponential:mean=10ms for the times between Poisson arrivals",
+        _poisson,
+    ),
     "geometric": Family((keys.SUCCESS, keys.STEP), "p=0.25", _geometric),
     "arq": Family((keys.FRAME, keys.WINDOW, keys.ERROR), "frame=1ms,window=4,error=10%", _arq),
 }

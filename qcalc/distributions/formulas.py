@@ -135,6 +135,13 @@ def formulas(distribution: Distribution) -> Formulas:
                 {_PARTS: [float(p * part.mean) for p, part in zip(shares, parts, strict=True)]},
                 ((MEAN, "{sum:parts}"),),
             )
+    return _without_terms(distribution)
+
+
+def _without_terms(distribution: Distribution) -> Formulas:
+    if distribution.family == "poisson":
+        definition = "The count is k with probability m^k × exp(−m) / k!, from k = 0 on."
+        return Formulas(definition, {}, ((CV, "1 / √({mean})"),))
     if distribution.is_deterministic:
         return Formulas("It always takes the mean.", {}, (), lambda share: "{mean}")
     return Formulas("It takes each of the given times with its share as the probability.", {})

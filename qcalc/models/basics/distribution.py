@@ -67,7 +67,7 @@ def distribution_figures(
 
 def exact_moments(distribution: Distribution) -> Values:
     """The moments as fractions, where the family's scv is rational in its parameters."""
-    if (scv := distribution.exact_scv) is None or not distribution.is_time:
+    if (scv := distribution.exact_scv) is None:
         return {}
     mean = distribution.mean
     return {
@@ -75,7 +75,7 @@ def exact_moments(distribution: Distribution) -> Values:
         measures.SCV: Exact(scv),
         VARIANCE: Exact(scv * mean**2),
         measures.SECOND_MOMENT: Exact((1 + scv) * mean**2),
-        RESIDUAL: Exact((1 + scv) * mean / 2),
+        RESIDUAL: Exact((1 + scv) * mean / 2) if distribution.is_time else None,
     }
 
 

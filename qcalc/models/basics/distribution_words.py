@@ -59,7 +59,9 @@ def describe(
     elif at is not None and values[HAZARD] is None:
         notes.append("No draw lasts that long, or too few to compute a hazard from.")
     name = _TITLES.get(distribution.family) or distribution.family.capitalize()
-    elementary = at is None or distribution.is_exponential or distribution.is_deterministic
+    elementary = (
+        values.get(RENEWALS) is None or distribution.is_exponential or distribution.is_deterministic
+    )
     footer = "For every sample, one to a line, use the CSV format."
     return Result(
         "closed form" if elementary else "closed form; renewals from their transform",
@@ -157,8 +159,9 @@ def _working(
         (name, own.quantile(share), f"the least time that {float(share):.12g} of draws are within")
         for name, share in shares.items()
     ]
+    renewals = "Renewals are independent draws, each starting as the one before ends."
     return Working(
-        [own.definition, "Renewals are independent draws, each starting as the one before ends."],
+        [own.definition, *([] if scope.get(RENEWALS) is None else [renewals])],
         steps(
             scope,
             *own.parameters,
