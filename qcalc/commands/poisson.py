@@ -36,7 +36,7 @@ _COUNT = Option(
 
 def _read_schedule(text: str, units: Units, where: str) -> Any:
     # Imported late, because it also imports the keys of model files.
-    from qcalc.options.simulated_station import ARRIVAL_SCHEDULE
+    from qcalc.options.simulated_options import ARRIVAL_SCHEDULE
 
     return ARRIVAL_SCHEDULE.kind.read(text, units, where)
 

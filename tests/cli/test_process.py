@@ -38,6 +38,7 @@ def imported_by(line):
     [
         "size-trunks --load 12 --get trunks",
         "mm1 --lambda 1 --mu 2 --capacity 5",
+        "queue M/M/2 --lambda 1 --mu 2",
         "erlang-b --trunks 10 --blocking 1%",
         "erlang-c --load 10 --solve servers --require p_wait<0.2 --explain",
         "aloha --throughput 0.1",

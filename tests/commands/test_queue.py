@@ -184,3 +184,77 @@ def test_markovian_queues_need_no_numpy():
 def test_a_discipline_before_the_capacity_is_told_where_to_go():
     assert "M/M/1/5/PS" in refusal("queue M/M/1/PS/5 --lambda 1 --mu 2")
     assert answer("queue M/M/1/5/PS --lambda 1 --mu 2")["blocking"] == pytest.approx(1 / 63, 0.05)
+
+
+FIXED_PATIENCE = "queue M/M/2 --lambda 2 --mu 1 --patience deterministic:mean=0.5"
+
+
+def test_a_fixed_patience_is_simulated():
+    # Barrer's formula for M/M/c+D gives 2/7 here; an exponential patience gives 0.311.
+    found = answer(FIXED_PATIENCE)
+    assert found["method"].startswith("simulation")
+    assert found["abandonment"] == pytest.approx(2 / 7, rel=0.03)
+
+
+def test_an_exponential_patience_is_exact_however_it_is_written():
+    # With the patience equal to the service time, the number present is Poisson.
+    for patience in ("1", "exponential:mean=1"):
+        found = answer(f"queue M/M/1 --lambda 1 --mu 1 --patience {patience} --method exact")
+        assert found["p_empty"] == pytest.approx(math.exp(-1), rel=1e-12)
+
+
+def test_vacations_are_exact_in_mg1():
+    # The M/M/1 wait of 0.5, plus half of a fixed vacation.
+    found = answer("queue M/M/1 --lambda 1 --mu 2 --vacation deterministic:mean=3")
+    assert (found["mean_wait"], found["approximate"]) == (pytest.approx(2), [])
+
+
+@pytest.mark.usefixtures("folder")
+@pytest.mark.parametrize(
+    "station",
+    [
+        "M/M/2 --lambda 1 --mu 2 --vacation 1 --customers 5000",
+        "M/M/1 --class a=0.2@1 --class b=0.3@1 --preemptive --customers 5000",
+        "M/M/c --mu 2 --arrival-schedule 0=3,20=0 --server-schedule 0=1,10=2",
+        "M/M/1 --lambda 3 --mu 2 --duration 10",
+        "G/G/2 --trace examples/counter-trace.csv",
+    ],
+)
+def test_the_station_options_of_simulate_give_its_answer(station):
+    assert answer(f"queue {station}")["mean_wait"] == answer(f"simulate {station}")["mean_wait"]
+    line = f"queue {station.removesuffix(' --customers 5000')} --method exact"
+    assert "Leave out --method exact, and it is simulated." in refusal(line)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        (f"{FIXED_PATIENCE} --method exact", "need an exponential --patience"),
+        (f"{FIXED_PATIENCE} --at 1", "a patience that is not exponential"),
+        (f"{FIXED_PATIENCE} --longer-than 1", "a simulation gives"),
+        (FIXED_PATIENCE.replace("M/M/2", "M/M/2+M"), "Leave +M out"),
+        ("queue M/M/inf --lambda 1 --mu 2 --vacation 1", "a number of servers"),
+        ("queue M/M/1/PS --lambda 1 --mu 2 --vacation 1", "processor sharing"),
+        ("queue M/M/1 --lambda 1 --mu 2 --unit s", "the file of --trace"),
+    ],
+)
+def test_what_cannot_go_with_the_options_of_simulate_is_refused(line, words):
+    assert words in refusal(line)
+
+
+def test_an_older_batch_or_plan_does_not_give_the_options_of_simulate(folder):
+    (folder / "b.csv").write_text("Vacation,Class,Duration,Trace,Sheet,mu\n3,gold,5,x,y,2\n")
+    (row,) = answer("queue M/M/1 --lambda 1 --batch b.csv")
+    assert (row["Vacation"], row["Class"], row["mean_wait"]) == ("3", "gold", 0.5)
+    (folder / "plan.toml").write_text(
+        '[defaults]\nvacation = 3\n[[check]]\ncommand = "queue"\nkendall = "M/M/1"\n'
+        'lambda = 1\nmu = 2\nrequire = "mean_wait <= 0.5"\n'
+    )
+    assert answer("check plan.toml")["passed"] == 1
+
+
+@pytest.mark.parametrize("command", ["simulate M/M/1 --customers 2000", "queue M/M/1 --vacation 1"])
+def test_a_vacation_column_is_taken_by_simulate_or_when_the_option_is_typed(command, folder):
+    (folder / "b.csv").write_text("vacation,mu\n3,2\n")
+    (row,) = answer(f"{command} --lambda 1 --batch b.csv")
+    assert row["inputs"]["vacation"]["mean"] == 3
