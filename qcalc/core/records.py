@@ -23,7 +23,9 @@ def echo(value: Any) -> Value:
         return value.echo()
     if isinstance(value, tuple | list):
         return [echo(item) for item in value]
-    return value if isinstance(value, str | int) else float(value)
+    if isinstance(value, Mapping):
+        return {name: echo(item) for name, item in value.items()}
+    return value if isinstance(value, str | int | None) else float(value)
 
 
 def notes_of(values: Iterable[object]) -> list[str]:

@@ -5,6 +5,7 @@ import re
 import sys
 import tracemalloc
 
+import openpyxl
 import pytest
 
 from tests import reference
@@ -190,3 +191,18 @@ def test_a_shortcut_prints_what_the_full_command_does(line, form, folder, monkey
 def test_a_plain_table_of_trunks_never_builds_a_full_result(monkeypatch):
     monkeypatch.delattr("qcalc.questions.problem.Problem.answer")
     assert qcalc("size-trunks --sweep load=12,13 --get trunks").out == "20\n22\n"
+
+
+@pytest.mark.parametrize("how", ["--sweep state=m1=0,m1=1", "--batch states.csv"])
+def test_a_value_made_of_names_and_numbers_can_be_varied(how, folder):
+    # Two jobs: the weights of 0, 1 and 2 at m1 are 1, 2 and 4.
+    model = "population = 2\n[stations.m1]\nservice_time = 2\n[stations.m2]\nservice_time = 1\n"
+    (folder / "m.toml").write_text(model)
+    (folder / "states.csv").write_text("state,site\nm1=0,a\nm1=1,b\n")
+    rows = answer(f"network m.toml {how}")
+    assert [row["p_state"] for row in rows] == pytest.approx([1 / 7, 2 / 7])
+    assert [row["inputs"]["state"] for row in rows] == [{"m1": 0}, {"m1": 1}]
+    assert "m1 1" in qcalc(f"network m.toml {how}").out
+    assert qcalc(f"network m.toml {how} --output states.xlsx").status == 0
+    sheet = openpyxl.load_workbook("states.xlsx")["Results"]
+    assert [cell.value for cell in sheet["A"][1:]] == ["m1 0", "m1 1"]

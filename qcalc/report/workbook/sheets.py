@@ -166,7 +166,8 @@ def of_series(series: Series, style: Style) -> bytes:
         own: dict[str, Any] = _values(result) if result else {_ERROR: str(row.error)}
         own |= {_PASSES: result.passed} if result and result.outcome.verdicts else {}
         # A target, such as blocking, can share its name with the figure that is reached.
-        records.append({_given(key): value for key, value in row.labels.items()} | own)
+        labels = {_given(key): _label(key, value, style) for key, value in row.labels.items()}
+        records.append(labels | own)
     columns = _columns(records, results[0].words.hidden if results else ())
     titles = {key: wording.label(key).removeprefix(_INPUT) for key in columns}
     book.table(book.sheet("Results"), columns, titles)
@@ -177,6 +178,11 @@ def of_series(series: Series, style: Style) -> bytes:
         _assumptions(book, results[0], list(series.rows[0].labels))
         summary.chart(lambda: charts.of_series(series, None, style))
     return book.finished()
+
+
+def _label(key: str, value: Any, style: Style) -> Any:
+    """A varied input as one cell. A distribution or a state is written as in the table."""
+    return wording.phrase(value, key, style) if paths.is_branch(value) else value
 
 
 def _given(key: str) -> str:
