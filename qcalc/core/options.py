@@ -154,7 +154,7 @@ class Aim(NamedTuple):
     the cost at the `prices`. With `strict`, a requirement that has a caveat fails.
     `solving` is true for every run of a solve, and `announce` is told what each one tries.
     The trials of a `rough` one may be judged by their estimates. With `values_only`, the output
-    shows no words and no inputs.
+    shows no words and no inputs. `listed_percentiles` are those typed in --percentiles.
     """
 
     paths: tuple[str, ...] = ()
@@ -169,6 +169,7 @@ class Aim(NamedTuple):
     rough: bool = False
     announce: Callable[[str], None] | None = None
     values_only: bool = False
+    listed_percentiles: tuple[Fraction, ...] = ()
 
 
 NO_AIM = Aim()

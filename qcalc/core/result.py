@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qcalc.core import measures, paths
@@ -72,6 +73,10 @@ class Outcome(NamedTuple):
     failures: Sequence[str] = ()
     errors: Sequence[str] = ()
     caveats: Sequence[str] = ()
+    paths: Sequence[str] = ()
+    """The measures that the question names."""
+    listed_percentiles: Sequence[Fraction] = ()
+    """Those that the user typed in --percentiles, which the default ones are not."""
 
     @property
     def solved(self) -> Mapping[Measure, float]:

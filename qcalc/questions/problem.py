@@ -82,7 +82,9 @@ class Problem(NamedTuple):
         values = {
             option: option.read(raw, units) for option, raw in (defaults | dict(written)).items()
         }
-        return cls(command, Given(values, units))
+        listing = find_option(written, PERCENTILES.measure)
+        aim = Aim(listed_percentiles=values[listing] if listing else ())
+        return cls(command, Given(values, units), aim=aim)
 
     def with_own_units(self) -> "Problem":
         """A copy with units of its own, for one row of a batch."""
@@ -286,11 +288,17 @@ class Problem(NamedTuple):
         """A model's result with its inputs and its units."""
         values = self.given.values
         warnings, notes = result.warnings, [*result.notes, *notes_of(values.values())]
+        varied = PERCENTILES in self.given.varied
+        listed = self.given[PERCENTILES] if varied else self.aim.listed_percentiles
         return result.replace(
             inputs={**inputs, **result.inputs, **inputs},
             warnings=[*map(self.spelling.of, warnings)] if warnings else [],
             notes=[*map(self.spelling.of, dict.fromkeys(notes))] if notes else [],
             outcome=result.outcome._replace(
-                command=self.command.name, stated=[*inputs], units=self.given.units
+                command=self.command.name,
+                stated=[*inputs],
+                units=self.given.units,
+                paths=self.aim.paths,
+                listed_percentiles=listed,
             ),
         )
