@@ -9,7 +9,9 @@ import shlex
 from pathlib import Path
 from typing import NamedTuple
 
+from qcalc import commands
 from qcalc.cli.main import run
+from qcalc.core.extras import PERCENTILES
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -72,6 +74,8 @@ def _arithmetic(text):
 def check_working(line):
     """Redo the arithmetic of every step of --explain; returns how many steps had any."""
     checked = 0
+    if "--percentiles" not in line and PERCENTILES in commands.load(line.split()[0]).options:
+        line += f" --percentiles {PERCENTILES.default}"  # The working leaves them out otherwise.
     for step in answer(f"{line} --explain --digits 15")["working"]["steps"]:
         worked = _arithmetic(step["numbers"]) if step["numbers"] else None
         stated = _arithmetic(step["value"].partition(" (")[0])

@@ -25,6 +25,8 @@ class Units:
         self.bare: tuple[str, str, Dimension] | None = None
         self.real: str | None = None
         self.rate_unit: str | None = None
+        self.first_times: dict[str, float] = {}
+        """The first time that was written in each unit, in seconds."""
 
     @property
     def unitless(self) -> bool:
@@ -34,7 +36,12 @@ class Units:
     def copy(self) -> "Units":
         twin = Units(self.folder)
         twin.bare, twin.real, twin.rate_unit = self.bare, self.real, self.rate_unit
+        twin.first_times = self.first_times.copy()
         return twin
+
+    def unit_written(self, time: object) -> str | None:
+        """The unit in which a time was written, if that is known."""
+        return next((unit for unit, first in self.first_times.items() if first == time), None)
 
     def see(self, quantity: Quantity, dimension: Dimension, where: str, text: str) -> None:
         """Note one quantity. A bare zero is the same in every unit, so it fits either style."""
@@ -43,6 +50,8 @@ class Units:
         if quantity.unit:
             if dimension is Dimension.RATE:
                 self.rate_unit = self.rate_unit or quantity.unit
+            elif dimension is Dimension.TIME and quantity.unit not in self.first_times:
+                self.first_times[quantity.unit] = float(quantity.value)
             self.see_real(f"{where} {text}")
         elif quantity.value:
             self.bare = self.bare or (where, text, dimension)

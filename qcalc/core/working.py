@@ -25,11 +25,23 @@ class Step(NamedTuple):
     subject: str = ""
 
 
+class Balance(NamedTuple):
+    """A chain's balance equations, after the sentences that introduce them.
+
+    An equation names its known terms as a step's formula does, and its unknowns in plain text.
+    """
+
+    introduction: Sequence[str]
+    equations: Sequence[str]
+    scope: Mapping[str, Value]
+
+
 class Working(NamedTuple):
     """What is assumed, and each step from the inputs to the answer."""
 
     assumptions: Sequence[str]
     steps: Sequence[Step]
+    balance: Balance | None = None
 
 
 def steps(scope: Mapping[str, Value], *lines: Line, subject: str = "") -> list[Step]:

@@ -7,7 +7,12 @@ from qcalc.core.working import Working, steps
 from qcalc.models.markov.birth_death import P_FULL, BirthDeathChain, balance, default_states
 from qcalc.models.markov.birth_death_exact import PartlyExactCount, exact_chain
 from qcalc.models.markov.birth_death_process import Listing, Process
-from qcalc.models.markov.birth_death_working import FROM_THE_SUMS, single_states, sums
+from qcalc.models.markov.birth_death_working import (
+    FROM_THE_SUMS,
+    balance_equations,
+    single_states,
+    sums,
+)
 
 TITLE = "Birth-death chain"
 ONE_AT_A_TIME = (
@@ -89,4 +94,6 @@ def _working(
     elif process.steady is not None:
         assumptions.append("The last rates hold for every further state.")
     scope = scope_of(result, summed | shares)
-    return Working(assumptions, steps(scope, *first, *FROM_THE_SUMS, *last))
+    return Working(
+        assumptions, steps(scope, *first, *FROM_THE_SUMS, *last), balance_equations(process, extras)
+    )

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from qcalc.core import measures
 from qcalc.core.extras import Count, Extras
 from qcalc.core.measures import Dimension, Measure, Values
-from qcalc.core.working import Line
+from qcalc.core.working import Balance, Line
 from qcalc.models.markov.birth_death_exact import exact_chain
 from qcalc.models.markov.birth_death_process import Process
 
 _MOST_SUMMED, _MOST_STATES_SHOWN = 24, 12
+_MOST_EQUATIONS, _FIRST_EQUATIONS = 6, 3
 _LARGEST_WEIGHT = 10**100
 _RATIO = Measure("tail_ratio", "Ratio of each further state", "r", Dimension.NUMBER)
 FROM_THE_SUMS: tuple[Line, ...] = (
@@ -54,6 +55,33 @@ def _rates(process: Process, states: Iterable[int], extras: Extras) -> Values:
         terms[_birth(state - 1)] = extras.number(process.birth(state - 1))
         terms[_death(state)] = extras.number(process.death(state))
     return terms
+
+
+def _last_reached(process: Process, most: int) -> int:
+    """The last state that a chain reaches from empty, or `most` if it goes further."""
+    return next((n for n in range(most) if n == process.last or not process.birth(n)), most)
+
+
+def balance_equations(process: Process, extras: Extras, *about_rates: str) -> Balance | None:
+    """Every equation of a short chain; the first few and the general form of a long one."""
+    last = _last_reached(process, _MOST_EQUATIONS + 1)
+    if not last:
+        return None
+    states = range(1, (last if last <= _MOST_EQUATIONS else _FIRST_EQUATIONS) + 1)
+    equations = [f"{{{_birth(n - 1)}}} × P{n - 1} = {{{_death(n)}}} × P{n}" for n in states]
+    shares = [f"P{state}" for state in (0, *states)]
+    if last > _MOST_EQUATIONS:
+        span = "for every n" if process.last is None else f"for n from 0 to {process.last - 1:,}"
+        equations.append(f"λn × Pn = μ(n+1) × P(n+1), {span}")
+        shares += ["…"] if process.last is None else ["…", f"P{process.last}"]
+    introduction = (
+        "Pn is the share of time with n present. λn is the rate from n up to n + 1, and μn is the "
+        "rate from n down to n − 1.",
+        *about_rates,
+        "Between neighbouring states, the flow up equals the flow down:",
+    )
+    equations.append(f"{' + '.join(shares)} = 1")
+    return Balance(introduction, equations, _rates(process, states, extras))
 
 
 def sums(process: Process, servers: int | None, extras: Extras) -> tuple[Values, list[Line]]:
@@ -105,7 +133,7 @@ def single_states(
         firsts[measures.P_MORE_WAITING] = servers + extras.more_waiting + 1
     summed = [first - 1 for first in firsts.values() if first and first <= _MOST_STATES_SHOWN]
     wanted = min(max([extras.states or 0, *summed]), _MOST_STATES_SHOWN)
-    last = next((n for n in range(wanted) if n == process.last or not process.birth(n)), wanted)
+    last = _last_reached(process, wanted)
     states = range(1, last + 1)
     terms = _rates(process, states, extras)
     terms |= {_share(state): present.probability(state) for state in (0, *states)}

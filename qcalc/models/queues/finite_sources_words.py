@@ -27,6 +27,5 @@ def finite_sources_result(state: SteadyState, population: int, extras: Extras) -
     if state.most_present != population:
         title = "M/M/c/K/N queue"
         assumptions.append("A source that finds K present is turned away, and is idle again.")
-    assumptions.append("With n present, the rates are λn = (N − n) × λ and μn = min(n, c) / S.")
     method = Derivation("birth-death balance", assumptions, SOURCE_LINES, summed=True)
     return station_result(title, method, state, extras)

@@ -23,7 +23,8 @@ _LITTLE: tuple[Line, ...] = (
 def _result(
     title: str, method: Derivation, station: KendallStation, state: SteadyState, extras: Extras
 ) -> Result:
-    result = station_result(title, method, state, extras)
+    exponential = station.has_poisson_arrivals and station.has_exponential_service
+    result = station_result(title, method._replace(insensitive=not exponential), state, extras)
     waits = [measures.percentile("wait", percent) for percent in extras.percentiles]
     responses = [measures.percentile("response", percent) for percent in extras.percentiles]
     tails = (measures.P_RESPONSE_LONGER, measures.ON_TIME)

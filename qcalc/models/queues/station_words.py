@@ -10,7 +10,7 @@ from qcalc.core.measures import Dimension, Measure, Values
 from qcalc.core.result import Result, Words, scope_of
 from qcalc.core.working import Line, Working, steps
 from qcalc.models.markov.birth_death_exact import PartlyExactCount, exact_chain
-from qcalc.models.markov.birth_death_working import by_rates, single_states, sums
+from qcalc.models.markov.birth_death_working import balance_equations, by_rates, single_states, sums
 from qcalc.models.queues.markovian import Markovian
 from qcalc.models.queues.steady_state import Flow, SteadyState, station_values
 
@@ -59,12 +59,16 @@ ASKED_KEY = (
 
 
 class Derivation(NamedTuple):
-    """A method's name, assumptions and working. `summed` puts the sums over the states first."""
+    """A method's name, assumptions and working. `summed` puts the sums over the states first.
+
+    An `insensitive` station shares a birth-death queue's probabilities, but not its equations.
+    """
 
     name: str
     assumptions: Sequence[str]
     lines: Sequence[Line]
     summed: bool = False
+    insensitive: bool = False
 
 
 def title_of(queue: Markovian) -> str:
@@ -142,6 +146,21 @@ def _ratio(queue: Markovian) -> Callable[[int], str]:
     return lambda state: f"{{load}} / {queue.serving(state)}".removesuffix(" / 1")
 
 
+def _about_rates(queue: Markovian, scope: Values) -> list[str]:
+    """Sentences that say how the rates of a queue's chain follow from its inputs."""
+    up = "(N − n) × λ" if queue.population else "λ"
+    up += " × the chance of joining" if queue.join else ""
+    busy = {None: "n × μ", 1: "μ"}.get(queue.servers, "min(n, c) × μ")
+    down = busy + (" + max(0, n − c) / τ" if queue.patience else "")
+    rates = [] if scope.get(measures.THINK_TIME) is None else ["λ = 1 / Z"]
+    rates += [] if measures.SERVICE_RATE in scope else ["μ = 1 / S"]
+    where = f", where {' and '.join(rates)}" if rates else ""
+    sentences = [f"Here λn = {up} and μn = {down}{where}."]
+    if scope.get(measures.SERVICE_TIME) is None:
+        sentences.append("The unit of time is the mean service time, S.")
+    return sentences
+
+
 def _working(result: Result, method: Derivation, state: SteadyState, extras: Extras) -> Working:
     servers, queue, present = state.flow.servers, state.markovian, state.present
     terms: Values = {measures.SERVERS: servers, **(state.terms or {})}
@@ -160,7 +179,10 @@ def _working(result: Result, method: Derivation, state: SteadyState, extras: Ext
         terms, lines = terms | shares, [*lines, *last]
     if measures.ON_TIME not in {line[0] for line in lines}:
         lines.append(FROM_THE_RESPONSE)
-    return Working(method.assumptions, steps(scope_of(result, terms), *lines))
+    scope, balance = scope_of(result, terms), None
+    if queue and not method.insensitive:
+        balance = balance_equations(queue.process, extras, *_about_rates(queue, scope))
+    return Working(method.assumptions, steps(scope, *lines), balance)
 
 
 def _headline(flow: Flow) -> list[str]:

@@ -156,4 +156,4 @@ def _working(
             fewer = measured(int(final.servers) - 1)
             missed = ((measure, "", "misses its target") for measure in goals.missed(fewer))
             found += steps(fewer, *missed, subject="With one server fewer")
-    return Working(working.assumptions, found)
+    return working._replace(steps=found)

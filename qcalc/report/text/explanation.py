@@ -4,14 +4,15 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from qcalc.core import exact
+from qcalc.core.extras import share_beyond
 from qcalc.core.figures import SMALLEST_PERCENTAGE, Style, figure, is_ratio, percentage
 from qcalc.core.measures import TIME_POWERS, Dimension, Measure
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Solution, Verdict
-from qcalc.core.working import Step
+from qcalc.core.working import Balance, Step
 from qcalc.report.text import optimum, wording
 from qcalc.report.text.blocks import Block, Paragraph, Section
 
@@ -31,25 +32,71 @@ class WrittenStep(NamedTuple):
     value: str
 
 
+class WrittenWorking(NamedTuple):
+    """A working, written out. Each balance equation is in symbols, then with its rates put in."""
+
+    assumptions: Sequence[str]
+    steps: list[WrittenStep]
+    introduction: Sequence[str]
+    equations: list[tuple[str, str]]
+
+
 def _terms(step: Step) -> list[str]:
     return [step.measure, *(match[2] for match in _TERM.finditer(step.formula))]
 
 
+def _times(steps: Sequence[Step]) -> Iterator[tuple[Measure, float]]:
+    """The times that the steps use, with their values."""
+    for step in steps:
+        terms = _terms(step)
+        for key, value in step.scope.items():
+            is_time = isinstance(key, Measure) and key.dimension is Dimension.TIME and key in terms
+            if is_time and isinstance(value, float) and 0 < value < math.inf:
+                yield cast("Measure", key), value
+
+
 def _working_style(steps: Sequence[Step], style: Style) -> Style:
-    """One unit of time throughout, so that the arithmetic can be checked as it is written."""
-    times = (
-        value
-        for step in steps
-        for key, value in step.scope.items()
-        if isinstance(key, Measure) and key.dimension is Dimension.TIME and key in _terms(step)
-        if isinstance(value, float) and 0 < value < math.inf
-    )
-    if style.time_unit or style.units.unitless:
+    """One unit of time throughout, so that the arithmetic can be checked as it is written.
+
+    It is the unit of the question's rate, or else of its first time.
+    """
+    units = style.units
+    if style.time_unit or units.unitless:
         return style
-    exactly = any(isinstance(step.scope[step.measure], exact.Exact) for step in steps)
-    if exactly and style.units.rate_unit:
-        return style._replace(time_unit=style.units.rate_unit)
-    return style._replace(time_unit=style.unit_for(next(times, 1.0), Dimension.TIME)[0].strip())
+    first = next((time for _, time in _times(steps)), 1.0)
+    natural = style.unit_for(first, Dimension.TIME)[0].strip()
+    return style._replace(time_unit=units.rate_unit or units.unit_written(first) or natural)
+
+
+def _asked_for(steps: Sequence[Step], result: Result) -> list[Step]:
+    """The steps, without the percentiles that neither the question nor another step names."""
+    listed = {share_beyond(percent) for percent in result.outcome.listed_percentiles}
+    found = (each for path in result.outcome.paths for each in result.search(path))
+    named = {name for each in found for name in each.path.split(".")}
+    named.update(term for step in steps for term in _terms(step)[1:])
+    return [
+        step
+        for step in steps
+        if step.measure.share_beyond in (None, *listed) or step.measure in named
+    ]
+
+
+def _conversions(steps: Sequence[Step], result: Result, style: Style, usual: Style) -> list[Step]:
+    """A step for each given time that the working uses in another unit."""
+    given = {key: time for key, time in _times(steps) if result.inputs.get(key) == time}
+    worked = {step.measure for step in steps}
+    return [
+        Step(key, "", "given", {key: time})
+        for key, time in given.items()
+        if key in result.outcome.stated and key not in worked and _in_own_unit(time, style, usual)
+    ]
+
+
+def _in_own_unit(time: float, style: Style, usual: Style) -> str:
+    """A time as it was written, or as the table shows it; empty if the working has that unit."""
+    own = usual._replace(time_unit=usual.time_unit or usual.units.unit_written(time))
+    same = own.unit_for(time, Dimension.TIME) == style.unit_for(time, Dimension.TIME)
+    return "" if same or not 0 < time < math.inf else own.show(float(time), Dimension.TIME)
 
 
 def _shared_digits(one: float, other: float) -> int:
@@ -104,7 +151,8 @@ def _more_digits(step: Step, keys: Mapping[str, Measure]) -> int:
     return max(shared, default=0)
 
 
-def _line(step: Step, style: Style) -> WrittenStep:
+def _line(step: Step, style: Style, usual: Style) -> WrittenStep:
+    """A step in the working's `style`. Its time is repeated in the `usual` style of the table."""
     keys: dict[str, Measure] = {key: key for key in step.scope if isinstance(key, Measure)}
     more = _more_digits(step, keys)
 
@@ -127,10 +175,13 @@ def _line(step: Step, style: Style) -> WrittenStep:
     value = step.scope[step.measure]
     shown = _number(value, step.measure, style)
     is_share = step.measure.dimension is Dimension.FRACTION
+    is_time = step.measure.dimension is Dimension.TIME and isinstance(value, float)
     if is_share and isinstance(value, float) and value >= SMALLEST_PERCENTAGE:
         shown += f" ({percentage(value, style.digits)})"
     elif step.measure.dimension is Dimension.LOAD:
         shown += " E"
+    elif own := is_time and _in_own_unit(cast("float", value), style, usual):
+        shown += f" ({own})"
     elif isinstance(value, exact.Exact) and is_ratio(shown):
         shown += f" ({_number(float(value), step.measure, style)})"
     return WrittenStep(
@@ -138,16 +189,44 @@ def _line(step: Step, style: Style) -> WrittenStep:
     )
 
 
-def work_out(result: Result, style: Style) -> tuple[Sequence[str], list[WrittenStep]]:
-    """The assumptions, and every step whose terms the result has."""
+def _equations(balance: Balance, style: Style) -> list[tuple[str, str]]:
+    keys = {str(key): key for key in balance.scope if isinstance(key, Measure)}
+
+    def symbol(match: re.Match[str]) -> str:
+        return keys[match[2]].symbol
+
+    def number(match: re.Match[str]) -> str:
+        return _number(balance.scope[match[2]], keys[match[2]], style)
+
+    return [(_TERM.sub(symbol, each), _TERM.sub(number, each)) for each in balance.equations]
+
+
+def work_out(result: Result, style: Style) -> WrittenWorking:
+    """The assumptions, any balance equations, and each step that has its terms and is wanted."""
     working = result.words.working(result)
     steps = [
         step
         for step in working.steps
         if all(step.scope.get(term) is not None for term in _terms(step))
     ]
-    style = _working_style(steps, style)
-    return working.assumptions, [_line(step, style) for step in steps]
+    steps = _asked_for(steps, result)
+    usual, style = style, _working_style(steps, style)
+    steps = [*_conversions(steps, result, style, usual), *steps]
+    lines = [_line(step, style, usual) for step in steps]
+    balance = working.balance or Balance((), (), {})
+    equations = _equations(balance, style)
+    return WrittenWorking(working.assumptions, lines, balance.introduction, equations)
+
+
+def _balance_section(working: WrittenWorking) -> Section:
+    if not working.equations:
+        return []
+    blocks = [
+        Paragraph(symbols if symbols == numbers else f"{symbols}, so {numbers}", "formula", "    ")
+        for symbols, numbers in working.equations
+    ]
+    introduction = [Paragraph(text, lead="  ") for text in working.introduction]
+    return [Paragraph("Balance equations", "heading"), *introduction, *blocks]
 
 
 def _written(line: WrittenStep) -> Iterator[Block]:
@@ -187,8 +266,9 @@ def _solution_section(solution: Solution, verdicts: Sequence[Verdict], style: St
 
 def sections(result: Result, style: Style) -> list[Section]:
     """The assumptions, the working and, after a solve, the values on each side of the solution."""
-    assumptions, lines = work_out(result, style)
-    assumed = [Paragraph(sentence, lead="  - ") for sentence in assumptions]
+    working = work_out(result, style)
+    lines = working.steps
+    assumed = [Paragraph(sentence, lead="  - ") for sentence in working.assumptions]
     written = [block for line in lines[:_MOST_STEPS] for block in _written(line)]
     if len(lines) > _MOST_STEPS:
         written.append(
@@ -196,6 +276,7 @@ def sections(result: Result, style: Style) -> list[Section]:
         )
     return [
         [Paragraph("Assumptions", "heading"), *assumed] if assumed else [],
+        _balance_section(working),
         [Paragraph("Working", "heading"), *written] if written else [],
         _solution_section(result.outcome.solution, result.outcome.verdicts, style)
         if result.outcome.solution
@@ -206,7 +287,7 @@ def sections(result: Result, style: Style) -> list[Section]:
 
 def as_data(result: Result, style: Style) -> dict[str, object]:
     """The working as JSON holds it."""
-    assumptions, lines = work_out(result, style)
+    working = work_out(result, style)
     steps = [
         {
             "measure": line.step.measure,
@@ -217,6 +298,8 @@ def as_data(result: Result, style: Style) -> dict[str, object]:
             "value": line.value,
             "note": line.step.note or None,
         }
-        for line in lines
+        for line in working.steps
     ]
-    return {"assumptions": list(assumptions), "steps": steps}
+    data: dict[str, object] = {"assumptions": list(working.assumptions), "steps": steps}
+    equations = [{"formula": symbols, "numbers": numbers} for symbols, numbers in working.equations]
+    return data | {"balance_equations": equations} if equations else data
