@@ -15,6 +15,7 @@ from qcalc.core.figures import counted
 from qcalc.core.options import Given, Option
 from qcalc.core.result import Result
 from qcalc.core.units import Units
+from qcalc.files.examples import own_copy
 from qcalc.fitting import measures as names
 from qcalc.options import logs, tables
 from qcalc.options.workload import DISTRIBUTION
@@ -104,7 +105,8 @@ def _empirical(
 
 
 def _rereadable(name: str) -> bool:
-    return name != "-" and ("*" in name or Path(name).is_file()) and not name.startswith("/dev/")
+    is_file = (own_copy(name) or Path(name)).is_file()
+    return name != "-" and ("*" in name or is_file) and not name.startswith("/dev/")
 
 
 @lru_cache(maxsize=1)

@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 from qcalc.core.errors import InputError, quote
 from qcalc.core.kinds import FileName
 from qcalc.core.limits import Limit
+from qcalc.files.examples import path_to_read
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,8 +46,9 @@ def open_bytes(name: str) -> Iterator[BinaryIO]:
         if name == "-":
             yield sys.stdin.buffer
         else:
-            with Path(name).open("rb") as file:
-                opened.add(Path(name).resolve())
+            path = path_to_read(name)
+            with path.open("rb") as file:
+                opened.add(path.resolve())
                 yield file
     except (OSError, UnicodeEncodeError) as error:
         reason = getattr(error, "strerror", None) or "Not a usable name"
