@@ -14,9 +14,11 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     # Imported here, so that Ctrl-C during start-up ends as quietly as it does later.
     from qcalc.cli.application import dispatch
+    from qcalc.files.examples import noting
 
     try:
-        return dispatch(arguments)
+        with noting(lambda note: tell(note, "Note")):
+            return dispatch(arguments)
     except QcalcError as error:
         tell(str(error), "Error" if error.exit_status == 2 else "No answer")
         return error.exit_status
