@@ -10,11 +10,19 @@ from qcalc.core.errors import InputError as InputError
 from qcalc.core.errors import LimitError as LimitError
 from qcalc.core.errors import NoAnswerError as NoAnswerError
 from qcalc.core.errors import QcalcError as QcalcError
+from qcalc.core.errors import QcalcWarning as QcalcWarning
 from qcalc.core.errors import UnstableError as UnstableError
 from qcalc.core.version import __version__ as __version__
 
-_ERRORS = ("InputError", "LimitError", "NoAnswerError", "QcalcError", "UnstableError")
-_HOMES = {"ask": "asking", "QcalcWarning": "asking", "Result": "results", "Results": "results"}
+_ERRORS = (
+    "InputError",
+    "LimitError",
+    "NoAnswerError",
+    "QcalcError",
+    "QcalcWarning",
+    "UnstableError",
+)
+_HOMES = {"ask": "asking", "Result": "results", "Results": "results"}
 
 
 def __dir__() -> list[str]:

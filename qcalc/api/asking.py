@@ -11,7 +11,7 @@ from qcalc.api import frozen, values
 from qcalc.api.results import OutputSettings, Result, Results, as_api_result
 from qcalc.core import measures
 from qcalc.core.command import Command
-from qcalc.core.errors import InputError
+from qcalc.core.errors import InputError, QcalcWarning
 from qcalc.core.kinds import Numeric
 from qcalc.core.options import Option
 from qcalc.core.spelling import Spelling, keyword
@@ -19,10 +19,6 @@ from qcalc.core.units import Units
 from qcalc.options import questions, tables, workload
 from qcalc.options.keywords import aliases_among, match_keywords, read_request
 from qcalc.questions.problem import find_option
-
-
-class QcalcWarning(UserWarning):
-    """One of a result's `warnings`, issued by the call that returns the result."""
 
 
 def options_of(command: Command) -> tuple[Option[Any], ...]:

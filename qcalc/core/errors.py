@@ -64,6 +64,10 @@ class UnstableError(NoAnswerError):
         self.utilization = utilization
 
 
+class QcalcWarning(UserWarning):
+    """One of a result's `warnings`, issued by the Python call that returns the result."""
+
+
 def quote(text: object) -> str:
     """Users' text as a message shows it: quoted, short, and with control characters escaped."""
     whole = str(text)

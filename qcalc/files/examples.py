@@ -7,6 +7,8 @@ from contextvars import ContextVar
 from os.path import isfile, lexists
 from pathlib import Path
 
+from qcalc.core.errors import QcalcWarning
+
 _PACKAGE = Path(__file__).parent.parent
 # The wheel has the folder inside the package, and a checkout has it beside the package.
 _FOLDERS = (_PACKAGE / "examples", _PACKAGE.parent / "examples")
@@ -28,7 +30,7 @@ def path_to_read(name: str) -> Path:
         return Path(name)
     note = f"There is no {name} in this folder, so qcalc read its own copy, {own}."
     if (notes := _notes.get()) is None:
-        warnings.warn(note, stacklevel=1)
+        warnings.warn(note, QcalcWarning, stacklevel=1)
     elif note not in notes:
         notes.append(note)
     return own
