@@ -5,32 +5,42 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 
+from benchmarks.harness import Figure
+
 _HERE = Path(__file__).resolve().parent
 _EVIDENCE = _HERE.parent / "docs" / "evidence.md"
+_MACHINE = (
+    f"Machine: {os.cpu_count()} cores of {platform.machine()}, Python {platform.python_version()}."
+)
 
 
-def _section(name: str) -> tuple[str, bool]:
-    module = import_module(f"benchmarks.{name}")
-    heading, _, method = (module.__doc__ or "").strip().partition("\n")
-    figures = list(module.measure())
-    rows = [
-        f"| {figure.what} | {figure.measured} | {figure.target}{' (missed)' * (not figure.holds)} |"
-        for figure in figures
-    ]
-    machine = f"{os.cpu_count()} cores of {platform.machine()}, Python {platform.python_version()}"
-    lines = [f"## {heading.rstrip('.')}", "", method.strip(), ""]
-    lines += ["| What | Measured | Target |", "| --- | --- | --- |", *rows, ""]
-    lines += [f"From `python -m benchmarks {name}`, on {machine}.", ""]
-    return "\n".join(lines), all(figure.holds for figure in figures)
+def _table(figures: Sequence[Figure]) -> list[str]:
+    columns = 3 if any(figure.target for figure in figures) else 2
+    rows = [("What", "Measured", "Target"), ("---", "---", "---")]
+    for what, measured, target, holds in figures:
+        rows.append((what, measured, target if holds else f"{target} (missed)"))
+    return [f"| {' | '.join(row[:columns])} |" for row in rows]
 
 
-def _store(name: str, section: str) -> None:
+def _section(name: str, docstring: str, figures: Sequence[Figure]) -> str:
+    heading, _, method = docstring.strip().partition("\n")
+    lines = [f"## {heading.rstrip('.')}", "", method.strip(), "", *_table(figures), ""]
+    return "\n".join([*lines, f"Benchmark: `{name}`."])
+
+
+def _store(name: str, section: str, is_whole_run: bool) -> None:
+    """Replace a section. The page names one machine, so a section from another names its own."""
     parts = re.split(r"(?m)^(?=## )", _EVIDENCE.read_text("utf-8"))
-    own = [place for place, part in enumerate(parts) if f"`python -m benchmarks {name}`," in part]
+    if is_whole_run:
+        parts[0] = re.sub(r"(?m)^Machine: .*", _MACHINE, parts[0])
+    if _MACHINE not in parts[0]:
+        section += f" {_MACHINE}"
+    own = [place for place, part in enumerate(parts) if f"Benchmark: `{name}`." in part]
     place = own[0] if own else len(parts)
     parts[place : place + 1] = [section]
     _EVIDENCE.write_text("\n\n".join(part.strip() for part in parts) + "\n", "utf-8")
@@ -48,11 +58,13 @@ def main() -> int:
         parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(names)}")
     missed = False
     for name in options.names or names:
-        section, holds = _section(name)
-        print(section, flush=True)
-        missed |= not holds
+        module = import_module(f"benchmarks.{name}")
+        figures = list(module.measure())
+        section = _section(name, module.__doc__ or "", figures)
+        print(section, end="\n\n", flush=True)
+        missed |= not all(figure.holds for figure in figures)
         if options.write:
-            _store(name, section)
+            _store(name, section, is_whole_run=not options.names)
     return int(missed)
 
 

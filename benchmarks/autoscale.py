@@ -1,16 +1,18 @@
-"""An autoscaled day against a fixed fleet.
+"""An autoscaled day against a fixed fleet
 
-The day is examples/traffic.csv, scaled up, on replicas of 4 workers under least connections. The
-fixed fleet runs for 24 hours at the day's mean rate, 60% busy. Both make 4 replications. The time
-is the CPU time of the whole process, and the memory is its peak resident size. The intervals are
-tried on the hour around the day's sharp rise, against a run of 2,000 replications.
+The day is `examples/traffic.csv`, scaled up to 4 and 40 million requests, with 4 replications. The
+fixed fleet serves as many requests at 60% busy. Coverage is measured with 200 seeds on the hour
+around the day's sharp rise, against a run of 2,000 replications. A gate should fail when 25% more
+requests are late than its limit allows.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
 
 import qcalc
-from benchmarks.harness import QCALC, Figure, share
+from benchmarks.harness import QCALC, Figure, listed
 from benchmarks.logs import usage
 
 _DAY = Path(__file__).resolve().parent.parent / "examples" / "traffic.csv"
@@ -24,23 +26,24 @@ def _cost(command: str, factor: int) -> tuple[float, float]:
 
 
 def _speed() -> Iterator[Figure]:
-    memory = []
+    ratios, memory = [], []
     for factor in (10, 100):
         rate = _MEAN_RATE * factor
         day = f"autoscale {_DAY} --growth {100 * (factor - 1)}% --target 60% --startup 90s"
         own, used = _cost(day, factor)
         fixed, _ = _cost(f"fleet --arrival-rate {rate}/s --replicas 19 --duration 24h", factor)
+        ratios.append(own / fixed)
         memory.append(used)
-        yield Figure(
-            f"A day of {rate * 86400 / 1e6:.0f} million requests",
-            f"{own:.1f} s against {fixed:.1f} s: {own / fixed:.2f} times",
-            "at most 2 times",
-            own <= 2 * fixed,
-        )
     yield Figure(
-        "Memory for those two days",
-        f"{memory[0]:.2f} GB and {memory[1]:.2f} GB",
-        "at most 1.5 times",
+        "CPU time against the fixed fleet",
+        f"up to {max(ratios):.2f} times ({own:.0f} s for 40 million)",
+        "at most 2",
+        max(ratios) <= 2,
+    )
+    yield Figure(
+        "Peak memory, 40 million against 4 million",
+        f"{memory[1] / memory[0]:.1f} times ({memory[1]:.2f} GB)",
+        "at most 1.5",
         memory[1] <= 1.5 * memory[0],
     )
 
@@ -49,6 +52,8 @@ def _coverage() -> Iterator[Figure]:
     hour = {"from_": "07:30", "to": "08:30", "service_time": "1s", "workers": 2, "deadline": "8s"}
     hour |= {"target": "60%", "startup": "90s"}
     truth = qcalc.autoscale(_DAY, **hour, replications=2000, seed=0)
+    limit = 1 - (1 - truth["on_time"]) / 1.25
+    covered, passed = defaultdict(list), []
     for replications in (4, 10):
         runs = [
             qcalc.autoscale(_DAY, **hour, replications=replications, seed=seed)
@@ -56,17 +61,17 @@ def _coverage() -> Iterator[Figure]:
         ]
         for name in ("on_time", "replica_hours"):
             ends = (run[f"confidence.{name}"] for run in runs)
-            covered = [each["low"] <= truth[name] <= each["high"] for each in ends]
-            what = f"95% intervals of {name} that hold the truth, with {replications} replications"
-            yield Figure(what, share(covered))
-        limit = 1 - (1 - truth["on_time"]) / 1.25
-        passed = [run["confidence.on_time.low"] >= limit for run in runs]
-        yield Figure(
-            "Of those runs, gates that passed when 25% more were late than the limit allowed",
-            share(passed),
-            "at most 2.5%",
-            sum(passed) <= 0.025 * _SEEDS,
-        )
+            covered[name].append(fmean(each["low"] <= truth[name] <= each["high"] for each in ends))
+        passed.append(fmean(run["confidence.on_time.low"] >= limit for run in runs))
+    for name, shares in covered.items():
+        what = f"Coverage of `{name}`, 4 and 10 replications"
+        yield Figure(what, listed(f"{each:.1%}" for each in shares))
+    yield Figure(
+        "Gates that wrongly pass, 4 and 10 replications",
+        listed(f"{each:.1%}" for each in passed),
+        "at most 2.5%",
+        max(passed) <= 0.025,
+    )
 
 
 def measure() -> Iterator[Figure]:

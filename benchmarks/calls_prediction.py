@@ -1,14 +1,10 @@
-"""A real service that calls another, against its prediction from traces.
+"""A real service that calls another, against its prediction from traces
 
-Synchronous worker processes sleep for a mean of 6 ms, and then call a backend once or twice over
-the loopback address. The backend takes three connections at a time, and sleeps for a mean of 12 ms.
-Both are traced for 60 s at 50 requests a second. `fit --model` is given only the traces, and
-`network` only that model and the numbers of workers. It predicts three times the load, with 8
-workers and with 4, against the objective `response_p99 < 150ms`. Each design is then run for 400 s.
-
-A response is timed at the client, from when the request was due to be sent. The first twentieth of
-each run is dropped. A busy system's p99 differs from run to run, so the table also gives its range
-over 20 simulated runs of the same length.
+Worker processes sleep for a mean of 6 ms, then call a backend once or twice. The backend has three
+connections, and sleeps for a mean of 12 ms. `fit --model` reads 60 s of traces at 50 requests a
+second. From that model, `network` predicts the response times at three times the load. That load
+then runs for 400 s, timed as for [the service above](#a-real-service-against-its-prediction). A
+busy system's p99 varies between runs, so the table also gives its range over 20 simulated runs.
 """
 
 import asyncio
@@ -86,8 +82,8 @@ def _compared(workers: int, predicted: dict[str, Any], responses: list[float]) -
     yield from against_prediction(f"{workers} workers", predicted, responses, _AIM)
     highest = predicted["confidence"]["response_p99"]["high"]
     said, found = ("holds" if each < _LIMIT else "fails" for each in (highest, p99))
-    measured = f"predicted: it {said}; measured: it {found}"
-    yield Figure(f"{workers} workers: the objective", measured, "the same", said == found)
+    what = f"{workers} workers: `response_p99<{1000 * _LIMIT:.0f}ms`"
+    yield Figure(what, found, "as predicted", said == found)
 
 
 def measure(seconds: float = 400) -> Iterator[Figure]:
@@ -102,4 +98,4 @@ def measure(seconds: float = 400) -> Iterator[Figure]:
             runs = (f"--duration {seconds}s --replications 1 --seed {seed}" for seed in range(20))
             tails = [1000 * _predict(model, workers, run)["response_p99"] for run in runs]
             spread = f"{min(tails):.0f} to {max(tails):.0f} ms"
-            yield Figure(f"{workers} workers: p99 of one simulated run", spread)
+            yield Figure(f"{workers} workers: simulated p99", spread)

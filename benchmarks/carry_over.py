@@ -1,13 +1,13 @@
 """Staffing plans on the day
 
-Each day is staffed for its target twice: each interval alone, and with `--carry-over`. Both rosters
-are then simulated call by call, 10,000 times each, with exponential handle times that belong to the
-interval of arrival. An interval is missed when its simulated service level is more than one point
-below the target, which is about three standard errors. The error is the largest gap between a
-stated service level and the simulated one. Unless a day says otherwise, it has 40 intervals of 15
-minutes, calls of 7 minutes, and a target of 80% in 20 s. Handle times that differ between intervals
-are approximated; the day on which they jump at random by up to 2.5 times shows that at its worst,
-and has no target.
+Twelve days are staffed with and without `--carry-over`. Each plan is then simulated 10,000 times,
+with exponential handle times. An interval *misses* if its simulated service level is more than one
+percentage point below the target. The *error* is the largest gap between a stated and a simulated
+service level.
+
+The basic day has two peaks, 40 intervals of 15 minutes, 7-minute calls and a target of 80% in 20 s.
+The others vary the size (8 to 300 agents), shape, patience, handle time and target. On the
+*erratic* day, handle times jump between 4 and 10 minutes, which carry-over only approximates.
 """
 
 import math
@@ -21,13 +21,14 @@ import numpy as np
 from numba import njit
 
 import qcalc
-from benchmarks.harness import QCALC, Figure, race
+from benchmarks.harness import QCALC, Figure, across, race
 from tests.planning.staffing.simulated_day import simulate_days
 
 _DAYS = 10_000
 _TARGET = 0.8
-_NOISE = 0.01
-_WORST = "Two peaks, calls of 4 to 10 min"
+_NOISE = 0.01  # About three standard errors of a simulated service level.
+_BASIC = "Two peaks"
+_ERRATIC = "Two peaks, calls of 4 to 10 min"
 
 
 class Day(NamedTuple):
@@ -51,11 +52,11 @@ def _two_peaks(scale: float, count: int = 40) -> list[int]:
 def _days() -> dict[str, Day]:
     draw = random.Random(1).randint
     return {
-        "Two peaks": Day(_two_peaks(1)),
+        _BASIC: Day(_two_peaks(1)),
         "Two peaks, 300 agents": Day(_two_peaks(5)),
         "Two peaks, 8 agents": Day(_two_peaks(0.1)),
         "Two peaks, 2 min of patience": Day(_two_peaks(1), patience=120),
-        _WORST: Day(_two_peaks(2), [draw(240, 600) for _ in range(40)]),
+        _ERRATIC: Day(_two_peaks(2), [draw(240, 600) for _ in range(40)]),
         "Two peaks, calls of 6 to 8 min": Day(_two_peaks(2), [draw(360, 480) for _ in range(40)]),
         "Two peaks, half hours, 3 min calls": Day(_two_peaks(2, 20), [180] * 20, 1800),
         "Level": Day([60] * 40),
@@ -75,13 +76,64 @@ def _write(path: Path, day: Day) -> str:
     return str(path)
 
 
-def _on_the_day(simulate: Any, day: Day, plan: qcalc.Result) -> tuple[int, float, float]:
-    """The intervals missed, the worst service level, and the largest error of those stated."""
+class Outcome(NamedTuple):
+    """How a plan fared on the simulated days."""
+
+    hours: float
+    missed: int
+    worst_level: float
+    error: float
+    warned: bool
+
+
+def _on_the_day(simulate: Any, day: Day, file: str, carry_over: bool) -> Outcome:
+    plan = qcalc.ask(
+        "staff",
+        file=file,
+        service_level=_TARGET,
+        within=f"{day.within}s",
+        patience=f"{day.patience}s" if day.patience < math.inf else None,
+        carry_over=carry_over,
+    )
     arrays = (np.array(values, float) for values in (day.calls, day.handle_times))
     agents = np.array(plan["intervals.*.servers"])
     levels = simulate(*arrays, agents, day.length, day.within, float(day.patience), _DAYS)[0]
-    error = np.abs(levels - plan["intervals.*.service_level"]).max()
-    return int((levels < _TARGET - _NOISE).sum()), levels.min(), error
+    return Outcome(
+        plan.server_hours,
+        int((levels < _TARGET - _NOISE).sum()),
+        levels.min(),
+        np.abs(levels - plan["intervals.*.service_level"]).max(),
+        any("--carry-over" in warning for warning in plan.warnings),
+    )
+
+
+def _figures(alone: dict[str, Outcome], carried: dict[str, Outcome]) -> Iterator[Figure]:
+    basic = alone[_BASIC]
+    yield Figure(
+        "Without carry-over: the basic day",
+        f"{basic.missed} intervals miss; the worst reaches {basic.worst_level:.0%}",
+    )
+    warned = [each.warned for each in alone.values() if each.missed]
+    yield Figure(
+        "Without carry-over: days with a miss",
+        f"{len(warned)} of {len(alone)}; qcalc warns on {sum(warned)}",
+    )
+    usual = {name: each for name, each in carried.items() if name != _ERRATIC}
+    missed = sum(each.missed for each in usual.values())
+    error = max(each.error for each in usual.values())
+    yield across(
+        "With carry-over: all but the erratic day",
+        f"{missed} intervals miss; error {100 * error:.1f} points",
+        "no miss; at most 2 points",
+        {name: not each.missed and each.error <= 0.02 for name, each in usual.items()},
+    )
+    erratic = carried[_ERRATIC]
+    yield Figure(
+        "With carry-over: the erratic day",
+        f"{erratic.missed} intervals miss; error {100 * erratic.error:.1f} points",
+    )
+    more = [carried[name].hours / alone[name].hours - 1 for name in alone]
+    yield Figure("With carry-over: change in agent hours", f"{min(more):+.1%} to {max(more):+.1%}")
 
 
 def _week(path: Path) -> str:
@@ -97,38 +149,18 @@ def _week(path: Path) -> str:
 
 def measure() -> Iterator[Figure]:
     """Both plans on each day, and the time for a week."""
-    simulate = njit(simulate_days)
+    simulate, alone, carried = njit(simulate_days), {}, {}
     with tempfile.TemporaryDirectory() as folder:
         for name, day in _days().items():
-            options: dict[str, object] = {
-                "file": _write(Path(folder, "day.csv"), day),
-                "service_level": _TARGET,
-                "within": f"{day.within}s",
-                "patience": f"{day.patience}s" if day.patience < math.inf else None,
-            }
-            alone = qcalc.ask("staff", **options)
-            missed, worst, _ = _on_the_day(simulate, day, alone)
-            warned = any("--carry-over" in warning for warning in alone.warnings)
-            yield Figure(
-                f"{name}: each interval alone",
-                f"{alone.server_hours:g} h, {missed} of {len(day.calls)} missed, worst "
-                f"{worst:.1%}, {'warned' if warned else 'no warning'}",
-            )
-            carried = qcalc.ask("staff", carry_over=True, **options)
-            missed, worst, error = _on_the_day(simulate, day, carried)
-            more = carried.server_hours / alone.server_hours - 1
-            yield Figure(
-                f"{name}: carry-over",
-                f"{carried.server_hours:g} h ({more:+.1%}), {missed} missed, worst {worst:.1%}, "
-                f"error {100 * error:.1f} points",
-                "none missed, error at most 2 points" * (name != _WORST),
-                name == _WORST or (not missed and error <= 0.02),
-            )
+            file = _write(Path(folder, "day.csv"), day)
+            alone[name] = _on_the_day(simulate, day, file, carry_over=False)
+            carried[name] = _on_the_day(simulate, day, file, carry_over=True)
+        yield from _figures(alone, carried)
         week = _week(Path(folder, "week.csv"))
         target = ["--service-level", "80%", "--within", "20s", "--carry-over"]
         (run,) = race([*QCALC, "staff", week, *target, "--get", "peak_servers"], rounds=1)
     yield Figure(
-        f"A week of 672 intervals, peaking at {run.output.strip()} agents",
+        f"With carry-over: a week of up to {run.output.strip()} agents",
         f"{run.seconds:.1f} s",
         "at most 10 s",
         run.seconds <= 10,

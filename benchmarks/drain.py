@@ -1,14 +1,13 @@
-"""The fluid model of `drain`, and its allowance for chance, against a random queue.
+"""`drain` against a random queue
 
-An M/M/8 queue starts empty with an outage, and each job is simulated until nobody waits. The first
-figures are the fluid model's errors against the means of 400 runs. The model leaves out chance, so
-it is worst for a small backlog at a high utilization.
+The fluid model is compared with the mean of 400 simulated outages of an M/M/8 queue, at 60% and 95%
+busy. The table gives the worst error in `drain_time`, `peak_backlog` and `max_wait`.
 
-The last figures are how often a run passes the figures with chance. The incidents are outages,
-backlogs and spikes to between 50% and 200% busy, on 1, 8 and 100 servers, with 200 runs of each.
-A service with a cv of 2 or 5 is lognormal.
+The `_by_chance` measures should rarely be exceeded. They are tested on outages, backlogs and
+spikes, with 1 to 100 servers and a service cv of 0 to 5. Each incident runs 200 times.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
@@ -25,21 +24,24 @@ from tests.planning.services.random_incident import random_incident
 
 _MEASURES = ("drain_time", "peak_backlog", "max_wait")
 _ONE = Fraction(1)
-_MOST_PASSED = 0.1
+_MOST_EXCEEDED = 0.1
 
 
 def _fluid_errors(draw: np.random.Generator) -> Iterator[Figure]:
+    errors = defaultdict(list)
     for percent, backlog in product((60, 95), (100, 1000)):
         rate = Fraction(percent * 8, 100)
         incident = Incident(rate, _ONE, 8, outage=backlog / rate)
         fluid = drain_result(incident)
         means = np.mean([random_incident(incident, 1, draw) for _ in range(400)], axis=0)
-        errors = {name: fluid[name] / mean - 1 for name, mean in zip(_MEASURES, means, strict=True)}
+        for name, mean in zip(_MEASURES, means, strict=True):
+            errors[backlog].append(abs(fluid[name] / mean - 1))
+    for backlog, found in errors.items():
         yield Figure(
-            f"A backlog of {backlog:,} at {percent}% utilization",
-            ", ".join(f"{name} {error:+.1%}" for name, error in errors.items()),
-            f"within {MEASURED_ERROR:.0%}",
-            max(map(abs, errors.values())) <= MEASURED_ERROR,
+            f"Error for a backlog of {backlog:,}",
+            f"{max(found):.1%}",
+            f"at most {MEASURED_ERROR:.0%}",
+            max(found) <= MEASURED_ERROR,
         )
 
 
@@ -61,7 +63,7 @@ def _service(cv: int) -> Distribution:
     return DISTRIBUTION.read(written, Units(), "service").build()
 
 
-def _passed(incident: Incident, cv: int, draw: np.random.Generator) -> float:
+def _exceeded(incident: Incident, cv: int, draw: np.random.Generator) -> float:
     result = drain_result(incident, None if cv == 1 else _service(cv))
     runs = np.array([random_incident(incident, cv, draw)[1:] for _ in range(200)])
     bounds = [np.ceil(result["peak_backlog_by_chance"]), result["max_wait_by_chance"]]
@@ -71,11 +73,10 @@ def _passed(incident: Incident, cv: int, draw: np.random.Generator) -> float:
 def measure() -> Iterator[Figure]:
     draw = np.random.default_rng(1)
     yield from _fluid_errors(draw)
-    for cv in (0, 1, 2, 5):
-        shares = [_passed(incident, cv, draw) for incident in _incidents()]
-        yield Figure(
-            f"Runs that pass a figure with chance, for a service with a cv of {cv}",
-            f"{np.mean(shares):.1%} on average, and {max(shares):.0%} for the worst incident",
-            f"at most {_MOST_PASSED:.0%}",
-            max(shares) <= _MOST_PASSED,
-        )
+    shares = [_exceeded(incident, cv, draw) for cv in (0, 1, 2, 5) for incident in _incidents()]
+    yield Figure(
+        "Runs that exceed a `_by_chance` measure",
+        f"{np.mean(shares):.1%}; {max(shares):.0%} in the worst incident",
+        f"at most {_MOST_EXCEEDED:.0%}",
+        max(shares) <= _MOST_EXCEEDED,
+    )

@@ -1,8 +1,8 @@
 """Erlang B and C against mpmath
 
-The worst relative error over a grid of loads, each with servers from 30 standard deviations below
-the load to 35 above, where blocking nears the smallest float. The reference is the textbook
-recursion, or for large groups the integral form, at 35 digits or more. Times are whole processes.
+The servers range from 30 standard deviations below the load to 35 above it. The reference is the
+textbook recursion or the integral form, at 35 digits or more. Wilkinson's method is compared with
+the exact Markov chain, for overflow from two groups at blocking targets of 0.1% to 5%.
 """
 
 import math
@@ -54,13 +54,13 @@ def _overflow_errors() -> Iterator[tuple[float, int]]:
 def measure() -> Iterator[Figure]:
     errors, short = zip(*_overflow_errors(), strict=True)
     yield Figure(
-        f"Overflow from two groups, {len(errors)} cases: the chain's blocking over Wilkinson's",
+        "Overflow: true blocking divided by Wilkinson's",
         f"{min(errors):.2f} to {max(errors):.2f}, median {median(errors):.3f}",
         f"at most {EQUIVALENT_RANDOM.factor}",
         max(errors) <= EQUIVALENT_RANDOM.factor,
     )
     yield Figure(
-        "Those cases, for targets of 0.1% to 5%: too few trunks",
+        "Overflow: cases given too few trunks",
         f"{share([each > 0 for each in short])}, by at most {max(short)}",
     )
     for what, powers, target in (
@@ -68,7 +68,7 @@ def measure() -> Iterator[Figure]:
         ("1e6 to 1e9", range(7, 10), 1e-9),
     ):
         worst = _worst(powers)
-        yield Figure(f"Error from {what} erlangs", f"{worst:.1e}", f"{target:g}", worst <= target)
+        yield Figure(f"Worst error, {what} erlangs", f"{worst:.1e}", f"{target:g}", worst <= target)
     lines = (
         "erlang-b --trunks 1000000000 --blocking 1e-6",
         "size-trunks --load 1e9 --blocking 1e-6",

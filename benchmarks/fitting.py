@@ -1,20 +1,19 @@
 """Fitting a log
 
-The times are for the whole `qcalc fit` process on a CSV file of a million rows. The other figures
-come from seeded samples of a known model, so every rejection is a false one, and a test at the 5%
-level should make about 5%. Durations are drawn from each of the eight families, and arrivals from
-a Poisson process. Rounded durations have a mean of 10 ticks; rounded arrivals come two a tick. A
-rate holds if it is within three standard errors of 5%, with a further point allowed either way.
+The statistical tests run at the 5% level on 1,000 or 2,000 samples of a known model, so they should
+reject about 5%. A sample has 50 to 2,000 values, exact or rounded. Durations come from each of the
+eight families, and arrivals are Poisson. A rate meets its target if it is within three standard
+errors, plus one percentage point.
 """
 
 import math
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import QCALC, Figure, race
+from benchmarks.harness import QCALC, Figure, across, race, share
 from qcalc.core.units import Units
 from qcalc.distributions.notation import read_distribution
 from qcalc.fitting.arrivals import Arrivals
@@ -47,11 +46,15 @@ def draw(family: str, size: int, rounded: bool, generator: np.random.Generator) 
     return DurationSample(times[times > 0], int(np.count_nonzero(times == 0)))
 
 
-def rejections(what: str, p_values: Sequence[float | None]) -> Figure:
-    found = [p for p in p_values if p is not None]
-    rate = sum(p < LEVEL for p in found) / len(found)
-    allowed = 0.01 + 3 * math.sqrt(LEVEL * (1 - LEVEL) / len(found))
-    return Figure(what, f"{rate:.1%} of {len(found):,}", "about 5%", abs(rate - LEVEL) <= allowed)
+def rejections(what: str, tests: Mapping[str, Sequence[float | None]]) -> Figure:
+    """The range of the rejection rates of several tests, from each test's p-values."""
+    rates, cases = [], {}
+    for name, p_values in tests.items():
+        found = [p for p in p_values if p is not None]
+        rates.append(sum(p < LEVEL for p in found) / len(found))
+        allowed = 0.01 + 3 * math.sqrt(LEVEL * (1 - LEVEL) / len(found))
+        cases[name] = abs(rates[-1] - LEVEL) <= allowed
+    return across(f"Rejected by {what}", f"{min(rates):.1%} to {max(rates):.1%}", "about 5%", cases)
 
 
 def speed(generator: np.random.Generator) -> Iterator[Figure]:
@@ -63,11 +66,12 @@ def speed(generator: np.random.Generator) -> Iterator[Figure]:
         body = "".join(f"{stamp}Z,200,{took:.3f}\n" for stamp, took in rows)
         log.write_text("timestamp,status,duration_ms\n" + body)
         [run] = race([*QCALC, "fit", str(log)], rounds=2)
-    what = "A million ISO timestamps and durations"
+    what = "`fit` on a million CSV rows"
     yield Figure(what, f"{run.seconds:.1f} s", "under 10 s", run.seconds < 10)
 
 
 def duration_tests(generator: np.random.Generator) -> Iterator[Figure]:
+    tests = {}
     for setting, (size, rounded) in SETTINGS.items():
         samples = [
             (family, draw(family.name, size, rounded, generator))
@@ -75,34 +79,42 @@ def duration_tests(generator: np.random.Generator) -> Iterator[Figure]:
             for _ in range(125)
         ]
         found = [goodness(fit(family, sample), sample) for family, sample in samples]
-        ks, chi_squared = [each.ks_p for each in found], [each.chi_squared_p for each in found]
-        yield rejections(f"Kolmogorov-Smirnov rejects, {setting} durations", ks)
-        yield rejections(f"Chi-squared rejects, {setting} durations", chi_squared)
+        tests[f"Kolmogorov-Smirnov, {setting}"] = [each.ks_p for each in found]
+        tests[f"chi-squared, {setting}"] = [each.chi_squared_p for each in found]
+    yield rejections("the Kolmogorov-Smirnov and chi-squared tests", tests)
     series = [independence(np.rint(generator.lognormal(2, 1, 500))) for _ in range(2000)]
-    yield rejections("Runs test rejects, 500 rounded durations", [s.runs_p for s in series])
-    yield rejections(
-        "Autocorrelation test rejects, 500 rounded durations", [s.autocorrelation_p for s in series]
-    )
+    tests = {
+        "runs": [each.runs_p for each in series],
+        "autocorrelation": [each.autocorrelation_p for each in series],
+    }
+    yield rejections("the runs and autocorrelation tests", tests)
 
 
 def arrival_tests(generator: np.random.Generator) -> Iterator[Figure]:
+    tests = {}
     for setting, (size, rounded) in SETTINGS.items():
         logs = (generator.exponential(0.5, size).cumsum() + 1e3 * math.pi for _ in range(1000))
         found = [Arrivals(Stamps(np.floor(log) if rounded else log), True) for log in logs]
-        steady = [each.steady_p(each.verdicts(LEVEL)[0]) for each in found]
-        yield rejections(f"Poisson test rejects, {setting} arrivals", [a.poisson_p for a in found])
-        yield rejections(f"Steady-rate test rejects, {setting} arrivals", steady)
+        tests[f"steady rate, {setting}"] = [a.steady_p(a.verdicts(LEVEL)[0]) for a in found]
+        tests[f"Poisson, {setting}"] = [a.poisson_p for a in found]
+    yield rejections("the Poisson and steady-rate tests", tests)
 
 
 def recovery(generator: np.random.Generator) -> Iterator[Figure]:
-    for rounded in (False, True):
-        hits = [
+    hits = {
+        setting: [
             simplest_of_best([fit(family, sample) for family in FAMILIES]).family.name == name
             for name in TRUTHS
-            for sample in (draw(name, 5000, rounded, generator) for _ in range(10))
+            for sample in (draw(name, 5000, setting == "rounded", generator) for _ in range(10))
         ]
-        what = f"The true family is chosen, 5,000 {'rounded' if rounded else 'exact'} durations"
-        yield Figure(what, f"{sum(hits)} of {len(hits)}", "90% or more", np.mean(hits) >= 0.9)
+        for setting in ("exact", "rounded")
+    }
+    yield across(
+        "The true family is chosen from 5,000 durations",
+        share(min(hits.values(), key=sum)),
+        "at least 90%",
+        {setting: bool(np.mean(each) >= 0.9) for setting, each in hits.items()},
+    )
 
 
 def measure() -> Iterator[Figure]:

@@ -1,10 +1,9 @@
-"""A real service against its prediction.
+"""A real service against its prediction
 
-Sixteen worker processes, each serving one request at a time, stand behind a balancer process on the
-loopback address. They sleep for lognormal times with a mean of 20 ms. Poisson traffic keeps them
-50% busy for 40 s, and `fleet` is given only their log of service times. It predicts the responses
-at 80%, and that load is then run for 100 s under each balancer. A response is timed at the client,
-from when the request was due to be sent. The first twentieth of each run is dropped.
+Sixteen worker processes run behind a local balancer. Each serves one request at a time, by sleeping
+for a lognormal time with a mean of 20 ms. Poisson traffic keeps them 50% busy for 40 s. From that
+log alone, `fleet` predicts the response times at 80% busy. That load then runs for 100 s. The
+client times each response from when the request was due, and drops the first 5% of the run.
 """
 
 import json
@@ -77,11 +76,10 @@ def measure(seconds: float = 100) -> Iterator[Figure]:
     _, lines = _load(_BALANCERS[0], calm, 0.4 * seconds)
     mean = fmean(map(float, lines)) / 1000
     rate = 0.8 * _REPLICAS / mean
-    yield Figure(f"The log, at {calm:.0f}/s", f"{len(lines):,} requests, mean {1000 * mean:.2f} ms")
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "workers.csv")
         log.write_text("\n".join(["service_ms", *lines]), "utf-8")
         predictions = {balancer: _predict(balancer, rate, log) for balancer in _BALANCERS}
     for balancer, predicted in predictions.items():
         responses, _ = _load(balancer, rate, seconds)
-        yield from against_prediction(f"{balancer} at {rate:.0f}/s", predicted, responses, _AIM)
+        yield from against_prediction(f"`{balancer}`", predicted, responses, _AIM)

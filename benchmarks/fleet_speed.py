@@ -1,9 +1,7 @@
-"""A fleet against SimPy, and against a larger fleet.
+"""A fleet against SimPy
 
-Requests a second of the whole process, start-up included, with the kernel already compiled. Each
-replica has 4 workers with exponential service, 80% busy. qcalc uses every core and also estimates
-percentiles and intervals; SimPy uses one core and finds one mean. The two sizes of fleet are both
-timed over whole runs, so the larger also pays for its longer warm-up.
+`fleet` runs 30 million requests, and is compared [as above](#simulation-against-simpy-and-ciw).
+Each replica has 4 workers with exponential service, and is 80% busy.
 """
 
 from collections.abc import Iterator
@@ -24,24 +22,17 @@ def _fleet(replicas: int, balancer: str) -> list[str]:
 def measure() -> Iterator[Figure]:
     own, other = race(_fleet(50, "two-choices"), [*PYTHON, _SIMPY, str(_THEIRS)], rounds=2)
     speed, their_speed = _OURS / own.seconds, _THEIRS / other.seconds
+    gap = abs(float(own.output) / float(other.output) - 1)
     yield Figure(
-        f"50 replicas under two choices, {_OURS // 10**6} million requests",
-        f"{speed:,.0f}/s against SimPy's {their_speed:,.0f}/s: {speed / their_speed:.0f} times",
-        "at least 70 times",
-        speed >= 70 * their_speed,
-    )
-    ours, theirs = float(own.output), float(other.output)
-    yield Figure(
-        "The mean response that each found",
-        f"{ours:.4g} and {theirs:.4g}",
-        "within 2%",
-        abs(ours / theirs - 1) < 0.02,
+        "50 replicas, `two-choices`, against SimPy",
+        f"{speed / their_speed:.0f} times ({speed / 1e6:.1f} million/s); means within {gap:.1%}",
+        "at least 70; within 2%",
+        speed >= 70 * their_speed and gap < 0.02,
     )
     small, large = race(*(_fleet(size, "least-connections") for size in (50, 1000)), rounds=1)
     yield Figure(
-        "The cost of a request under least connections, 1,000 replicas against 50",
-        f"{large.seconds / _OURS * 1e9:.0f} ns against {small.seconds / _OURS * 1e9:.0f} ns: "
+        "Time for 1,000 replicas against 50, `least-connections`",
         f"{large.seconds / small.seconds:.2f} times",
-        "at most 3 times",
+        "at most 3",
         large.seconds <= 3 * small.seconds,
     )

@@ -1,7 +1,7 @@
 """What every benchmark shares. A benchmark is a module here with a docstring and `measure()`.
 
 The docstring's first line is the heading of its section in docs/evidence.md, and the rest is the
-method. `measure()` yields Figures.
+method. `measure()` yields Figures. The top of that page states what holds for every section.
 """
 
 import os
@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean, quantiles
 from typing import NamedTuple
@@ -39,6 +39,19 @@ def share(outcomes: Sequence[float]) -> str:
     return f"{sum(outcomes):.0f} of {len(outcomes)} ({sum(outcomes) / len(outcomes):.1%})"
 
 
+def listed(items: Iterable[str]) -> str:
+    """Two or more items as text, such as "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}"
+
+
+def across(what: str, measured: str, target: str, cases: Mapping[str, bool]) -> Figure:
+    """One figure for several cases, which must all meet the target. It names any that do not."""
+    if missed := [name for name, holds in cases.items() if not holds]:
+        measured += f"; missed by: {'; '.join(missed)}"
+    return Figure(what, measured, target, not missed)
+
+
 def against_prediction(
     name: str, predicted: Mapping[str, float], responses: Sequence[float], aim: float
 ) -> Iterator[Figure]:
@@ -50,7 +63,7 @@ def against_prediction(
         miss = expected / seen - 1
         yield Figure(
             f"{name}: {what}",
-            f"predicted {1000 * expected:.1f} ms, measured {1000 * seen:.1f} ms: {miss:+.1%}",
+            f"{1000 * seen:.1f} ms; prediction {miss:+.1%}",
             f"within {aim:.0%}",
             abs(miss) <= aim,
         )

@@ -1,9 +1,7 @@
 """Reading an access log
 
-The log is nginx's combined format with the request time last, at 300 requests a second. The bare
-pass is a Python process that matches each line against one regular expression and keeps nothing.
-`qcalc fit` also converts the fields, fits eight families, and tests the arrivals. The times are
-the CPU time of the whole process, and the memory is its peak resident size.
+`fit` reads and fits an nginx access log. The baseline is a Python program that only matches each
+line against a regular expression. Times are CPU times, and memory is the peak resident size.
 """
 
 import os
@@ -57,9 +55,9 @@ def measure() -> Iterator[Figure]:
         commands = [*QCALC, "fit", str(log)], [*PYTHON, str(BARE_PASS), str(log)]
         rounds = [[usage(command)[0] for command in commands] for _ in range(4)]
         fit, bare = map(min, zip(*rounds, strict=True))
-        yield Figure("A million lines", f"{fit:.1f} s, against {bare:.1f} s for the bare pass")
-        yield Figure("Times the bare pass", f"{fit / bare:.1f}", "at most 4", fit <= 4 * bare)
+        times = f"{fit:.1f} s, {fit / bare:.1f} times the baseline"
+        yield Figure("A million lines", times, "at most 4 times", fit <= 4 * bare)
         write_log(log, 10)
         seconds, memory = usage(commands[0])
-        yield Figure("Ten million lines", f"{seconds:.0f} s")
-        yield Figure("Memory for those", f"{memory:.2f} GB", "under 2 GB", memory < 2)
+        used = f"{seconds:.0f} s, {memory:.2f} GB"
+        yield Figure("Ten million lines", used, "under 2 GB", memory < 2)

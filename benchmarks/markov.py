@@ -1,9 +1,8 @@
-"""Large sparse Markov chains.
+"""Large sparse Markov chains
 
-Each chain has about 100,000 states and is reversible by construction, so its long run is known in
-closed form. It is written as a from,to,rate file, and the time is that of the whole process,
-reading the file and printing every state as CSV included. The error is the largest relative error
-of any probability above 1e-250.
+Six chains have about 100,000 states each: two lines, a grid, a cube and two random graphs. They are
+reversible, so their steady states are known exactly. Each is timed once, from a CSV file to CSV
+output. The error covers every probability above 1e-250.
 """
 
 import csv
@@ -13,10 +12,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import ENVIRONMENT, QCALC, Figure, run_once
+from benchmarks.harness import ENVIRONMENT, QCALC, Figure, across, run_once
 from qcalc.numerics.chains.arrays import Matrix
 from tests.chain_shapes import (
     coupled_graphs,
@@ -53,28 +53,37 @@ def _refusal(path: Path) -> Figure:
     done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, check=False)
     seconds, refused = time.perf_counter() - start, "mixes too slowly" in done.stderr
     return Figure(
-        "A random graph joined to a long grid, which does not converge",
+        "A chain that does not converge",
         f"{seconds:.1f} s, {'refused' if refused else f'exit {done.returncode}'}",
         f"refused in {_MOST_SECONDS_TO_REFUSE} s",
         refused and seconds <= _MOST_SECONDS_TO_REFUSE,
     )
 
 
+def _solved(path: Path, rates: Matrix, exact: Any) -> tuple[float, float]:
+    """The time and the worst error. A negative probability counts as an infinite error."""
+    _write(path, rates)
+    seconds, output = run_once([*QCALC, "markov", str(path), "--format", "csv"])
+    found = np.array([float(row["probability"]) for row in csv.DictReader(io.StringIO(output))])
+    return seconds, worst_error(found, exact) if found.min() >= 0 else np.inf
+
+
 def measure() -> Iterator[Figure]:
-    """The time and the error on each chain."""
+    """The times and the worst error, and the time to refuse a chain."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "chain.csv")
-        for name, build in _CHAINS.items():
-            rates, exact = build()
-            _write(path, rates)
-            seconds, output = run_once([*QCALC, "markov", str(path), "--format", "csv"])
-            rows = csv.DictReader(io.StringIO(output))
-            found = np.array([float(row["probability"]) for row in rows])
-            error = worst_error(found, exact)
-            yield Figure(
-                name,
-                f"{seconds:.1f} s, error {error:.0e}",
-                f"{_MOST_SECONDS} s, {_MOST_ERROR:g}",
-                seconds <= _MOST_SECONDS and error <= _MOST_ERROR and found.min() >= 0,
-            )
+        runs = {name: _solved(path, *build()) for name, build in _CHAINS.items()}
+        times, errors = zip(*runs.values(), strict=True)
+        yield across(
+            "Time",
+            f"{min(times):.1f} to {max(times):.1f} s",
+            f"at most {_MOST_SECONDS} s",
+            {name: seconds <= _MOST_SECONDS for name, (seconds, _) in runs.items()},
+        )
+        yield across(
+            "Worst error",
+            f"{max(errors):.0e}",
+            f"{_MOST_ERROR:g}",
+            {name: error <= _MOST_ERROR for name, (_, error) in runs.items()},
+        )
         yield _refusal(path)

@@ -1,15 +1,15 @@
 """Error of the network approximations
 
-Each figure is the relative error in the mean response of a network's worst class, over seeded
-random networks of four stations: the median, and the greatest. Linearizer is measured against the
-exact solution, in 60 networks a row. The others are measured against `qcalc simulate` with half
-a million jobs, in 12 networks a row, so differences of about 1% are noise. Open networks
-have their busiest station at 50% to 85%.
+Each figure is the largest error in any class's mean response, over random networks of four
+stations. Product-form networks (300, with up to 3 classes, 3,000 jobs and 512 servers) are compared
+with the exact solution. The other kinds (12 or 24 networks each) are compared with a simulation of
+500,000 jobs, whose noise is about 1%. In open networks, the busiest station is 50% to 85% busy.
+Each target is the error that verdicts quote.
 """
 
 import json
+import math
 import re
-import statistics
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -93,7 +93,8 @@ def _ask(command: str, model: Model, **options: object) -> qcalc.Result:
         return qcalc.ask(command, file=str(Path(folder, "model.json")), **options)
 
 
-def _errors(what: str, make: Callable[[Random], Model], simulated: bool) -> Figure:
+def _worst(make: Callable[[Random], Model], simulated: bool) -> tuple[float, float]:
+    """The worst error on one kind of network, and the error that a verdict quotes, in percent."""
     errors = []
     for seed in range(12 if simulated else 60):
         model = make(Random(seed))
@@ -105,33 +106,35 @@ def _errors(what: str, make: Callable[[Random], Model], simulated: bool) -> Figu
         path = "classes.*.mean_response"
         pairs = zip(estimate[path], truth[path], strict=True)
         errors.append(max(abs(found / expected - 1) for found, expected in pairs))
-    measured = f"{statistics.median(errors):.1%}, at most {max(errors):.1%}"
     quoted = re.search(r"at most ([\d.]+)%", estimate.measured_error)
-    if quoted is None:
-        return Figure(what, measured)
-    holds = round(100 * max(errors), 1) <= float(quoted[1])
-    return Figure(what, measured, f"{quoted[0]}, as a verdict says", holds)
+    return round(100 * max(errors), 1), float(quoted[1]) if quoted else math.inf
+
+
+def _errors(what: str, *kinds: Callable[[Random], Model], simulated: bool = True) -> Figure:
+    errors, quoted = zip(*(_worst(make, simulated) for make in kinds), strict=True)
+    target = f"at most {min(quoted)}%" if min(quoted) < math.inf else ""
+    return Figure(what, f"{max(errors)}%", target, max(errors) <= min(quoted))
 
 
 def measure() -> Iterator[Figure]:
-    """One row for each kind of network."""
-    against_exact: dict[str, Callable[[Random], Model]] = {
-        "3 classes of up to 20, single servers": lambda random: _shared(random, 3, 20, [1]),
-        "2 classes of up to 80, 1 to 32 servers": lambda random: _shared(random, 2, 80, [1, 4, 32]),
-        "1 class of up to 3,000, up to 512 servers": lambda random: _shared(
-            random, 1, 3000, [1, 64, 512]
-        ),
-        "mixed, 1 to 8 servers": _mixed,
-        "with service_times": _listed,
-    }
-    against_simulation: dict[str, Callable[[Random], Model]] = {
-        "Closed, fifo, times that differ by class": lambda random: _first_come(random, 2, [1]),
-        "Closed, fifo, cv from 0.3 to 2": lambda random: _first_come(random, 1, [0.3, 0.6, 1.5, 2]),
-        "Two-moment decomposition, cv from 0.3 to 1": lambda random: _open(random, [0.3, 0.6, 1]),
-        "Two-moment decomposition, cv from 1 to 2": lambda random: _open(random, [1, 1.5, 2]),
-        "Kleinrock's approximation, 4 links in a line": _packets,
-    }
-    for what, make in against_exact.items():
-        yield _errors(f"Linearizer, {what}", make, simulated=False)
-    for what, make in against_simulation.items():
-        yield _errors(what, make, simulated=True)
+    """One row for each approximation."""
+    yield _errors(
+        "Linearizer, product form",
+        lambda random: _shared(random, 3, 20, [1]),
+        lambda random: _shared(random, 2, 80, [1, 4, 32]),
+        lambda random: _shared(random, 1, 3000, [1, 64, 512]),
+        _mixed,
+        _listed,
+        simulated=False,
+    )
+    yield _errors(
+        "Linearizer, `fifo` stations, cv 0.3 to 2",
+        lambda random: _first_come(random, 2, [1]),
+        lambda random: _first_come(random, 1, [0.3, 0.6, 1.5, 2]),
+    )
+    yield _errors(
+        "Two-moment decomposition, cv 0.3 to 2",
+        lambda random: _open(random, [0.3, 0.6, 1]),
+        lambda random: _open(random, [1, 1.5, 2]),
+    )
+    yield _errors("Kleinrock's approximation, 4 links in series", _packets)

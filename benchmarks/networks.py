@@ -1,9 +1,7 @@
 """Solving networks
 
-Each time is that of the whole process, reading a JSON model, and the best of two after a warm-up.
-The closed network has 3 classes of 40 users on 10 single-server stations, solved exactly; the peer
-is `pfqn_mva` of line-solver, with its import. In the open networks each station routes to three
-others chosen at random, and the whole result is printed as JSON.
+The closed networks have 10 stations and are solved exactly. The comparison is with line-solver's
+`pfqn_mva`, including its import. In the open network, each station routes to three random stations.
 """
 
 import json
@@ -57,7 +55,7 @@ def measure() -> Iterator[Figure]:
             return str(Path(folder, name))
 
         raced = written("raced.json", _closed([40, 40, 40], 1))
-        ours, peer, pooled, smaller, larger = race(
+        ours, peer, pooled, large = race(
             [*QCALC, "network", raced, "--method", "exact", "--get", "classes.*.throughput"],
             [*PYTHON, str(_PEER), raced],
             [
@@ -67,19 +65,18 @@ def measure() -> Iterator[Figure]:
                 "--method",
                 "exact",
             ],
-            [*QCALC, "network", written("smaller.json", _open(1000)), "--json"],
-            [*QCALC, "network", written("larger.json", _open(10_000)), "--json"],
+            [*QCALC, "network", written("large.json", _open(10_000)), "--json"],
             rounds=2,
         )
     answers = ([float(word) for word in run.output.split()[-3:]] for run in (ours, peer))
     agree = all(math.isclose(*pair) for pair in zip(*answers, strict=True))
     ratio = peer.seconds / ours.seconds
-    yield Figure("3 classes of 40 users, qcalc", f"{ours.seconds:.2f} s")
-    yield Figure(f"The same, line-solver {version('line-solver')}", f"{peer.seconds:.2f} s")
-    yield Figure("Times faster", f"{ratio:.1f}", "at least 10", ratio >= 10)
-    yield Figure("The throughputs agree to 1e-9", "yes" if agree else "no", "yes", agree)
-    yield Figure("10,000 users, 10 stations of 512 servers, exact", f"{pooled.seconds:.2f} s")
-    yield Figure("Open, 1,000 stations", f"{smaller.seconds:.2f} s")
     yield Figure(
-        "Open, 10,000 stations", f"{larger.seconds:.2f} s", "under 5 s", larger.seconds < 5
+        f"3 classes of 40 users: speed against line-solver {version('line-solver')}",
+        f"{ratio:.1f} times ({ours.seconds:.2f} s)",
+        "at least 10",
+        ratio >= 10,
     )
+    yield Figure("The throughputs agree to 1e-9", "yes" if agree else "no", "yes", agree)
+    yield Figure("10,000 users, 512 servers a station", f"{pooled.seconds:.2f} s")
+    yield Figure("Open, 10,000 stations", f"{large.seconds:.2f} s", "under 5 s", large.seconds < 5)

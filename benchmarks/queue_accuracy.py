@@ -1,11 +1,10 @@
 """Exact queues against mpmath
 
-The worst relative error of the means, the chance of waiting and the blocking. Utilizations run from
-0.3 to 1 - 1e-9, and on through 1 and 1 + 1e-9 to 5 where the room is finite or callers give up. The
-references, at 50 digits or more, are sums over the states, the complex roots for M/D/c, Takács's
-formula for G/M/c and the textbook recursion for M/G/1/K; at a capacity of a million the M/G/1/K
-method is given exponential service and compared with M/M/1/K. A value below 1e-21 is measured
-against 1e-21.
+The means, the probability of waiting and the blocking are compared with references at 50 digits or
+more: sums over states, complex roots (M/D/c), Takács's formula (G/M/c) and the textbook recursion
+(M/G/1/K). The cases reach 100,000 servers, and a million places or sources. Utilizations run from
+0.3 to 1 − 1e-9, and up to 5 where the queue stays finite. For values below 1e-21, the error is
+relative to 1e-21.
 """
 
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from itertools import product
 
 from mpmath import mp
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, across, listed
 from qcalc.distributions.deterministic import Deterministic
 from qcalc.distributions.exponential import Exponential, Hyperexponential
 from qcalc.distributions.gamma import Gamma
@@ -100,14 +99,17 @@ def _general_finite() -> Iterator[float]:
 
 
 def measure() -> Iterator[Figure]:
-    for what, errors in (
-        ("M/M/c/K, to 100,000 servers and a capacity of a million", _finite_room),
-        ("M/M/c/K/N, to 100,000 servers and a million sources", _finite_sources),
-        ("Erlang A, to 100,000 servers and a capacity of a million", _erlang_a),
-        ("M/D/c, to 100,000 servers", _fixed_service),
-        ("G/M/c, to 100,000 servers", _general_arrivals),
-        ("M/G/1/K, to a capacity of a million", _general_finite),
-    ):
-        found = list(errors())
-        what = f"{what} ({len(found)} cases)"
-        yield Figure(what, f"{max(found):.1e}", f"{_TARGET:g}", max(found) <= _TARGET)
+    errors = {
+        "M/M/c/K": list(_finite_room()),
+        "M/M/c/K/N": list(_finite_sources()),
+        "Erlang A": list(_erlang_a()),
+        "M/D/c": list(_fixed_service()),
+        "G/M/c": list(_general_arrivals()),
+        "M/G/1/K": list(_general_finite()),
+    }
+    yield across(
+        f"Worst error in {sum(map(len, errors.values()))} cases of {listed(errors)}",
+        f"{max(map(max, errors.values())):.1e}",
+        f"{_TARGET:g}",
+        {name: max(found) <= _TARGET for name, found in errors.items()},
+    )

@@ -1,12 +1,9 @@
 """The G/G/c approximation against simulation
 
-The relative error of `queue --method approximate` on mild workloads, wherever it is not exact: over
-fixed, Erlang-4, Poisson and hyperexponential (cv 2) arrivals; fixed, Erlang-2, lognormal (cv 1.5)
-and hyperexponential (cv 2) service; 1, 4 and 20 servers; and utilizations of 50%, 80% and 90%.
-Services with slow requests fare far worse, and are measured apart. The reference is `simulate`
-with two million customers, whose own noise is a few percent in the most variable cases and is
-included. Cases whose mean wait is under 1% of a service time are left out: there the relative
-error can be far larger. The Allen-Cunneen formula is measured on the same cases.
+`queue --method approximate` is compared with a simulation of two million customers. The workloads
+are mild: arrivals and service have a cv of 0 to 2, on 1, 4 or 20 servers that are 50% to 90% busy.
+[Slow requests](#verdicts) give much larger errors. So can a mean wait under 1% of the service time,
+and those cases are left out.
 """
 
 from collections import defaultdict
@@ -21,13 +18,14 @@ from qcalc import ask
 
 _ARRIVALS = ("deterministic:", "erlang:k=4,", "exponential:", "hyperexponential:cv=2,")
 _SERVICES = ("deterministic:", "erlang:k=2,", "lognormal:cv=1.5,", "hyperexponential:cv=2,")
-_COMPARED = (
-    ("Mean wait", "mean_wait", "mean_wait"),
-    ("Mean wait by Allen-Cunneen", "mean_wait_allen_cunneen", "mean_wait"),
-    ("Chance of waiting", "p_wait", "p_wait"),
-    ("Wait p99", "wait_p99", "wait_p99"),
-    ("Response p99", "response_p99", "response_p99"),
-)
+# Each approximate measure, and the simulated measure that it is compared with.
+_COMPARED = {
+    "mean_wait": "mean_wait",
+    "mean_wait_allen_cunneen": "mean_wait",
+    "p_wait": "p_wait",
+    "wait_p99": "wait_p99",
+    "response_p99": "response_p99",
+}
 
 
 def measure() -> Iterator[Figure]:
@@ -45,9 +43,7 @@ def measure() -> Iterator[Figure]:
             continue
         simulated = ask("simulate", customers=2_000_000, seed=1, **options)
         if simulated.mean_wait >= 0.01:
-            for what, estimated, true in _COMPARED:
-                errors[what].append(abs(estimate[estimated] / simulated[true] - 1))
-    for what, found in errors.items():
-        median, most, worst = np.percentile(found, [50, 90, 100])
-        measured = f"median {median:.1%}, nine in ten within {most:.0%}, worst {worst:.0%}"
-        yield Figure(f"{what} ({len(found)} cases)", measured)
+            for name, true in _COMPARED.items():
+                errors[name].append(abs(estimate[name] / simulated[true] - 1))
+    for name, found in errors.items():
+        yield Figure(f"Error in `{name}`", f"median {np.median(found):.1%}, worst {max(found):.0%}")

@@ -1,9 +1,8 @@
-"""How often the intervals of `scalability` hold the truth.
+"""Coverage of the intervals of `scalability`
 
-Each row is 300 load tests drawn from a known curve, at up to 11 concurrencies from 1 to 96, with
-normal errors of 3%: of the mean throughput, or of each point's own. The figures are the least and
-the most that the 95% intervals of the contention, the coherency, the peak, its throughput and a
-prediction 20% beyond the data held their true values.
+Load tests of up to 11 points are drawn from four known curves, with 3% normal noise that is
+constant or proportional. Each case has 300 tests. The intervals are for the contention, the
+coherency, the peak, its throughput, and a prediction 20% beyond the data.
 """
 
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, across
 from qcalc.planning.services.scalability import UslCurves, UslFit
 
 _TESTS = 300
@@ -30,7 +29,7 @@ def _figures(curves: UslCurves, beyond: float) -> np.ndarray:
 
 
 def measure() -> Iterator[Figure]:
-    draw = np.random.default_rng(1)
+    draw, coverage = np.random.default_rng(1), {}
     for (what, (users, *costs)), relative in product(_CURVES.items(), (False, True)):
         law = UslCurves(*map(np.array, (200.0, *costs)))
         exact, truth = law.throughput(users), _figures(law, 1.2 * users[-1])
@@ -41,9 +40,11 @@ def measure() -> Iterator[Figure]:
                 UslFit(users.tolist(), points.tolist()).plausible(0.95), 1.2 * users[-1]
             )
             held += (found.min(axis=1) <= truth) & (truth <= found.max(axis=1))
-        yield Figure(
-            f"{what}, errors {'in proportion' if relative else 'of one size'}",
-            f"{held.min() / _TESTS:.1%} to {held.max() / _TESTS:.1%}",
-            "at least 92%",
-            bool(held.min() >= 0.92 * _TESTS),
-        )
+        coverage[f"{what}, {'proportional' if relative else 'constant'} noise"] = held / _TESTS
+    every = np.concatenate(list(coverage.values()))
+    yield across(
+        "Coverage",
+        f"{every.min():.1%} to {every.max():.1%}",
+        "at least 92%",
+        {case: bool(shares.min() >= 0.92) for case, shares in coverage.items()},
+    )

@@ -1,17 +1,16 @@
-"""How often the simulator's 95% intervals hold the exact value.
+"""Coverage of the simulator's intervals
 
-Each model is run with seeds 1 to 200, measuring 200,000 customers: a million at utilization 0.9,
-and 20,000 in examples/time-sharing.toml, where each makes 31 visits. The exact values are those of
-the formulas. An interval that is right 95% of the time lands outside 92% to 98% of 200 seeds about
-one time in 30, so the target is set on the mean wait and on all the means and fractions pooled,
-whose range is in brackets.
+Six models with exact answers each run with 200 seeds: M/M/1 at 50% and 90% busy, M/D/1, M/M/10,
+Erlang A and a closed network. A run has 20,000 to a million customers. Each figure is the range
+over the models.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from statistics import fmean
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, across
 from tests.support import answer
 
 _SEEDS = range(1, 201)
@@ -41,19 +40,20 @@ def coverage(model: str, seeds: range) -> dict[str, float]:
     return {name: count / len(seeds) for name, count in held.items()}
 
 
+def _span(shares: Collection[float]) -> str:
+    return f"{min(shares):.1%} to {max(shares):.1%}"
+
+
 def measure() -> Iterator[Figure]:
+    # A correct interval falls outside 92% to 98% of 200 seeds about one time in 30. So the target
+    # is on one measure and on an average, and not on every measure.
+    waits, pooled, tails = {}, {}, []
     for what, model in _MODELS.items():
         shares = coverage(model, _SEEDS)
-        wait = shares["mean_wait"]
-        means = [share for name, share in shares.items() if name not in _PERCENTILES]
-        pooled = sum(means) / len(means)
-        yield Figure(f"{what}: mean_wait", f"{wait:.1%}", "92% to 98%", 0.92 <= wait <= 0.98)
-        spread = f"{pooled:.1%} ({min(means):.1%} to {max(means):.1%})"
-        yield Figure(
-            f"{what}: {len(means)} means and fractions",
-            spread,
-            "92% to 98%",
-            0.92 <= pooled <= 0.98,
-        )
-        if tails := [shares[name] for name in _PERCENTILES if name in shares]:
-            yield Figure(f"{what}: percentiles", f"{min(tails):.1%} to {max(tails):.1%}")
+        waits[what] = shares["mean_wait"]
+        pooled[what] = fmean(share for name, share in shares.items() if name not in _PERCENTILES)
+        tails += [shares[name] for name in _PERCENTILES if name in shares]
+    for what, found in (("`mean_wait`", waits), ("All means and fractions together", pooled)):
+        cases = {model: 0.92 <= share <= 0.98 for model, share in found.items()}
+        yield across(what, _span(found.values()), "92% to 98%", cases)
+    yield Figure("Percentiles", _span(tails))

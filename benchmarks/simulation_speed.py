@@ -1,9 +1,8 @@
-"""Simulation against SimPy and Ciw.
+"""Simulation against SimPy and Ciw
 
-Customers a second of the whole process, start-up included, with the kernels already compiled.
-qcalc uses every core and also estimates percentiles and intervals; each peer uses one core, runs
-long enough for its own start-up not to matter, and finds one mean. The network is
-examples/three-tier.toml.
+Speeds are customers a second, with qcalc's kernels already compiled. qcalc uses every core, and
+also estimates percentiles and intervals. SimPy and Ciw use one core and find one mean. M/M/10 runs
+30 million customers at 80% busy. The network, `examples/three-tier.toml`, runs 3 million.
 """
 
 import os
@@ -27,15 +26,13 @@ def _race(
 ) -> Iterator[Figure]:
     own, other = race(ours, [*PYTHON, str(_PEERS / script), str(theirs)], rounds=2)
     speed, their_speed = customers / own.seconds, theirs / other.seconds
+    gap = abs(float(own.output) / float(other.output) - 1)
     yield Figure(
-        f"{what}, {customers // 10**6} million customers",
-        f"{speed:,.0f}/s against {peer}'s {their_speed:,.0f}/s: {speed / their_speed:.0f} times",
-        f"at least {target} times",
-        speed >= target * their_speed,
+        f"{what} against {peer}",
+        f"{speed / their_speed:.0f} times ({speed / 1e6:.1f} million/s); means within {gap:.1%}",
+        f"at least {target}; within 15%",
+        speed >= target * their_speed and gap < 0.15,
     )
-    agree = abs(float(own.output) / float(other.output) - 1) < 0.15
-    means = f"{float(own.output):.4g} and {float(other.output):.4g}"
-    yield Figure(f"{what}: the mean that each found", means, "within 15%", agree)
 
 
 def measure() -> Iterator[Figure]:
@@ -43,10 +40,8 @@ def measure() -> Iterator[Figure]:
         _ours(_QUEUE, 30_000_000, "mean_wait"),
         _ours([_NETWORK], 3 * 10**6, "mean_response"),
     )
-    yield from _race(
-        "M/M/10 at utilization 0.8", queue, 30_000_000, "SimPy", "simpy_queue.py", 400_000, 50
-    )
-    yield from _race("Three stations", network, 3_000_000, "Ciw", "ciw_network.py", 50_000, 30)
+    yield from _race("M/M/10", queue, 30_000_000, "SimPy", "simpy_queue.py", 400_000, 50)
+    yield from _race("The network", network, 3_000_000, "Ciw", "ciw_network.py", 50_000, 30)
     if hasattr(os, "sched_setaffinity"):
         allowed = os.sched_getaffinity(0)
         os.sched_setaffinity(0, {min(allowed)})
@@ -54,11 +49,9 @@ def measure() -> Iterator[Figure]:
             alone = run_once(queue)
         finally:
             os.sched_setaffinity(0, allowed)
-        yield Figure("The same M/M/10 on one core", f"{30e6 / alone.seconds:,.0f}/s")
-    shortest = run_once(_ours(_QUEUE, 1000, "mean_wait"))
-    yield Figure("A run of 1,000 customers: nearly all start-up", f"{shortest.seconds:.2f} s")
+        yield Figure("M/M/10 on one core", f"{30 / alone.seconds:.1f} million/s")
     with tempfile.TemporaryDirectory() as empty:
         short = ["env", f"NUMBA_CACHE_DIR={empty}", *_ours([_NETWORK], 1000, "mean_response")]
         cold, warm = run_once(short), run_once(short)
-    times = f"{cold.seconds:.1f} s, and {warm.seconds:.1f} s the next time"
-    yield Figure("The first short run of the network, which compiles its kernel", times)
+    times = f"{warm.seconds:.1f} s; {cold.seconds:.1f} s when it first compiles"
+    yield Figure("The network, 1,000 customers", times)

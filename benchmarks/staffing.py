@@ -1,9 +1,7 @@
 """Staffing a year
 
-A year of 15-minute intervals (35,040 rows of 20 to 1,500 calls, with handle times of 180 to 420 s,
-drawn uniformly) is staffed for 80% in 20 s with 30% shrinkage. Each time is that of the whole
-process, CSV in and CSV out, and the best of two after a warm-up. The peer is a loop over
-pyworkforce's `ErlangC.required_positions`.
+`staff` plans 35,040 random intervals of 20 to 1,500 calls, for 80% in 20 s with 30% shrinkage, from
+CSV to CSV. It is compared with a loop over pyworkforce's `ErlangC.required_positions`.
 """
 
 import csv
@@ -52,14 +50,12 @@ def measure() -> Iterator[Figure]:
     speedup, growth = peer.seconds / ours.seconds, longer.seconds / ours.seconds
     pairs = zip(_agents(ours.output), _agents(peer.output), strict=True)
     differing = sum(mine != theirs for mine, theirs in pairs)
-    yield Figure("qcalc staff", f"{ours.seconds:.2f} s")
-    yield Figure(f"pyworkforce {version('pyworkforce')}", f"{peer.seconds:.2f} s")
-    yield Figure("Times faster", f"{speedup:.1f}", "at least 10", speedup >= 10)
-    yield Figure("Intervals whose agents differ", f"{differing:,}", "0", not differing)
     yield Figure(
-        "Ten times the rows",
-        f"{longer.seconds:.2f} s, {growth:.1f} times as long",
-        "at most 12 times",
-        growth <= 12,
+        f"Speed against pyworkforce {version('pyworkforce')}",
+        f"{speedup:.1f} times ({ours.seconds:.2f} s)",
+        "at least 10",
+        speedup >= 10,
     )
-    yield Figure("The year by Erlang A, with 2 min of patience", f"{patient.seconds:.2f} s")
+    yield Figure("Intervals whose agents differ", f"{differing:,}", "none", not differing)
+    yield Figure("Time for ten years", f"{growth:.1f} times", "at most 12", growth <= 12)
+    yield Figure("A year with `--patience 2min`", f"{patient.seconds:.2f} s")

@@ -1,12 +1,9 @@
-"""M/G/1 percentiles: error and time.
+"""M/G/1 percentiles: error and time
 
-Each percentile of the wait and the response, from p50 to p99.99, is put back into an independent
-formula for the tail, and the miss is turned into a relative error in time. Gamma, phase-type,
-Weibull and Pareto service (one with an infinite variance) use mpmath's inversion at 50 digits, at
-utilizations up to 1 − 1e-9 for the first two and 1 − 1e-6 for the others. Deterministic, discrete
-and ARQ service use Erlang's alternating sum in high precision. Lognormal service, and Pareto
-service at short times, use Panjer's recursion on a fine grid. The figures include the reference's
-own error. Times are of a whole process, with the default six percentiles.
+Percentiles of the wait and the response, from p50 to p99.99, are checked against independent
+formulas for the tail: mpmath's inversion at 50 digits, Erlang's alternating sum, or Panjer's
+recursion. Utilizations reach 1 − 1e-9 for gamma and phase-type service, 1 − 1e-6 for Weibull and
+Pareto, and 0.8 for the rest.
 """
 
 from collections.abc import Iterator
@@ -16,7 +13,7 @@ from math import log
 
 from scipy import stats
 
-from benchmarks.harness import QCALC, Figure, race
+from benchmarks.harness import QCALC, Figure, across, race
 from qcalc.core.extras import Extras
 from qcalc.core.measures import percentile
 from qcalc.core.units import Units
@@ -89,8 +86,12 @@ def measure() -> Iterator[Figure]:
             for (text, truth), load in product(cases.items(), loads)
             for error in _errors(text, truth, Fraction(load))
         ]
-        what = f"Worst relative error of {len(errors)} percentiles, {name}"
+        what = f"Worst error, {name}"
         yield Figure(what, f"{max(errors):.1e}", f"{target:.0e}", max(errors) <= target)
     runs = race(*([*QCALC, "mg1", *line.split()] for line in _TIMED))
-    for line, run in zip(_TIMED, runs, strict=True):
-        yield Figure(f"`mg1 {line}`", f"{run.seconds:.2f} s", "1 s", run.seconds < 1)
+    yield across(
+        f"Slowest of {len(runs)} `mg1` commands, including a solve",
+        f"{max(run.seconds for run in runs):.2f} s",
+        "under 1 s",
+        {line: run.seconds < 1 for line, run in zip(_TIMED, runs, strict=True)},
+    )

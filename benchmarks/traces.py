@@ -1,9 +1,7 @@
 """Reading traces
 
-The traces are one OTLP JSON object, in which each request has five spans in three services.
-`qcalc fit --model` joins the spans, fits each service, writes the model and simulates it. The bare
-pass is a Python process that only loads the JSON. The times are the CPU time of the whole process,
-and the memory is its peak resident size.
+`fit --model` reads OTLP JSON with five spans a request, writes a model, and simulates it. Times are
+CPU times, and memory is the peak resident size.
 """
 
 import json
@@ -14,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import PYTHON, QCALC, Figure
+from benchmarks.harness import QCALC, Figure
 from benchmarks.logs import usage
 
 _SERVER, _CLIENT = 2, 3
@@ -53,17 +51,12 @@ def measure() -> Iterator[Figure]:
             with ProcessPoolExecutor(1) as writer:  # A child's peak memory starts at its parent's.
                 writer.submit(_write, file, spans).result()
             costs.append(usage(fit))
-        bare = usage([*PYTHON, "-c", f"import json; json.load(open({str(file)!r}))"])
-    for what, (seconds, memory) in zip(
-        ("100,000 spans", "A million spans", "The bare pass on a million"),
-        (*costs[1:], bare),
-        strict=True,
-    ):
-        yield Figure(what, f"{seconds:.1f} s, {memory:.2f} GB")
+    seconds, gigabytes = costs[-1]
+    yield Figure("A million spans", f"{seconds:.1f} s, {gigabytes:.2f} GB")
     time, memory = (more / fewer for fewer, more in zip(*costs[1:], strict=True))
     yield Figure(
-        "Ten times the spans",
-        f"{time:.1f} times the time, and {memory:.1f} times the memory",
+        "Compared with 100,000 spans",
+        f"{time:.1f} times the time, {memory:.1f} times the memory",
         f"at most {_MOST_GROWTH}",
         max(time, memory) <= _MOST_GROWTH,
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import qcalc
-from benchmarks.harness import Figure, share
+from benchmarks.harness import Figure, listed, share
 from benchmarks.peers.line_simulator import Time, draw, replayed_p99
 from benchmarks.peers.workloads import Workload, mean_of
 
@@ -22,7 +22,7 @@ _SERVICES: list[Time] = [
 
 
 def _passes(command: str, key: str, times: Any, truth: float, **options: Any) -> list[bool]:
-    """Whether limits a fifth under the true p99, and twice it, hold when a log gives some times."""
+    """Whether limits of 0.8 and 2 times the true p99 pass, when the times come from a log."""
     limits = [f"response_p99 < {truth * each}" for each in (0.8, 2)]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "log.csv")
@@ -60,37 +60,37 @@ def in_spells() -> Iterator[Figure]:
         outcomes.append(_passes("queue", key, log, truth, **options))
         shuffled.append(_passes("queue", key, random.permutation(log), truth, **options)[0])
     under, over = zip(*outcomes, strict=True)
-    yield Figure("Spells: limits a fifth under that pass", share(under), "none", not any(under))
-    yield Figure("Spells: the same, with the rows shuffled", share(shuffled))
-    yield Figure("Spells: limits of twice the truth that pass", share(over), "all", all(over))
+    yield Figure("Spells: tight limits that pass", share(under), "none", not any(under))
+    yield Figure("Spells: tight limits that pass if the log is shuffled", share(shuffled))
+    yield Figure("Spells: limits of twice the true value that pass", share(over), "all", all(over))
+
+
+def _pass_rates(random: np.random.Generator, service: Time, rows: int) -> Any:
+    """How often the tight limit and the loose limit pass, on logs of one service."""
+    rate = 0.6 / mean_of(service)
+    truth = Workload("log", ("exponential", 1 / rate), [(1, service)]).truth().response_p99
+    logs = (draw(random, service, rows) for _ in range(_LOGS))
+    outcomes = [
+        _passes("mg1", "service", log, truth, arrival_rate=rate, strict=True) for log in logs
+    ]
+    return np.mean(outcomes, axis=0)
 
 
 def short() -> Iterator[Figure]:
-    random = np.random.default_rng(2)
+    random, under, over = np.random.default_rng(2), [], []
     for rows in _LENGTHS:
-        under, over = [], []
-        for service in _SERVICES:
-            rate = 0.6 / mean_of(service)
-            truth = Workload("log", ("exponential", 1 / rate), [(1, service)]).truth().response_p99
-            logs = (draw(random, service, rows) for _ in range(_LOGS))
-            outcomes = [
-                _passes("mg1", "service", log, truth, arrival_rate=rate, strict=True)
-                for log in logs
-            ]
-            wrong, right = np.mean(outcomes, axis=0)
-            under.append(wrong)
-            over.append(right)
-        what, shares = f"Logs of {rows:,} rows", "{:.0%}, {:.0%} and {:.0%}".format
-        yield Figure(
-            f"{what}: limits a fifth under that pass",
-            shares(*under),
-            "at most 15%",
-            max(under) <= 0.15,
-        )
-        is_long = rows == _LENGTHS[-1]
-        yield Figure(
-            f"{what}: limits of twice the truth that pass",
-            shares(*over),
-            "at least 75%" if is_long else "",
-            min(over) >= 0.75 or not is_long,
-        )
+        wrong, right = zip(*(_pass_rates(random, each, rows) for each in _SERVICES), strict=True)
+        under.append(max(wrong))
+        over.append(min(right))
+    yield Figure(
+        "Short logs: tight limits that pass",
+        listed(f"{each:.0%}" for each in under),
+        "at most 15%",
+        max(under) <= 0.15,
+    )
+    yield Figure(
+        "Short logs: limits of twice the true value that pass",
+        listed(f"{each:.0%}" for each in over),
+        f"at least 75% at {_LENGTHS[-1]:,} rows",
+        over[-1] >= 0.75,
+    )

@@ -45,5 +45,5 @@ def measure() -> Iterator[Figure]:
             )
         under.append(result.outcome.verdicts[0].holds)
         over.append(result.outcome.verdicts[1].holds)
-    yield Figure("Rare work: limits a fifth under that pass", share(under), "none", not any(under))
-    yield Figure("Rare work: limits of twice the truth that pass", share(over))
+    yield Figure("Rare work: tight limits that pass", share(under), "none", not any(under))
+    yield Figure("Rare work: limits of twice the true value that pass", share(over))

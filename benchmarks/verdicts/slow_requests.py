@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from statistics import median
 
 import qcalc
-from benchmarks.harness import Figure, share
+from benchmarks.harness import Figure, across, share
 from benchmarks.peers.workloads import Workload, workloads, written
 from qcalc.core import measured_errors
 
@@ -40,7 +40,6 @@ def judge(workload: Workload, seed: int, record: Record) -> None:
         record["over"].append(over.holds)
         low, high = over.interval or (0, 0)
         if name != "response_p99" or high - low > 5 * _BIN * truth:
-            record[f"held {name}"].append(low <= truth <= high)
             record["held"].append(low <= truth <= high)
 
 
@@ -70,40 +69,44 @@ def approximate(workload: Workload, record: Record) -> None:
 
 
 def _errors(record: Record, label: str, what: str, quoted: str) -> Iterator[Figure]:
+    shown, agrees = [], {}
     for name in ("response_p99", "mean_response", "mean_wait"):
         if errors := record[f"{label} {name}"]:
-            measured = f"a median of {median(errors):.0%} and at worst {max(errors):.0%}"
+            typical, worst = f"{median(errors):.0%}", f"{max(errors):.0%}"
+            shown.append(f"`{name}` {typical} ({worst})")
             said = re.search(
-                rf"{name} (?:was out )?by (a median of \d+% and at worst \d+%)", quoted
+                rf"{name} (?:was out )?by a median of (\d+%) and at worst (\d+%)", quoted
             )
-            target = "as a verdict says" if said else ""
-            yield Figure(
-                f"{what}: error in {name}", measured, target, not said or said[1] == measured
-            )
-    yield Figure(f"{what}: limits a fifth under that it passes", share(record[f"{label} under"]))
-    beyond = record[f"{label} beyond"]
-    yield Figure(
-        f"{what}: errors that no caveat allows for", share(beyond), "none", not any(beyond)
-    )
+            agrees[name] = not said or said.groups() == (typical, worst)
+    yield across(f"{what}: median (worst) error", ", ".join(shown), "as verdicts quote", agrees)
+    yield Figure(f"{what}: tight limits that pass", share(record[f"{label} under"]))
 
 
 def figures(record: Record) -> Iterator[Figure]:
     """The table, from what every workload has added."""
     under, over, held = record["under"], record["over"], record["held"]
-    yield Figure("Limits a fifth under the truth that pass", share(under), "none", not any(under))
-    enough = sum(over) >= 0.95 * len(over)
-    yield Figure("Limits a fifth over the truth that pass", share(over), "at least 95%", enough)
+    yield Figure("Slow requests: tight limits that pass", share(under), "none", not any(under))
+    yield Figure(
+        "Slow requests: limits 20% above the true value that pass",
+        share(over),
+        "at least 95%",
+        sum(over) >= 0.95 * len(over),
+    )
     covers = 0.92 <= sum(held) / len(held) <= 0.98
-    yield Figure("Intervals that hold the truth", share(held), "92% to 98%", covers)
-    for name in ("response_p99", "mean_response", "mean_wait"):
-        yield Figure(f"Those of {name}", share(record[f"held {name}"]))
+    yield Figure("Slow requests: coverage", share(held), "92% to 98%", covers)
     seconds = record["seconds"]
-    yield Figure("Processor time", f"median {median(seconds):.1f} s, at most {max(seconds):.0f} s")
-    formula = "`--method approximate`"
-    yield from _errors(record, "queue", f"{formula}, one station", measured_errors.queue_formula(1))
-    yield from _errors(record, "network", f"{formula}, a line", measured_errors.DECOMPOSITION)
-    gamma = "A gamma of the same mean and cv, simulated for a million"
-    yield from _errors(record, "gamma", gamma, measured_errors.gamma_assumed(1))
+    times = f"median {median(seconds):.1f} s, worst {max(seconds):.0f} s"
+    yield Figure("Slow requests: CPU time", times)
+    approximations = {
+        "queue": ("`queue --method approximate`", measured_errors.queue_formula(1)),
+        "network": ("`network --method approximate`", measured_errors.DECOMPOSITION),
+        "gamma": ("Simulated from a mean and cv", measured_errors.gamma_assumed(1)),
+    }
+    for label, (what, quoted) in approximations.items():
+        yield from _errors(record, label, what, quoted)
+    beyond = [each for label in approximations for each in record[f"{label} beyond"]]
+    what = "Approximations: errors larger than a caveat allows for"
+    yield Figure(what, share(beyond), "none", not any(beyond))
 
 
 def measure() -> Iterator[Figure]:
