@@ -103,7 +103,7 @@ def _on_the_day(simulate: Any, day: Day, file: str, carry_over: bool) -> Outcome
         int((levels < _TARGET - _NOISE).sum()),
         levels.min(),
         np.abs(levels - plan["intervals.*.service_level"]).max(),
-        any("--carry-over" in warning for warning in plan.warnings),
+        any("`carry_over`" in warning for warning in plan.warnings),
     )
 
 

@@ -3,7 +3,8 @@
 Sixteen worker processes run behind a local balancer. Each serves one request at a time, by sleeping
 for a lognormal time with a mean of 20 ms. Poisson traffic keeps them 50% busy for 40 s. From that
 log alone, `fleet` predicts the response times at 80% busy. That load then runs for 100 s. The
-client times each response from when the request was due, and drops the first 5% of the run.
+client times each response from when the request was due, and drops the first 5% of the run. The
+table gives each measured time, and the error of its prediction.
 """
 
 import json

@@ -1,7 +1,8 @@
 """A fleet against SimPy
 
-`fleet` runs 30 million requests, and is compared [as above](#simulation-against-simpy-and-ciw).
-Each replica has 4 workers with exponential service, and is 80% busy.
+`fleet` runs 30 million requests, and is compared with SimPy as in [the section
+above](#simulation-against-simpy-and-ciw). Each replica has 4 workers with exponential service, and
+is 80% busy.
 """
 
 from collections.abc import Iterator

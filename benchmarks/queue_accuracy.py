@@ -3,8 +3,8 @@
 The means, the probability of waiting and the blocking are compared with references at 50 digits or
 more: sums over states, complex roots (M/D/c), Takács's formula (G/M/c) and the textbook recursion
 (M/G/1/K). The cases reach 100,000 servers, and a million places or sources. Utilizations run from
-0.3 to 1 − 1e-9, and up to 5 where the queue stays finite. For values below 1e-21, the error is
-relative to 1e-21.
+0.3 to 1 − 1e-9, and up to 5 where the queue stays finite. The largest M/G/1/K has exponential
+service, and is compared with M/M/1/K. For values below 1e-21, the error is relative to 1e-21.
 """
 
 from collections.abc import Iterator

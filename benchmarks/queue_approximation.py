@@ -2,8 +2,8 @@
 
 `queue --method approximate` is compared with a simulation of two million customers. The workloads
 are mild: arrivals and service have a cv of 0 to 2, on 1, 4 or 20 servers that are 50% to 90% busy.
-[Slow requests](#verdicts) give much larger errors. So can a mean wait under 1% of the service time,
-and those cases are left out.
+[Slow requests](#verdicts) give much larger errors. Cases with a mean wait under 1% of the service
+time are left out, because their relative error can be very large.
 """
 
 from collections import defaultdict

@@ -1,8 +1,8 @@
 """Coverage of the simulator's intervals
 
 Six models with exact answers each run with 200 seeds: M/M/1 at 50% and 90% busy, M/D/1, M/M/10,
-Erlang A and a closed network. A run has 20,000 to a million customers. Each figure is the range
-over the models.
+Erlang A and a closed network. A run has 20,000 to a million customers. Each figure is the range of
+the coverage over the models.
 """
 
 from collections import Counter

@@ -6,10 +6,11 @@ simulator in `benchmarks/peers`.
 
 **Slow requests.** 200 workloads have 2 to 64 servers that are 50% to 90% busy. A third have bursty
 arrivals. In 75 workloads, up to 2% of requests take 20 to 300 times as long as the rest. Another 65
-are lognormal, 30 are hyperexponential, and 30 are stations in series. All use the default method,
-except that the hyperexponential workloads are simulated. The limits are on `response_p99`,
-`mean_response` and, if it is at least 5% of the response, `mean_wait`. The coverage leaves out
-percentiles that equal a fixed service time. The approximations are measured on the same workloads.
+are lognormal, with a p99 of 5 to 50 times the p50. The rest are hyperexponential (30) or stations
+in series (30). All use the default method, except that the hyperexponential workloads are
+simulated. The limits are on `response_p99`, `mean_response` and, if it is at least 5% of the
+response, `mean_wait`. The coverage leaves out percentiles that equal a fixed service time. The
+approximations are measured on the same workloads, and verdicts quote those errors.
 
 **Rare work.** In 30 simulated models, a rare class or route (one job in 1,000 to 10 million) takes
 5% to 50% of a server's time. The limits are on `mean_response`.
@@ -18,8 +19,9 @@ percentiles that equal a fixed service time. The approximations are measured on 
 The true `response_p99` comes from 100 replays of the log.
 
 **Short logs.** `mg1 --strict` judges `response_p99` at 60% busy, from logs of 50, 200, 1,500, 5,000
-and 20,000 rows. Each length has 60 logs from each of three services: two lognormals, and one with
-1% slow requests. The table gives the worst service at each length.
+and 20,000 rows. Each length has 60 logs from each of three services: two lognormals (p99 of 5 and
+15 times the p50), and one where 1% of requests take 20 times as long. The table gives the worst
+service at each length.
 """
 
 from collections.abc import Iterator
