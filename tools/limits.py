@@ -11,21 +11,16 @@ from qcalc.core.limits import Limit
 
 # The first pattern that matches the module of a limit gives its heading.
 _HEADINGS = {
-    "files.(logs|load_tests|traffic)|scalability": "Logs, traffic and load tests",
+    "files.(logs|load_tests|traffic)|scalability|fitting": "Logs, traces, traffic and load tests",
     "forecasts|staffing": "Forecasts",
     "files.(tables|batches)": "Tables and batches",
     "markov|chains": "Markov chains",
     "networks|documents|plans": "Networks and plans",
     "simulation|fleet|replicas|autoscale|run_control": "Simulation and fleets",
     "distributions|basics|poisson": "Distributions",
-    "models|numerics|aloha|multiplex|callers|groups": "Queues, trunks and channels",
+    "models|numerics|aloha|multiplex|callers|groups|trunks": "Queues, trunks and channels",
     "": "Every command",
 }
-_ARITHMETIC = "Arithmetic in one answer"
-_ARITHMETIC_MEANS = (
-    "These refuse at once a question that would otherwise run for very long. You need not work "
-    "them\nout: the message says what to make smaller.\n\n"
-)
 
 
 def _declared() -> dict[str, list[Limit]]:
@@ -35,7 +30,9 @@ def _declared() -> dict[str, list[Limit]]:
         heading = next(text for pattern, text in _HEADINGS.items() if re.search(pattern, name))
         for constant in re.findall(r"(?m)^(\w+) = Limit\(", inspect.getsource(module)):
             limit: Limit = getattr(module, constant)
-            found[_ARITHMETIC if limit.what.startswith("operations") else heading].append(limit)
+            # A user cannot count operations in advance, so the page covers them in one sentence.
+            if not limit.what.startswith("operations"):
+                found[heading].append(limit)
     return found
 
 
@@ -51,9 +48,7 @@ def _row(limit: Limit) -> str:
 def tables() -> str:
     """A table for each thing that a user brings."""
     declared, text = _declared(), ""
-    for heading in (*reversed(_HEADINGS.values()), _ARITHMETIC):
-        text += f"\n## {heading}\n\n{_ARITHMETIC_MEANS * (heading == _ARITHMETIC)}"
-        text += "| What | At most |\n| --- | ---: |\n" + "".join(
-            sorted(map(_row, declared[heading]))
-        )
+    for heading in reversed(_HEADINGS.values()):
+        text += f"\n## {heading}\n\n| What | At most |\n| --- | ---: |\n"
+        text += "".join(sorted(map(_row, declared[heading])))
     return text
