@@ -5,12 +5,14 @@ import os
 import platform
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 
 from benchmarks.harness import Figure
+from qcalc import QcalcWarning
 
 _HERE = Path(__file__).resolve().parent
 _EVIDENCE = _HERE.parent / "docs" / "evidence.md"
@@ -56,6 +58,7 @@ def main() -> int:
     options = parser.parse_args()
     if unknown := set(options.names) - set(names):
         parser.error(f"there is no benchmark {unknown.pop()}; choose from {', '.join(names)}")
+    warnings.simplefilter("ignore", QcalcWarning)  # Hard cases are chosen on purpose.
     missed = False
     for name in options.names or names:
         module = import_module(f"benchmarks.{name}")

@@ -1,7 +1,7 @@
 """Simulated solves
 
 Three solves of `fleet`, with `--service lognormal:p50=20ms,p99=300ms`, are timed against version
-0.2.0 from the git history. Each time is that of the whole process, and the best of three.
+0.2.0 from the git history.
 
 For the accuracy, M/M/c queues of 2 to 32 servers are solved with `--method simulate`, and the
 exact formula gives the true `response_p99` at each answer. The limit is close to the p99 at 70% to

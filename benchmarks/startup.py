@@ -1,7 +1,7 @@
 """Start-up and long tables
 
-Each time is that of a whole process, and the best of several runs taken in turns. Start-up is that
-of `qcalc size-trunks --load 12 --get trunks`, against a Typer program with two empty commands.
+The start-up of `qcalc size-trunks --load 12 --get trunks` is compared with that of a Typer program
+with two empty commands.
 
 Each table is a CSV of 50,000 loads from 50 to 100 erlangs. Its peer is a plain Python loop that
 runs the Erlang B recursion to 100 trunks for each load, and prints four numbers.

@@ -77,7 +77,7 @@ def _errors(record: Record, label: str, what: str, quoted: str) -> Iterator[Figu
             said = re.search(
                 rf"{name} (?:was out )?by a median of (\d+%) and at worst (\d+%)", quoted
             )
-            agrees[name] = not said or said.groups() == (typical, worst)
+            agrees[name] = said.groups() == (typical, worst) if said else name not in quoted
     yield across(f"{what}: median (worst) error", ", ".join(shown), "as verdicts quote", agrees)
     yield Figure(f"{what}: tight limits that pass", share(record[f"{label} under"]))
 

@@ -1,4 +1,4 @@
-"""Stated limits on size. Each is declared beside the code it guards and listed in the manual."""
+"""Stated limits on size. Each is declared beside the code it guards."""
 
 from fractions import Fraction
 from typing import NamedTuple
