@@ -35,7 +35,8 @@ from typing import Any, overload, type_check_only
 from qcalc.api.asking import ask
 from qcalc.api.results import Result, Results
 from qcalc.api.values import Amount, File, Several, Sweep, Times
-from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, QcalcWarning, UnstableError
+from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, UnstableError
+from qcalc.core.errors import QcalcWarning
 from qcalc.core.version import __version__
 """
 _ANY_AMOUNT = "2"  # For an option that no example gives.
