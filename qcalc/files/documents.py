@@ -45,7 +45,7 @@ def _check_before_parsing(text: str, shown: str, sections: Mapping[str, Limit]) 
     """Check limits first: TOML parses slowly, and a dotted key takes quadratic memory."""
     for section, limit in sections.items():
         headers = re.findall(rf"\n\[(?:\[{section}\]|{section}\.{_KEY})\]", text)
-        limit.check(len(headers), f"Split {shown}, or drop some.")
+        limit.check(len(headers), f"Split {shown}, or remove some entries.")
     if re.search(rf"[\n\[{{,](?:{_KEY}\.){{{NESTING.most}}}", text):
         raise NESTING.error(f"Flatten {shown}.")
 

@@ -135,8 +135,8 @@ def _settled_rows(history: Table) -> Table:
     if brief:
         history.note(
             Caveat(
-                f"{counted(brief, 'number')} of users lasted under 10 s, so the throughput there "
-                "lags behind. Hold each load for longer."
+                f"{counted(brief, 'load level')} lasted under 10 s, so the throughput there had "
+                "not settled. Hold each load for longer."
             )
         )
     return history.select(kept)

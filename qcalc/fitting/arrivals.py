@@ -121,8 +121,8 @@ class Arrivals:
         """The same arrivals, with their peak taken over a window of the user's choosing."""
         if not min(self.resolution, 1) <= length <= self.span + self.resolution:
             raise InputError(
-                "`peak_window` must be no shorter than the tick of the log's clock, {resolution}, "
-                "and no longer than the log, {span}.",
+                "`peak_window` must be at least the resolution of the log's clock, {resolution}, "
+                "and at most the length of the log, {span}.",
                 {measures.RESOLUTION: min(self.resolution, 1), measures.SPAN: self.span},
             )
         twin = copy.copy(self)

@@ -101,7 +101,9 @@ class _Findings:
         verdict = "are consistent with" if tests.passes(self.level) else "do not fit"
         self.headline.insert(0, f"The {what} {verdict} the stated distribution.")
         if rounded:
-            self.notes.append("The tests of the stated distribution allow for the clock's tick.")
+            self.notes.append(
+                "The tests of the stated distribution allow for the clock's resolution."
+            )
         self.key = ["against.ks_p", "against.chi_squared_p", "against.fits"]
 
 
@@ -137,7 +139,9 @@ class LogAnalysis:
         if not window:
             return self.arrivals
         if not self.arrivals:
-            raise InputError("`peak_window` needs arrival times. Name them with `arrival_column`.")
+            raise InputError(
+                "`peak_window` needs arrival times. Name their column with `arrival_column`."
+            )
         return self.arrivals.with_window(float(window))
 
     def result(self, settings: FitSettings) -> Result:
@@ -198,7 +202,7 @@ class LogAnalysis:
 def _commands(model: Values, is_service: bool) -> Iterator[str]:
     """The lines to paste. The model of one shared queue comes last."""
     others = {
-        "To replay the log, spikes and all:": model.get(names.REPLAY),
+        "To replay the log, with its spikes:": model.get(names.REPLAY),
         "For replicas behind a balancer:": is_service and model.get(names.FLEET),
     }
     for purpose, command in others.items():

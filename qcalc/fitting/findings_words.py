@@ -29,33 +29,36 @@ def duration_headline(durations: Durations, choice: BestFit, level: float) -> It
     elif choice.fits:
         yield "They fit a {service.best} whose mean is infinite."
     elif choice.fits is None:
-        yield "The likeliest family is {service.best}, but there are too few values to test it."
+        yield "The best family is {service.best}, but there are too few values to test it."
     elif any(each.goodness.passes(level) for each in durations.candidates):
-        yield "The likeliest family is {service.best}, but the tests reject it."
+        yield "The best family is {service.best}, but the tests reject it."
     else:
-        yield f"No family fits: the likeliest, {{service.best}}, is off by up to {closest}."
+        yield f"No family fits: the best, {{service.best}}, is off by up to {closest}."
 
 
 def duration_notes(durations: Durations, choice: BestFit, level: float) -> Iterator[str]:
     if durations.counts_zeros:
         zeros = counted(durations.sample.zeros, "duration")
-        yield f"The count and mean include {zeros} of 0. If those are failures, add a `where`."
+        yield (
+            f"The count and mean include {zeros} of 0. If those are failures, leave them out with "
+            "`where`."
+        )
     if choice.candidate is None:
         return
     size, first = durations.sample.size, durations.candidates[0].fit.family.name
     if first != choice.family:
-        yield f"The {choice.family} is simpler than the {first}, and within {AIC_TIE} of its AIC."
+        yield f"Chose {choice.family} over {first}: it is simpler, and its AIC is within {AIC_TIE}."
     tests = choice.candidate.goodness
     if choice.fits and min(tests.ks_p or 1, tests.chi_squared_p or 1) < level:
-        yield "The fit is marginal: the two tests share the significance level, half each."
+        yield "The fit is marginal: one p-value is just below the significance level."
     if (rounding := choice.candidate.fit.rounding) != NEAREST and choice.fits:
         yield f"The durations look rounded {rounding.direction}, and the fit allows for that."
     if stages := durations.erlang_stages(choice):
-        yield f"The shape is close to {stages}, so erlang:k={stages} would serve as well."
+        yield f"The shape is close to {stages}, so erlang:k={stages} would also work."
     if size < _SMALL_SAMPLE:
         yield f"With only {size} durations, the tests seldom reject even a wrong family."
     if size >= _LARGE_SAMPLE and not choice.fits:
-        yield "So many durations show the least misfit; the KS distance says how large it is."
+        yield "With so many durations, even a tiny misfit fails. See the KS distance."
 
 
 def duration_warnings(
@@ -74,10 +77,10 @@ def duration_warnings(
     if choice.fits and choice.cv == np.inf:
         yield (
             "The fitted tail is so heavy that its variance is infinite. A longer log will hold "
-            "longer durations, and waits may be far worse than this one suggests."
+            "longer durations, and waits may be far worse than this log suggests."
         )
     if sample.size >= 10 and not durations.is_constant and np.all(np.diff(durations.counted) >= 0):
-        yield "The durations only ever rise. If they are arrival times, give `arrival_column`."
+        yield "The durations never decrease. If they are arrival times, give `arrival_column`."
     elif durations.independence.passes(level) is False:
         yield (
             "The durations do not look independent of each other, so the p-values are too low "
@@ -104,13 +107,13 @@ def arrival_headline(arrivals: Arrivals, level: float) -> Iterator[str]:
 def arrival_notes(arrivals: Arrivals) -> Iterator[str]:
     if arrivals.closures:
         yield (
-            f"The mean rate includes {counted(arrivals.closures, 'pause')} of over an hour, "
-            "which the tests of the gaps leave out."
+            f"The mean rate includes {counted(arrivals.closures, 'pause')} of over an hour, which "
+            "the tests of the arrivals leave out."
         )
     if arrivals.tied_share > MOSTLY_TIED:
         yield (
-            "Most arrivals share their time with another, so the log cannot show bursts shorter "
-            "than its clock's tick."
+            "Most arrivals share a timestamp, so the log cannot show bursts shorter than its "
+            "clock's resolution."
         )
 
 
@@ -119,7 +122,8 @@ def arrival_warnings(arrivals: Arrivals) -> Iterator[str]:
     if arrivals.size >= FEWEST_TESTED and longest_gap > _STRAY_GAP * arrivals.span:
         yield (
             "One gap between arrivals takes up nearly the whole log, so the mean rate says little. "
-            "If a time such as 0 or 1970-01-01 stands for none, leave it out with `where`."
+            "If a time such as 0 or 1970-01-01 stands for a missing time, leave it out with "
+            "`where`."
         )
 
 
@@ -129,8 +133,8 @@ def spike_warnings(spikes: Mapping[str, Spike]) -> Iterator[str]:
         name, spike = max(found.items(), key=lambda pair: pair[1].z_score)
         yield (
             f"The busiest {name} has {figure(spike.arrivals / spike.expected, 2)} times the rate "
-            "in the suggested model, which is more than chance. To size for such spikes, replay "
-            f"the log with `qcalc simulate --trace`, or set `peak_window` to {name}."
+            "in the suggested model, which is too high to be chance. To size for such spikes, "
+            f"replay the log with `qcalc simulate --trace`, or set `peak_window` to {name}."
         )
 
 
@@ -138,8 +142,7 @@ def in_progress_warnings(in_progress: InProgress) -> Iterator[str]:
     """A warning if the durations look like response times, not service times."""
     if in_progress.rises and in_progress.slowdown:
         yield (
-            f"Durations rise with the number in progress, to {figure(in_progress.slowdown, 2)} "
-            "times as long when it is high. So they include waiting, and a model that takes them "
-            "as service times is too gloomy. Give `servers`, the number of workers, to take the "
-            "waits out."
+            f"Durations are {figure(in_progress.slowdown, 2)} times as long when many requests are "
+            "in progress. So they include waiting, and a model that takes them as service times is "
+            "too pessimistic. Give `servers`, the number of workers, to subtract the waits."
         )

@@ -144,9 +144,9 @@ def _service_times(log: Log, servers: int) -> Floats:
     if np.mean(since_free <= -slack) > _FCFS_TOLERANCE:
         overtaken = np.arange(len(ends)) - np.argsort(np.argsort(ends, kind="stable"))
         raise InputError(
-            f"{counted(servers, 'server')} taking requests in turn cannot have made this log: "
-            f"that needs at least {int(overtaken.max()) + 1:,}. Check `servers`. If each machine "
-            "has its own queue, choose one with `where`, or give `by`."
+            f"{counted(servers, 'server')} taking requests in order of arrival cannot have "
+            f"produced this log: it needs at least {int(overtaken.max()) + 1:,}. Check `servers`. "
+            "If each machine has its own queue, choose a machine with `where`, or give `by`."
         )
     later = sojourns.rows[servers:]
     services[later] = np.minimum(services[later], since_free.clip(0))
@@ -167,11 +167,11 @@ def with_service_times(log: Log, servers: int) -> Log:
         if all(len(rows) == len(log.durations) for rows in groups):
             raise
         services = log.durations.copy()
-        whose = "served each group" if len(groups) > 1 else "served the chosen rows alone"
+        whose = "served each group" if len(groups) > 1 else "served only the chosen rows"
         for rows in groups:
             services[rows] = _service_times(log.select(rows), servers)
     note = (
-        f"The durations are service times: the wait for a free worker is taken out, given that "
+        "The durations are service times: the wait for a free worker was subtracted, assuming that "
         f"{counted(servers, 'worker')} {whose}, in order of arrival."
     )
     responses = log.durations if log.responses is None else log.responses

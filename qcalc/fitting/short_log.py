@@ -121,16 +121,19 @@ class ShortLog(Uncertainty):
 
     def too_fine(self, share: float) -> str:
         return (
-            f"{self._opening()}, and this turns on the slowest {percentage(share)} of requests. "
-            f"About {_rounded(10 * _FEWEST_BEYOND / share)} rows would settle it."
+            f"{self._opening()}, and the answer depends on the slowest {percentage(share)} of "
+            f"requests. About {_rounded(10 * _FEWEST_BEYOND / share)} rows would be enough."
         )
 
     def overturned(self, outcome: str, overshoot: float) -> str:
         # An error falls as the square root of the rows, and more slowly in a long tail.
         times = 2 * overshoot**2
-        remedy = "No longer log would settle so narrow a margin. Widen it, or solve with `strict`."
+        remedy = (
+            "The margin is too narrow even for a much longer log. Widen the margin, or solve with "
+            "`strict`."
+        )
         if times <= _MOST_TIMES_LONGER:
             remedy = (
-                f"About {_rounded(times * self._rows)} rows would settle it, or a wider margin."
+                f"About {_rounded(times * self._rows)} rows would be enough, or widen the margin."
             )
-        return f"{self._opening()}, and with another sample as long, {outcome}. {remedy}"
+        return f"{self._opening()}, and with another sample of the same size, {outcome}. {remedy}"

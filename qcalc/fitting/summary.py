@@ -13,7 +13,7 @@ from qcalc.distributions.base import Distribution
 from qcalc.distributions.discrete import Discrete
 from qcalc.distributions.percentiles import POINTS, through
 
-_NOTHING = "it counts no durations"
+_NOTHING = "it holds no durations"
 
 
 class SummaryError(InputError):

@@ -62,7 +62,11 @@ def _working(result: Result) -> Working:
         ["Between the points of the summary, ln t is a straight line in the normal score."],
         steps(
             result[names.SERVICE],
-            (measures.MEAN, "", "as stated, or else that of the distribution through the points"),
+            (
+                measures.MEAN,
+                "",
+                "as stated, or else the mean of the distribution through the points",
+            ),
             (measures.CV, "{stddev} / {mean}"),
         ),
     )
@@ -90,12 +94,13 @@ def summary_result(
     if summary.misses_mean(distribution):
         warnings.append(
             "The stated mean does not fit the percentiles. The command follows the percentiles, "
-            f"whose mean is {figure(float(distribution.mean) / (summary.mean or 1), 3)} times it."
+            f"whose mean is {figure(float(distribution.mean) / (summary.mean or 1), 3)} times the "
+            "stated mean."
         )
     notes = [*read.notes, *distribution.notes]
     if not summary.in_seconds:
-        notes.append("The times state no unit; `unit` gives them one.")
-    notes.append("If the durations include time spent queueing, they overstate the service.")
+        notes.append("The times have no unit. Give it with `unit`.")
+    notes.append("If the durations include queueing, they overstate the service time.")
     empty = [f"{names.SERVICE}.{key}" for key, value in service.items() if value is None]
     counted = "{service.count:duration}" if summary.size else "the durations"
     return Result(
@@ -105,7 +110,7 @@ def summary_result(
             "Summary of durations",
             headline=[
                 f"The mean of {counted} is {{service.mean}}.",
-                "A summary has no single durations, so nothing is fitted or tested.",
+                "A summary has no individual durations, so nothing is fitted or tested.",
             ],
             key=["service.mean", "service.cv"],
             working=_working,

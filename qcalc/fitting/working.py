@@ -21,18 +21,19 @@ _ESTIMATES = {
     "gamma": "the mean is the sample's, and the shape k solves ln k − ψ(k) = ln m − mean(ln t)",
     "lognormal": "μ and σ are the mean and standard deviation of ln t",
     "weibull": "the shape k solves Σ t^k·ln t / Σ t^k − 1/k = mean(ln t)",
-    "uniform": "the ends are the least and greatest durations",
-    "pareto": "the minimum s is the least duration, and the shape is 1 / mean(ln(t/s))",
+    "uniform": "the ends are the shortest and longest durations",
+    "pareto": "the minimum s is the shortest duration, and the shape is 1 / mean(ln(t/s))",
 }
 _DURATION_ASSUMPTIONS = (
     "The durations above zero are independent draws from one distribution; the runs and "
     "autocorrelation tests check that.",
-    f"The best family is the simplest of those within {AIC_TIE} of the least AIC. It fits if "
+    f"The best family is the simplest whose AIC is within {AIC_TIE} of the lowest. It fits if "
     "neither of its two tests rejects it at half the significance level.",
 )
 _ROUNDED = (
-    "Each duration was rounded to the nearest tick δ, and zeros are durations under δ/2. Where "
-    "rounding down or up, or setting the zeros aside, is far likelier, that is one more parameter."
+    "Each duration was rounded to the nearest tick δ, and zeros are durations under δ/2. If "
+    "rounding down, rounding up or leaving out the zeros fits far better, the fit does that and "
+    "counts one more parameter."
 )
 _BATCHED = "by batch means instead, if the durations are dependent and that is wider"
 _ARRIVAL_ASSUMPTIONS = (
@@ -80,17 +81,27 @@ def _candidate_steps(name: str, row: Values, rounded: bool, is_best: bool) -> li
         (names.LOG_LIKELIHOOD, "", f"the greatest {terms}; {how}"),
         criterion,
         (names.KS_DISTANCE, "", "the largest gap between the fitted and observed P(X ≤ t)"),
-        (names.KS_P, "", f"the share of {RESAMPLES:,} refitted resamples with so large a gap"),
-        (names.CHI_SQUARED, "", "Σ (observed − expected)² / expected, less what refitting absorbs"),
+        (
+            names.KS_P,
+            "",
+            f"the share of {RESAMPLES:,} refitted resamples with a gap at least this large",
+        ),
+        (
+            names.CHI_SQUARED,
+            "",
+            "Σ (observed − expected)² / expected, minus a correction for the fitted parameters",
+        ),
         (names.DEGREES, "", "cells − 1 − parameters"),
-        (names.CHI_SQUARED_P, "", "the chance of so large a χ²"),
+        (names.CHI_SQUARED_P, "", "the probability of a χ² at least this large"),
         subject=name.capitalize(),
     )
 
 
 def _arrival_steps(arrivals: Arrivals, values: Values) -> list[Step]:
     whole = arrivals.period == arrivals.span
-    counted = "all but the first" if whole else "those after the first tick and before the last"
+    counted = (
+        "all but the first" if whole else "the arrivals after the first tick and before the last"
+    )
     return steps(
         values | {_GAPS: arrivals.counted, _PERIOD: arrivals.period},
         (_GAPS, "", counted),
@@ -135,17 +146,25 @@ def working(result: Result, durations: Durations | None, arrivals: Arrivals | No
         found += steps(
             result[names.AGAINST],
             (names.KS_DISTANCE, "", "the largest gap between the stated and observed P(X ≤ t)"),
-            (names.KS_P, "", "the chance of so large a gap, by Kolmogorov's distribution for n"),
+            (
+                names.KS_P,
+                "",
+                "the probability of a gap at least this large, by Kolmogorov's distribution for n",
+            ),
             (names.CHI_SQUARED, "", "Σ (observed − expected)² / expected, in equally likely cells"),
             (names.DEGREES, "", "cells − 1, since nothing is estimated"),
-            (names.CHI_SQUARED_P, "", "the chance of so large a χ²"),
+            (names.CHI_SQUARED_P, "", "the probability of a χ² at least this large"),
             subject="Stated distribution",
         )
     if durations and arrivals:
         found += steps(
             {**result.inputs, **result[names.SUGGESTION]},
             (measures.LOAD, "{arrival_rate} × {service_time}"),
-            (measures.SERVERS, "", "the fewest that keep the utilization to --max-occupancy"),
+            (
+                measures.SERVERS,
+                "",
+                "the fewest servers that keep the utilization within --max-occupancy",
+            ),
             (measures.UTILIZATION, "{load} / {servers}"),
             subject="Model",
         )

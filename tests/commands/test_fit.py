@@ -155,7 +155,7 @@ def test_plots(chart):
         ({"user": ["a", "b"], "status": [200, 404]}, "", "--duration-column or --arrival-column"),
         ({"took": [1, 1e40]}, "", "line 3"),
         ({"took": [1, 2]}, "--unit feet", "not a unit of time"),
-        ({"took": [1, 2]}, "--date-column 1", "goes with arrival times"),
+        ({"took": [1, 2]}, "--date-column 1", "needs arrival times"),
         ({"took": [1, 2]}, "--duration-column 1 --arrival-column took", "both name"),
     ],
 )
@@ -189,7 +189,7 @@ def test_a_spike_is_reported_and_can_be_replayed(folder):
     assert replayed["solved"]["servers"] > 3 * found["suggestion"]["servers"]
     sized = answer(f"{line} --peak-window 1min")
     assert sized["suggestion"]["arrival_rate"] == pytest.approx(fullest / 60)
-    assert "no longer than the log" in refusal(f"{line} --peak-window 3h")
+    assert "at most the length of the log" in refusal(f"{line} --peak-window 3h")
 
 
 def test_an_access_log_by_endpoint():

@@ -75,7 +75,10 @@ def test_a_long_log_passes_a_wide_limit_and_a_lower_limit_is_tried_the_other_way
     assert caveats(f"{line} --require 'mean_wait < {2 * wait}'") == []
     assert caveats(f"{line} --require 'mean_wait > {wait / 2}'") == []
     assert caveats(f"{line} --require 'mean_wait > {0.99 * wait}'")
-    assert "No longer log" in caveats(f"{line} --require 'mean_wait <= {wait}'")[0]
+    assert (
+        "too narrow even for a much longer log"
+        in caveats(f"{line} --require 'mean_wait <= {wait}'")[0]
+    )
 
 
 def test_a_log_in_a_model_file_is_judged_too(folder):

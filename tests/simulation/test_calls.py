@@ -245,7 +245,7 @@ def test_one_stall_would_start_a_storm():
         ({"calls": [{"to": "db", "chance": 2}]}, {}, "chance"),
         ({"discipline": "ps"}, {}, "cores"),
         ({"vacation": "exponential:mean=1"}, {}, "calls cannot be used with vacation"),
-        ({}, {"hold": False}, "hold goes with calls"),
+        ({}, {"hold": False}, "hold needs calls"),
         ({}, {"routes": {"api": 0.5}}, "does not follow routes"),
     ],
 )

@@ -147,8 +147,8 @@ def read_days(column: Column, texts: Mapping[str, int]) -> dict[str, int]:
             "Give `date_order=dmy` or `date_order=mdy`.",
         )
     column.table.note(
-        f"Read dates such as {quote(doubtful[0])} {_ORDER_NAMES[likely[0]]}; "
-        "`date_order` changes that."
+        f"Read dates such as {quote(doubtful[0])} {_ORDER_NAMES[likely[0]]}. To change that, set "
+        "`date_order`."
     )
     return days[likely[0]]
 

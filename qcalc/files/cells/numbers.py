@@ -106,7 +106,7 @@ def _decimal_mark(column: Column, counts: bool) -> str | None:
         table.note(f"Took the point in {quote(doubtful[0])} as a decimal point.")
         return "."
     if hundreds and (table.delimiter == "," or any(map(_TWELVE_HOUR.search, sample))):
-        table.note(f"Took the comma in {quote(doubtful[0])} to mark thousands.")
+        table.note(f"Took the comma in {quote(doubtful[0])} as a thousands separator.")
         return "."
     return None
 
@@ -238,7 +238,7 @@ def read_amounts(
     if bare and unit is None and set(stated) - {usual}:
         raise column.error(
             next((row for row, cell in enumerate(column.cells) if cell == bare[0]), 0),
-            f"{quote(bare[0])} has no unit, but other cells do. Give every cell one.",
+            f"{quote(bare[0])} has no unit, but other cells do. Give every cell a unit.",
         )
     return Amounts(values, stated[0] if stated and not (bare and unit) else unit)
 

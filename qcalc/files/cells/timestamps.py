@@ -171,7 +171,7 @@ def _add_days(seconds: Sequence[float | None], column: Column, texts: Sequence[s
         if day is None and second is not None:
             written = column.cells[row]
             problem = f"{quote(written)} has no date" if written else "the date is missing"
-            raise column.error(row, f"{problem}. Give every row one, or write times like 08:30.")
+            raise column.error(row, f"{problem}. Give every row a date, or write times like 08:30.")
         total.append(None if second is None or day is None else day * DAY + second)
     vague = {day: text for text, day in days.items() if is_ambiguous(text, len(days) == 1)}
     return Timestamps(total, True, day_names=vague)
@@ -253,12 +253,12 @@ def _refuse_mixed_zones(column: Column, clocks: Sequence[TimeOfDay | None]) -> N
             raise column.error(
                 row,
                 f"the time zone {clock.unknown_zone} is unknown or has several meanings, and "
-                "other rows are in another. Write each zone as an offset, such as +05:30.",
+                "other rows have a different zone. Write each zone as an offset, such as +05:30.",
             )
     for row, clock in enumerate(clocks):
         if clock and clock.offset is None:
             raise column.error(
                 row,
-                f"{quote(column.cells[row])} has no time zone, but other rows do. "
-                "Give every row one, or none.",
+                f"{quote(column.cells[row])} has no time zone, but other rows do. Give a zone in "
+                "all rows or in none.",
             )

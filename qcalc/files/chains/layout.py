@@ -70,7 +70,7 @@ def _rows(grid: RawRows) -> list[_NumberedRow]:
             break
         remarks.append(rows.pop(0).line)
     if remarks:
-        grid.notes.append(f"Left out as remarks: {lines_named(sorted(remarks))}.")
+        grid.notes.append(f"Left out as comments: {lines_named(sorted(remarks))}.")
     if not rows:
         raise InputError(f"{grid.name} is empty. Give a matrix, or a list of from, to and rate.")
     if not all(row.cells[0] and row.cells[-1] for row in rows):
@@ -102,7 +102,7 @@ def _as_list(
     for row, line in rows:
         if not (max(columns) < len(row) and row[source] and row[target] and row[value]):
             raise InputError(
-                f"{name}, line {line}: give a state to go from, one to go to, and a value."
+                f"{name}, line {line}: give the 'from' state, the 'to' state and a value."
             )
         if any(row[width:]):
             raise InputError(
@@ -176,7 +176,10 @@ def _labelled_matrix(name: str, rows: list[_NumberedRow]) -> Transitions | None:
             return _as_matrix(name, entries, names, [places[spelling(each)] for each in across])
     if corner == [""] or (corner and len(names) > 2 and set(names) & set(across)):
         odd = min(set(names) ^ set(across), default=names[0])
-        raise InputError(f"{name}: {quote(odd)} must name one row and one column of the matrix.")
+        raise InputError(
+            f"{name}: {quote(odd)} must name one row and one column of the matrix. Give the rows "
+            "and the columns the same names."
+        )
     return None
 
 

@@ -33,7 +33,7 @@ from qcalc.numerics.chains.arrays import Floats, matrix_of
 LINES = Limit("lines in the file of a Markov chain", TRANSITIONS.most)
 CELLS = Limit("cells in the file of a Markov chain, zeros included", 12_000_000)
 
-_UNREADABLE = "is not a chance or a rate, such as 0.25, 1/3 or 2/h."
+_UNREADABLE = "is not a probability or a rate, such as 0.25, 1/3 or 2/h."
 _TIME_WORDS = ("time", "duration", "mttf", "mtbf", "mttr")
 
 
@@ -67,7 +67,8 @@ def _values_column(table: Table) -> Column:
     ):
         raise InputError(
             f"{column.table.name}: {quote(column.name)} holds times, and a chain needs rates or "
-            "chances. Write a mean time of 8 hours as the rate 1/8h, and head the column rate."
+            "probabilities. Write a mean time of 8 hours as the rate 1/8h, and name the column "
+            "'rate'."
         )
     if "%" in column.name and (column.heading.period or not column.mentions(RATE_WORDS)):
         percents = [cell if cell.endswith("%") else type(cell)(f"{cell}%") for cell in column.cells]
@@ -104,9 +105,9 @@ def _is_discrete(found: Transitions, values: Floats, unit: str, notes: list[str]
     sums = np.bincount(found.sources, values)
     discrete = bool(values.min() >= 0 and np.all((abs(sums - 1) < 0.02) | (sums == 0)))
     notes.append(
-        f"Took the values as {'chances' if discrete else 'rates'}, since each state's "
-        f"{'sum' if discrete else 'do not sum'} to 1. "
-        "To choose, head the column rate or probability."
+        f"Took the values as {'probabilities' if discrete else 'rates'}, since the values of each "
+        f"state {'sum' if discrete else 'do not sum'} to 1. To choose, name the column 'rate' or "
+        "'probability'."
     )
     return discrete
 
@@ -119,7 +120,7 @@ def _chain(found: Transitions, table: Table) -> ParsedChain:
     discrete = _is_discrete(found, values, unit, table.notes)
     if np.any(negative := (values < 0) & (discrete | (sources != targets))):
         row = int(np.argmax(negative))
-        problem = "is negative, as only the diagonal of a matrix of rates may be"
+        problem = "is negative. Only the diagonal of a rate matrix may be negative"
         raise column.error(row, f"{quote(found.cells[row])} {problem}. Correct its row.")
     if len(values) and abs(values).max() > 10.0**kinds.MAGNITUDE.most:
         raise kinds.MAGNITUDE.error(f"Check the rates in {table.name}.")
@@ -157,7 +158,10 @@ def _likely_typos(found: Transitions) -> list[str]:
         twin = first_spelling.setdefault(plain, state)
         if twin != state and min(mentions[twin], mentions[state]) == 1:
             both = f"{quote(found.names[twin])} and {quote(name)}"
-            return [f"{both} are taken as different states. If they are one, spell it one way."]
+            return [
+                f"{both} are taken as different states. If they are the same state, use the same "
+                "spelling."
+            ]
     return []
 
 

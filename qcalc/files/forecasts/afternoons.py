@@ -42,7 +42,7 @@ def with_afternoons(
         if repeats or not in_order or seconds[rows[0]] % DAY < _EARLIEST_OPENING:
             raise time.error(
                 afternoon[0],
-                f"{quote(time.cells[afternoon[0]])} could be by day or by night. Add AM and PM, "
+                f"{quote(time.cells[afternoon[0]])} could be AM or PM. Add AM or PM to each time, "
                 "or use the 24-hour clock.",
             )
     if moved == seconds:
@@ -51,5 +51,5 @@ def with_afternoons(
         if seconds[rows[0]] % DAY < _EARLIEST_OPENING:
             for row in rows:
                 moved[row] += _NOON
-    time.table.note("The times have no AM or PM, so those after noon were taken as the afternoon.")
+    time.table.note("The times have no AM or PM, so the times that follow noon were taken as PM.")
     return moved

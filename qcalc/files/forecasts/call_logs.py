@@ -79,18 +79,20 @@ def read_call_log(name: str, roles: ForecastColumns | None, request: ForecastReq
     assert length is not None
     if length % 1 or request.choices.agents or request.aht_is:
         raise InputError(
-            "A log of calls needs an `interval` of whole seconds, and takes neither "
-            "`agents_column` nor `aht_is`."
+            "A log of calls needs an `interval` of whole seconds, and cannot be used with "
+            "`agents_column` or `aht_is`."
         )
     log = _read(name, roles, request)
     if log.stamps is None or np.isnan(log.stamps.times).all():
-        raise InputError("The log has no times at which calls start. Name them with `time_column`.")
+        raise InputError(
+            "The log has no start times of calls. Name their column with `time_column`."
+        )
     log = log.select(~np.isnan(log.stamps.times))
     assert log.stamps is not None
     if log.stamps.calendar and len(log.stamps.times) > 1 and not (log.stamps.times % _GRID).any():
         raise InputError(
-            "The rows start on round minutes, as intervals do and calls do not. Name the column "
-            "that counts the calls with `calls_column`."
+            "Every row starts on a round minute, so the rows look like intervals, not single "
+            "calls. Name the column that counts the calls with `calls_column`."
         )
     rows = []
     for queue, members in list(log.by_group()) or [("", np.arange(len(log.stamps.times)))]:
@@ -104,16 +106,16 @@ def read_call_log(name: str, roles: ForecastColumns | None, request: ForecastReq
         count and not time for count, time in zip(calls, times, strict=True)
     ):
         raise InputError(
-            "The log has calls with no handle times. Name their column with `aht_column`, or "
-            "give one for all, such as `aht=4min`."
+            "The log has calls with no handle times. Name their column with `aht_column`, or give "
+            "one handle time for all calls, such as `aht=4min`."
         )
     stamps = Timestamps(starts, log.stamps.calendar == "dates", offsets=offsets)
     timetable = named_timetable(stamps, list(map(round, starts)), starts, [length] * len(starts))
     note = (
-        f"Counted {counted(sum(calls), 'call')} by their start, in intervals of {minutes(length)}."
+        f"Counted {counted(sum(calls), 'call')} by start time, in intervals of {minutes(length)}."
     )
     if log.durations is not None and (unhandled := int((~(log.durations > 0)).sum())):
-        note += f" The {unhandled:,} with no handle time count as calls of the usual length."
+        note += f" The {unhandled:,} with no handle time count as calls of average length."
     return Forecast(
         timetable,
         calls,

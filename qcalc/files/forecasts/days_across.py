@@ -64,8 +64,8 @@ def unpivot_days(table: Table) -> Table:
     kinds = list(next(iter(days.values())))
     if unlike := [day for day, columns in days.items() if set(columns) != set(kinds)]:
         raise InputError(
-            f"In {table.name}, {quote(unlike[0])} does not have the columns of the first day. "
-            "Give every day the same ones, once each."
+            f"In {table.name}, {quote(unlike[0])} does not have the columns of the first day. Give "
+            "every day the same columns, once each."
         )
     sums = list(filter(_sums_the_days, others))
     others = [column for column in others if column not in sums]
@@ -92,6 +92,6 @@ def unpivot_days(table: Table) -> Table:
         f"Took {len(days):,} days from the columns {quote(next(iter(days)))} to {quote(day)}{left}."
     )
     if closed:
-        table.note(f"Took the days that are blank on {lines_named(sorted(closed))} as closed then.")
+        table.note(f"Took each blank day on {lines_named(sorted(closed))} as closed at that time.")
     names = [*(column.name for column in others), _DAY, *kinds]
     return replace(table, names=names, rows=rows, lines=lines, selected_from=None)

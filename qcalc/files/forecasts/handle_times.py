@@ -44,8 +44,9 @@ def read_handle_times(
         return HandleTimes([None] * len(calls))
     if not (columns := roles.handle_times()):
         raise InputError(
-            f"No column of {table.name} looks like the handle time. Give one for every interval, "
-            f"such as `aht=4min`, or name the column with `aht_column`. {table.choices()}"
+            f"No column of {table.name} looks like the handle time. Give one handle time for all "
+            "intervals, such as `aht=4min`, or name the column with `aht_column`. "
+            f"{table.choices()}"
         )
     parts = [_seconds(column, calls, request.aht_unit) for column in columns]
     totals = [_is_total(*pair, calls, queues, request) for pair in zip(columns, parts, strict=True)]
@@ -102,7 +103,7 @@ def _is_total(
         if time and count
     ]
     if _rises_with(times[:_SAMPLED_ROWS], calls, queues, is_named_average=named == "average"):
-        reason = "rises in step with the calls"
+        reason = "rises with the number of calls"
     elif (
         not named
         and pairs
@@ -159,8 +160,8 @@ def _check_filled(column: Column, times: Amounts, calls: Amounts, has_aht: bool)
     if lacking and not has_aht:
         raise column.error(
             lacking[0],
-            "there are calls but no handle time. Fill it in, or give one for all such rows, as in "
-            f"`aht_column` {quote(column.name)} `aht=4min`.",
+            "there are calls but no handle time. Fill it in, or give a default for such rows, as "
+            f"in `aht_column` {quote(column.name)} `aht=4min`.",
         )
     if lacking:
         lines = lines_named([column.table.lines[row] for row in lacking])
@@ -173,8 +174,8 @@ def _unit_warnings(column: Column, times: list[float], bare: bool) -> list[str]:
     if not bare:
         typed = least >= HOUR and all(":" in cell for cell in column.cells if cell)
         warning = (
-            f"Every handle time in {quote(column.name)} is an hour or more. A spreadsheet takes a "
-            "typed 4:30 for hours and minutes; type 0:04:30."
+            f"Every handle time in {quote(column.name)} is an hour or more. A spreadsheet reads "
+            "4:30 as hours and minutes. For minutes and seconds, type 0:04:30."
         )
         return [Caveat(warning)] if typed else []
     # A spreadsheet counts in days.

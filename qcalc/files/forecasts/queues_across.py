@@ -111,8 +111,8 @@ def _by_queue(table: Table, volumes: dict[Column, str]) -> _Queues:
             kind = _AHT if names_handle_time(rest) else rest
             if (other := queues[names[_key(queue)]].setdefault(kind, column)) is not column:
                 raise InputError(
-                    f"In {table.name}, {quote(other.name)} and {quote(column.name)} are of one "
-                    "queue. Remove one, or staff a single column with `calls_column`."
+                    f"In {table.name}, {quote(other.name)} and {quote(column.name)} belong to the "
+                    "same queue. Remove one column, or staff a single column with `calls_column`."
                 )
             break
     return queues
@@ -133,9 +133,14 @@ def _cells(column: Column | None, count: int, usual_unit: str | None) -> list[st
 def _calls_heading(table: Table, volumes: Collection[Column]) -> str:
     first, *others = (column.heading for column in volumes)
     if any((each.period, each.scale) != (first.period, first.scale) for each in others):
-        raise InputError(f"The queues of {table.name} have unlike units. Give each as a count.")
+        raise InputError(
+            f"The queues of {table.name} have different units. Give each as a count of calls."
+        )
     if first.scale != 1:
-        raise InputError(f"The queues of {table.name} are in multiples. Give each as a count.")
+        raise InputError(
+            f"The queues of {table.name} are scaled, such as in thousands. Give each as a count of "
+            "calls."
+        )
     return f"{_CALLS} per {first.period / 60} min" if first.period else _CALLS
 
 
@@ -158,8 +163,8 @@ def unpivot_queues(table: Table, request: ForecastRequest, warnings: list[str]) 
     if rosters and not is_one_team:
         others = [column for column in others if column not in rosters]
         warnings.append(
-            f"{quote(rosters[0].name)} is of no one queue, so it was not assessed. Give each queue "
-            f"its own column, or staff one team with `pool={'+'.join(queues)}`."
+            f"{quote(rosters[0].name)} does not belong to a single queue, so it was not assessed. "
+            f"Give each queue its own column, or staff one team with `pool={'+'.join(queues)}`."
         )
     count, blocks = len(table.rows), []
     times = filter(None, (columns.get(_AHT, shared.get(_AHT)) for columns in queues.values()))
@@ -176,7 +181,15 @@ def unpivot_queues(table: Table, request: ForecastRequest, warnings: list[str]) 
     title = "Channel" if "queue" in map(name_key, table.names) else "Queue"
     names = [*(each.name for each in others), title, _calls_heading(table, volumes), *kinds[1:]]
     lines = [line for line in table.lines for _ in queues]
-    return replace(table, names=names, rows=rows, lines=lines, selected_from=None)
+
+    def names_in_file(row: Row) -> list[str]:
+        sources = shared | queues[row[len(others)]]
+        own_names = (sources[kind].name if kind in sources else kind for kind in kinds)
+        return [*names[: len(others) + 1], *own_names]
+
+    return replace(
+        table, names=names, rows=rows, lines=lines, selected_from=None, names_in_file=names_in_file
+    )
 
 
 def unused_volumes(unused: Collection[Column], has_channels: bool) -> list[str]:

@@ -37,8 +37,8 @@ _ALL = re.compile(r"(?i)all(?: (?:queues|skills|splits|teams|sites|channels|day)
 # Gzip, or a first line with no header and the start, answer and end that a switch writes.
 _SURELY_A_LOG = re.compile(rb'\x1f\x8b|[^\n]{0,2000}\d:\d\d:\d\d"?,[^,\n]*,"?[\d-]{10} [\d:]{8}"?,')
 _ADDS_AVERAGES = (
-    "`aht_column` adds up the average handle times of different queues, which is too long. Leave "
-    "out `calls_column` and `aht_column`, and give `pool=A+B`."
+    "`aht_column` adds up the average handle times of different queues, so the result is too long. "
+    "Leave out `calls_column` and `aht_column`, and give `pool=A+B`."
 )
 _A_LOG_NEEDS = "If it is a log with a row for each call, add `interval=30min`."
 
@@ -57,7 +57,10 @@ def read_forecast(name: str, request: ForecastRequest) -> Forecast:
                 raise
         if roles and roles.counts_calls():
             if request.log.names_a_format:
-                raise InputError("A log's format cannot be used here: the file counts its calls.")
+                raise InputError(
+                    "A log format cannot be used here: the file has counts of calls, not a row for "
+                    "each call."
+                )
             return _forecast(roles, request, warnings)
     if request.interval is None:
         choices = roles.table.choices() if roles else ""

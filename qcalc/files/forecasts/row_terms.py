@@ -58,7 +58,7 @@ _Values = list[Fraction | None]
 
 
 def _overruled(column: Column, keyword: str) -> str:
-    return f"`{keyword}` holds for every row, so the column {quote(column.name)} was not used."
+    return f"`{keyword}` applies to every row, so the column {quote(column.name)} was not used."
 
 
 def read_row_terms(
@@ -81,15 +81,15 @@ def read_row_terms(
             if measure is measures.SERVICE_LEVEL and any(waits := _waits(column)):
                 if measures.WITHIN in request.given:
                     warnings.append(
-                        f"`within` holds in place of the times in {quote(column.name)}."
+                        f"`within` is used instead of the times in {quote(column.name)}."
                     )
                 else:
                     found[measures.WITHIN] = OptionColumn(
                         column.name, _filled(column, waits, calls)
                     )
     warnings += [
-        f"The column {quote(column.name)} was not used. If it should be, name it as the option is, "
-        "such as 'Shrinkage', 'Patience' or 'SL Target'."
+        f"The column {quote(column.name)} was not used. To use it, name it after its option, such "
+        "as 'Shrinkage', 'Patience' or 'SL Target'."
         for column in unread
         if _WARN_IF_UNUSED.search(roles.names[column])
     ]

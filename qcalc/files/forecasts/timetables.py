@@ -128,15 +128,15 @@ def _separate_repeats(
             if start in seen or not at_night or abs(second - seconds[again[0]]) >= HOUR:
                 raise time.error(
                     row,
-                    f"{quote(time.cells[row])} comes twice. If the rows are of different queues "
+                    f"{quote(time.cells[row])} appears twice. If the rows are of different queues "
                     "or days, name that column with `queue_column` or `date_column`.",
                 )
         seen.add(start)
         starts[row] = start
     if day:
         time.table.note(
-            "There are no dates, so a new day begins wherever the times start again. If it is "
-            "another queue that begins there, name its column with `queue_column`."
+            "There are no dates, so a new day begins wherever the times start again. If another "
+            "queue begins there instead, name the column of queues with `queue_column`."
         )
     if lines := [time.table.lines[row] for again in repeated.values() for row in again]:
         time.table.note(f"Took {lines_named(lines)} as the hour that repeats when clocks go back.")
@@ -225,7 +225,7 @@ def _length(
             )
         return given
     if not steps:
-        raise InputError(f"One time does not say how long an interval is. {_GIVE_INTERVAL}")
+        raise InputError(f"A single time does not show how long an interval is. {_GIVE_INTERVAL}")
     length = min(steps)
     open_steps = Counter({step: n for step, n in steps.items() if step <= max(MAX_GAP, length)})
     uneven = [step for step, count in open_steps.items() if step % length or count > steps[length]]
@@ -237,7 +237,7 @@ def _length(
     if uneven:
         raise InputError(
             f"Some rows of {name} are {minutes(length)} apart and others {minutes(uneven[0])}, so "
-            f"the interval is unclear. {_GIVE_INTERVAL} The time between is then closed. For "
+            f"the interval is unclear. {_GIVE_INTERVAL} The gaps then count as closed time. For "
             "mixed lengths, write ranges such as 08:00-08:30, or add a column 'Interval Length'."
         )
     if gaps := open_steps.total() - steps[length]:

@@ -36,7 +36,7 @@ def without_blanks(
             raise column.error(row, "the number of calls is missing. Fill it in, with 0 for none.")
     if blank:
         lines = lines_named([column.table.lines[row] for row in blank])
-        warnings.append(f"Took the blank calls on {lines} as none.")
+        warnings.append(f"Took the blank call counts on {lines} as 0.")
     return [value or 0.0 for value in values]
 
 
@@ -44,14 +44,14 @@ def in_each_interval(column: Column, values: list[float], timetable: IntervalTim
     """The calls in each interval, converted from a rate if the column's name says it is one."""
     if column.heading.period is None and column.mentions({"rate"}):
         raise InputError(
-            f"{quote(column.name)} is named as a rate, with no unit. Rename it, as in 'Calls per "
-            "hour' or 'Calls per second', or 'Calls' if it counts the calls of each interval."
+            f"{quote(column.name)} is named like a rate, but has no unit. Rename it, as in 'Calls "
+            "per hour' or 'Calls per second', or 'Calls' if it counts the calls of each interval."
         )
     if column.heading.period is None or set(timetable.lengths) == {column.heading.period}:
         return values
     period = float(column.heading.period)
     column.table.note(
-        f"Took {quote(column.name)} as a rate, of calls in {minutes(period)}. If it counts the "
+        f"Took {quote(column.name)} as a rate, in calls per {minutes(period)}. If it counts the "
         "calls of each interval, rename it."
     )
     pairs = zip(values, timetable.lengths, strict=True)

@@ -210,7 +210,7 @@ def _doubts(source: LogFile, fields: list[Field], duration: Field, unit: str) ->
     is_settled = request.unit or request.input_format or duration.is_settled or duration.key == "D"
     if unit == "us" and not (is_settled or duration.stem != duration.key):
         yield (
-            f"Only its size says that {duration.called} of {source.name} is a time in "
+            f"Guessed from its large values that {duration.called} of {source.name} is a time in "
             "microseconds. Give `log_format`, or `unit=us`."
         )
     if others := _candidates(fields)[1:]:
@@ -227,12 +227,14 @@ def read(source: LogFile) -> Contents:
     name, stamp = f"duration_{unit}", stamp_of(fields)
     tables = matched(source, _pattern(source, fields, duration, name))
     if duration is None:
-        what = "an access log with no field that is plainly the time taken (see `log_format`)"
+        what = "an access log with no field that is clearly the time taken (see `log_format`)"
         return Contents(what, tables, KnownColumns("none", arrival=stamp))
     source.notes += map(Caveat, _doubts(source, fields, duration, unit))
     field = f"{duration.called} is the time in {source.request.unit or unit}"
     if (source.request.input_format or ("nginx" if unit == "s" else "apache")) == "nginx":
         known = KnownColumns(name, end=stamp, unit=unit)
-        return Contents(f"an nginx access log: {field}, and the stamp is the end", tables, known)
+        return Contents(
+            f"an nginx access log: {field}, and the timestamp is the end", tables, known
+        )
     known = KnownColumns(name, "time", unit=unit)
-    return Contents(f"an Apache access log: {field}, and the stamp is the start", tables, known)
+    return Contents(f"an Apache access log: {field}, and the timestamp is the start", tables, known)

@@ -162,7 +162,8 @@ def _compared(column: Column, wanted: str, where: str) -> _Compared:
         limit = quantities.read_time(wanted)
     except InputError:
         raise InputError(
-            f"{where}: only numbers, durations and times can be ordered. Use = or != for text."
+            f"{where}: only numbers, durations and times can be compared with < or >. Use = or != "
+            "for text."
         ) from None
     values, unit = read_durations(column)
     if unit is None or not limit.unit:
@@ -178,7 +179,8 @@ def _compared_timestamps(column: Column, wanted: str, where: str) -> _Compared:
     stamps = read_timestamps(column)
     if (limit.dated and not stamps.dated) or not stamps.on_clock:
         raise InputError(
-            f"{where}: the column holds no dates. Compare it with a time like its own."
+            f"{where}: the column holds no dates. Compare it with a time in the same form as its "
+            "cells."
         )
     values = stamps.seconds
     if stamps.offsets and not limit.offsets:

@@ -10,10 +10,10 @@ from qcalc.fitting.log import Stamps
 _REGULAR = 0.75  # Of the steps between rows; the rest are closed hours.
 _FEWEST_STEPS, _SHORTEST_STEP = 10, 5
 _INSTEAD = (
-    "Give a log with a row for each request or call, or a histogram. With only a dashboard, put "
-    "its figures to a model: qcalc queue M/G/4 --arrival-rate 90/s --service "
-    "percentiles:p50=20ms,p99=300ms. For requests over time, use `qcalc autoscale`, and for "
-    "calls by interval `qcalc staff`."
+    "Give a log with a row for each request or call, or a histogram. If you have only a dashboard, "
+    "give its figures to a model: qcalc queue M/G/4 --arrival-rate 90/s --service "
+    "percentiles:p50=20ms,p99=300ms. For requests over time, use `qcalc autoscale`, and for calls "
+    "by interval `qcalc staff`."
 )
 
 
@@ -39,7 +39,7 @@ def refuse_statistics(table: Table, candidates: list[Column]) -> None:
 def _many_in_a_row(table: Table, column: Column) -> InputError:
     return InputError(
         f"Each row of {table.name} looks like many arrivals, counted in {column.called}. "
-        f"{_INSTEAD} To take each row as one, give `duration_column`."
+        f"{_INSTEAD} To take each row as one arrival, give `duration_column`."
     )
 
 
@@ -72,7 +72,8 @@ def series_warning(table: Table, stamps: Stamps) -> str | None:
     regular = len(table.rows) >= _FEWEST_STEPS and len(steps) == 1 and steps[0] >= _SHORTEST_STEP
     if stamps.calendar and regular and sum(map(columns.is_timelike, table.columns)):
         return (
-            f"The rows of {table.name} come at a fixed step, as a dashboard's do, but each was "
-            "taken as one request. If each is an average of many, the answer means nothing."
+            f"The rows of {table.name} are equally spaced in time, like a dashboard's, but each "
+            "was taken as one request. If each row is an average of many requests, the answer is "
+            "wrong."
         )
     return None

@@ -119,7 +119,10 @@ class LineFormat:
         """Refuse a user's format that does not fit the file, or that leaves the unit open."""
         duration, found = self._best(False), self.sampled(source)
         if not (duration or self._best(True)):
-            raise InputError("`log_format` has neither a time nor a duration. Log them too.")
+            raise InputError(
+                "`log_format` has neither a time nor a duration. Add these fields to the server's "
+                "log format."
+            )
         if source.sample and not found:
             raise InputError(
                 f"No line of {source.name} fits `log_format`. The first is "
@@ -142,7 +145,8 @@ class LineFormat:
         if duration.role == "s" and len(values) == len(texts) and median(values) < 10:
             source.warnings.append(
                 Caveat(
-                    f"{source.name} has whole seconds, which are rounded down. Log a finer time."
+                    f"{source.name} has times rounded down to whole seconds. Log milliseconds or "
+                    "microseconds."
                 )
             )
 
@@ -155,7 +159,7 @@ def _time_limit(option: str) -> Iterator[None]:
         return
 
     def stop(number: int, frame: object) -> None:
-        raise MATCHING.error(f"Simplify {option}: it fits a line in too many ways.")
+        raise MATCHING.error(f"Simplify {option}: it can match a line in too many ways.")
 
     before = signal.signal(signal.SIGVTALRM, stop)
     signal.setitimer(signal.ITIMER_VIRTUAL, MATCHING.most)

@@ -65,7 +65,7 @@ def _files(names: Sequence[str]) -> list[str]:
     for name in names:
         is_pattern = "*" in name and not glob.glob(glob.escape(name))  # noqa: PTH207
         files += sorted(glob.glob(name)) or [name] if is_pattern else [name]  # noqa: PTH207
-    FILES.check(len(files), "Join some of them.")
+    FILES.check(len(files), "Join some of the files.")
     seen: set[object] = set()
     for name in files:
         if (same := getattr(name, "content", None) or Path(name).absolute()) in seen:
@@ -165,7 +165,10 @@ class _MergedLog:
             raise InputError(f"None of {self._called} holds a request. Check the paths.")
         notes, warnings = self._notes_and_warnings()
         if self._summaries and self._logs:
-            raise InputError("A summary cannot be joined to a log of single requests. Give one.")
+            raise InputError(
+                "A summary cannot be joined to a log of single requests. Give only one kind of "
+                "file."
+            )
         if self._summaries:
             with _as_input_error(self._called):
                 whole = merged(self._summaries.pop(None))
@@ -205,7 +208,8 @@ def _concatenated(logs: dict[str, Log], groups: list[str]) -> Log:
     for other, log in logs.items():
         if _describe(log) != _describe(first):
             raise InputError(
-                f"{name} has {_describe(first)}, but {other} has {_describe(log)}. Read them apart."
+                f"{name} has {_describe(first)}, but {other} has {_describe(log)}. Read the files "
+                "separately."
             )
     durations = [log.durations for log in parts if log.durations is not None]
     responses = [log.durations if log.responses is None else log.responses for log in parts]
@@ -253,12 +257,14 @@ def read_log_or_summary(
                 if (other := seen.setdefault(mark, done)) != done:
                     raise InputError(
                         f"{display_name(files[other])} and {source.name} hold the same requests, "
-                        "which would count twice. Give only the later one."
+                        "which would count twice. Give only the later file."
                     )
             kinds.add(contents.spans is None)
             (merging if contents.spans is None else traced).add(source, contents)
     if len(kinds) > 1:
-        raise InputError("Traces cannot be joined to another kind of log. Give one.")
+        raise InputError(
+            "Traces cannot be joined to another kind of log. Give only one kind of file."
+        )
     return traced.log(request, _of_rows) if kinds == {False} else merging.result()
 
 

@@ -125,7 +125,10 @@ def choose(table: Table, request: LogRequest, known: KnownColumns) -> LogColumns
     if needs_stamps and not (arrival or end or "arrival" in named):
         end = _end_stamp(table, named)
     if request.end_column and named["end"] and not end and needs_stamps:
-        raise InputError("`end_column` cannot be used here: the arrivals and durations are known.")
+        raise InputError(
+            "`end_column` cannot be used here: the arrivals and durations are already known. Leave "
+            "it out."
+        )
     if not (duration or arrival or end):
         what, flags = "durations", "`duration_column`"
         if not request.durations_only:

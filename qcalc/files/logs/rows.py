@@ -53,6 +53,7 @@ class LogBuilder:
         self._unit: str | None = None
         self._unit_is_implied = False
         self._failed = self._tested = 0
+        self._durations_from = self._arrivals_from = ""
         self.left_out: dict[str, list[int]] = defaultdict(list)
 
     def add(self, table: Table, selected: Table) -> None:
@@ -70,8 +71,18 @@ class LogBuilder:
         if table.rows:
             self._add_durations(table, roles, chosen)
             self._add_stamps(table, roles, is_first)
+            self._note_columns(table)
             self._add_groups(table, chosen)
             self._count_failures(selected)
+
+    def _note_columns(self, table: Table) -> None:
+        durations, arrivals = self._durations_from, self._arrivals_from
+        if durations and arrivals:
+            table.note(f"Durations are from {durations}, and arrivals from {arrivals}.")
+        elif durations or arrivals:
+            table.note(
+                f"{'Durations' if durations else 'Arrivals'} are from {durations or arrivals}."
+            )
 
     def _count_failures(self, table: Table) -> None:
         if condition := self._contents.known.succeeded:
@@ -108,8 +119,8 @@ class LogBuilder:
             if request.durations_only and np.any(negative := (durations < 0) & chosen):
                 raise column.error(
                     row := int(np.argmax(negative)),
-                    f"{quote(column.cells[row])} is negative, and no time is. To leave such rows "
-                    f"out, add `where={column.name}>=0` to it.",
+                    f"{quote(column.cells[row])} is negative, but a duration cannot be. To leave "
+                    f"such rows out, add `where={column.name}>=0` to it.",
                 )
         elif roles.start and roles.end:
             start, end = _column(table, roles.start), _column(table, roles.end)
@@ -137,7 +148,7 @@ class LogBuilder:
             return
         if not self._request.durations_only:  # A distribution shows its column among the inputs.
             unit = "" if columns.is_a_sum(column) else f", {times.in_unit(self._unit)}"
-            column.table.note(f"Durations are from {column.called}{unit}.")
+            self._durations_from = column.called + unit
         if columns.is_a_sum(column):
             return
         is_guess = (
@@ -146,8 +157,8 @@ class LogBuilder:
         if column.mentions(columns.WAIT_WORDS) and not self._request.duration_column:
             self._source.warnings.append(
                 Caveat(
-                    f"{column.called} looks like a wait, and not the service, but no other column "
-                    "holds durations. Name the right one with `duration_column`."
+                    f"{column.called} looks like a waiting time, not a service time, but no other "
+                    "column holds durations. Name the right column with `duration_column`."
                 )
             )
         elif is_guess and len(column.table.names) > 1 and not columns.is_plainly_service(column):
@@ -158,7 +169,7 @@ class LogBuilder:
                 )
             )
         elif column.mentions(vocabulary.RESPONSE) and not self._request.servers:
-            column.table.note("If they include time spent queueing, they overstate the service.")
+            column.table.note("If the durations include queueing, they overstate the service time.")
 
     def _add_stamps(self, table: Table, roles: LogColumns, is_first: bool) -> None:
         request, known = self._request, self._contents.known
@@ -181,8 +192,8 @@ class LogBuilder:
         zeros = np.broadcast_to(0.0, len(stamps.times))
         self._arrays["offsets"].append(zeros if stamps.offsets is None else stamps.offsets)
         if name not in (known.arrival, known.end):
-            less = "" if roles.arrival else ", less the durations"
-            table.note(f"Arrivals are from {origin}{less}.")
+            less = "" if roles.arrival else ", minus the durations"
+            self._arrivals_from = origin + less
             if is_first and request.arrival_column is None:
                 dashboards.refuse_intervals(table, stamps, bool(request.duration_column))
                 self._source.warnings += filter(None, [dashboards.series_warning(table, stamps)])
@@ -192,7 +203,7 @@ class LogBuilder:
         could_be_sorted = not stamps.calendar and not table.has_header
         timed = roles.duration or roles.start or request.duration_column or known.duration
         if (len(table.names) > 1 or could_be_sorted) and not timed:
-            table.note("No durations were read; `duration_column` names them.")
+            table.note("No durations were read. Name their column with `duration_column`.")
 
     def _add_sequence(self, table: Table) -> None:
         """Note when each row happened. Where that is not plain, the file's order stands."""
@@ -221,8 +232,8 @@ class LogBuilder:
                 self._groups.setdefault(name, len(self._groups))
             GROUPS.check(
                 len(self._groups),
-                f"Divide by a coarser column than {listing(map(quote, request.by))}, or choose "
-                "rows with `where`.",
+                f"Group by a column with fewer values than {listing(map(quote, request.by))}, or "
+                "choose rows with `where`.",
             )
             places[chosen] = list(map(self._groups.__getitem__, names))
         places[~chosen] = UNSELECTED
@@ -242,7 +253,7 @@ class LogBuilder:
             return Stamps(np.where(np.isnan(seconds), np.nan, np.nancumsum(seconds)))
         if stamps.calendar == "clock" and stamps.offsets is None:
             unwrapped = times.across_midnight(seconds)
-            how = "taken as one day" if unwrapped is None else "followed through midnight"
+            how = "taken as one day" if unwrapped is None else "taken to continue past midnight"
             note.append(f"The arrival times have no dates, so they were {how}.")
             stamps = stamps if unwrapped is None else stamps._replace(times=unwrapped)
         if roles.arrival or responses is None:
@@ -261,14 +272,16 @@ class LogBuilder:
         stamps = self._arrivals(roles, durations if responses is None else responses)
         if stamps is None and (request.date_column or request.arrival_unit) and not roles.start:
             given = "`date_column`" if request.date_column else "`arrival_unit`"
-            raise InputError(f"{given} goes with arrival times. Name them with `arrival_column`.")
+            raise InputError(
+                f"{given} needs arrival times. Name their column with `arrival_column`."
+            )
         if stamps and roles.duration and bool(self._unit) != self._stamps_in_seconds:
             bare = roles.arrival or roles.end if self._unit else roles.duration
             key = "arrival_unit" if self._unit else "unit"
             self._source.warnings.append(
                 Caveat(
                     f"Took the numbers in {quote(bare)} to be seconds, since they state no unit. "
-                    f"Give `{key}=s`, or `{key}=ms` or another, to settle it."
+                    f"Give the unit, such as `{key}=s` or `{key}=ms`."
                 )
             )
         in_seconds = bool(self._unit) or self._stamps_in_seconds

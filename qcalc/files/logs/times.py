@@ -162,7 +162,7 @@ def read_stamps(
     if not parsed.on_clock:
         return Stamps(times), parsed.timed, f"{column.called}, {in_unit(unit)}"
     if request.arrival_unit:
-        raise InputError(f"`arrival_unit` cannot be used here: {column.called} is a clock.")
+        raise InputError(f"`arrival_unit` cannot be used here: {column.called} holds clock times.")
     if (
         not parsed.offsets
         and time_kind(column) == "clock times"
@@ -171,8 +171,8 @@ def read_stamps(
         times[placeholder] = np.nan
         lines = [table.lines[row] for row in np.flatnonzero(placeholder).tolist()]
         table.note(
-            f"Took {counted(len(lines), 'time')} of 0:00:00 in {column.called} to mean that "
-            f"nothing happened: {lines_named(lines)}."
+            f"Took {counted(len(lines), 'time')} of 0:00:00 in {column.called} as missing: "
+            f"{lines_named(lines)}."
         )
     source = column.called + (f", on the dates in {dates.called}" if dates else "")
     is_unix_time = dates is None and table.rows[0][column.index].strip()[:9].isdigit()
@@ -187,8 +187,8 @@ def between(start: Column, end: Column, request: LogRequest) -> tuple[Floats, bo
     zoned = {first.offsets is None, last.offsets is None}
     if timed != also_timed or first.calendar != last.calendar or len(zoned) > 1:
         raise InputError(
-            f"In {start.table.name}, {start.called} and {end.called} are not written alike, so "
-            "the time between them is in doubt. Give both the same unit, date and time zone."
+            f"In {start.table.name}, {start.called} and {end.called} have different formats, so "
+            "the time between them is uncertain. Give both the same unit, date and time zone."
         )
     lengths = last.times - first.times
     if time_kind(end) == "clock times":

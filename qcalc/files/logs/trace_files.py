@@ -75,9 +75,11 @@ class TraceFiles:
         if traces.adopted:
             yield f"The caller of {counted(traces.adopted, 'request')} was not traced."
         if has_own_times:
-            yield "A service's time is its own: its span, less the time that it waited for calls."
+            yield "A service's time is its span minus the time it waited for its calls."
         else:
-            yield "A request's time includes its calls. `model=FILE` in fit takes them apart."
+            yield (
+                "A request's time includes its calls. To separate them, use fit with `model=FILE`."
+            )
 
     def log(
         self, request: LogRequest, of_rows: Callable[[LogFile, Contents, LogRequest], Log]
@@ -89,7 +91,7 @@ class TraceFiles:
             *_broken(traces),
         ]
         if not traces.requests:
-            raise InputError(" ".join([f"{first.name} holds no whole request.", *warnings]))
+            raise InputError(" ".join([f"{first.name} holds no complete request.", *warnings]))
 
         def rows(own_times: bool, by: tuple[str, ...]) -> Log:
             contents = Contents("", _tables(first, traces, own_times), _KNOWN)

@@ -38,8 +38,8 @@ def read_trace(name: str, request: LogRequest, progress: Progress) -> Recording:
     if log.stamps.calendar and (tick := coarse_tick(log)):
         times = log.stamps.spread(tick)
         notes.append(
-            "The log's clock is coarse, so the arrivals in each of its ticks were spread over it "
-            "at random. Bursts shorter than a tick are not replayed."
+            "The log's clock is coarse, so arrivals with the same timestamp were spread at random "
+            "over that tick. Bursts shorter than a tick are not replayed."
         )
     usable = ~np.isnan(times) if log.durations is None else ~np.isnan(times) & (log.durations >= 0)
     rows = np.flatnonzero(usable)
@@ -47,8 +47,8 @@ def read_trace(name: str, request: LogRequest, progress: Progress) -> Recording:
     services = None if log.durations is None else log.durations[rows]
     if not len(rows) or (services is not None and not services.any()):
         raise InputError(
-            f"{display_name(name)} has no customer with an arrival time and a service to replay. "
-            "Check `arrival_column` and `duration_column`."
+            f"{display_name(name)} has no customer with both an arrival time and a service time to "
+            "replay. Check `arrival_column` and `duration_column`."
         )
     arrivals = times[rows]
     if log.stamps.calendar or arrivals[0] < 0:

@@ -221,7 +221,9 @@ def _refuse_unused(model: ModelFile, classes: dict[str, JobClass]) -> None:
         raise InputError(f"{model.origin}: reference has a meaning only with routes. Remove it.")
     sized = any("packet_size" in table for table in (model.top, *model.classes.values()))
     if sized and not any("link_rate" in table for table in model.stations.values()):
-        raise InputError(f"{model.origin}: packet_size goes with a station's link_rate. Add one.")
+        raise InputError(
+            f"{model.origin}: packet_size needs a station with a link_rate. Add a link_rate."
+        )
     entered = {name for routing in routings for name in _visited_stations(routing)}
     used = {station for each in classes.values() for station in each.services}
     for name, table in model.stations.items():

@@ -20,7 +20,9 @@ from qcalc.networks.replicas import Client
 DEPTH = Limit("stations in one chain of calls", 100)
 
 _TIMES = Option(Measure("times", "Times", "k", Dimension.NUMBER), kinds.NUMBER)
-_CHANCE = Option(Measure("chance", "Chance of the call", "p", Dimension.FRACTION), kinds.FRACTION)
+_CHANCE = Option(
+    Measure("chance", "Probability of the call", "p", Dimension.FRACTION), kinds.FRACTION
+)
 _KEYS = {str(key.measure): key for key in (_TIMES, _CHANCE, TIMEOUT, RETRIES, BACKOFF, CANCEL)}
 _EXAMPLE = '["auth", ["stock", "price"], { to = "db", times = 3 }]'
 
@@ -96,10 +98,10 @@ def check_graph(callees: Mapping[str, Sequence[str]], where: str) -> None:
         order = list(TopologicalSorter(callees).static_order())
     except CycleError as error:
         raise InputError(
-            f"{where}: the calls form a cycle, {' → '.join(error.args[1][::-1])}. Remove one, or "
-            "give the inner call a station of its own."
+            f"{where}: the calls form a cycle, {' → '.join(error.args[1][::-1])}. Remove a call, "
+            "or give the inner call a station of its own."
         ) from None
     depths: dict[str, int] = {}
     for name in order:
         depths[name] = 1 + max((depths[each] for each in callees.get(name, ())), default=0)
-    DEPTH.check(max(depths.values(), default=0), f"Merge some in {where}.")
+    DEPTH.check(max(depths.values(), default=0), f"Merge some stations in {where}.")

@@ -53,7 +53,9 @@ def read_jmva(text: str, origin: str) -> tuple[dict[str, Any], tuple[str, ...]]:
             )
         )
     if len({each.get("priority", "0") for each in model.findall("parameters/classes/*")}) > 1:
-        warnings.append(f"The class priorities in {origin} are not used: no station heeds them.")
+        warnings.append(
+            f"The class priorities in {origin} are not used: every station ignores them."
+        )
     return {"classes": classes, "stations": stations}, tuple(warnings)
 
 
@@ -77,7 +79,7 @@ def _count_at_references(
         if visits.get(reference, 0) <= 0:
             warnings.append(
                 f"Class {quote(name)} never visits its reference station, {quote(reference)}, so "
-                "its throughput counts whole passes."
+                "its throughput counts complete passes through the network."
             )
         elif visits[reference] != 1:
             for station, count in visits.items():

@@ -44,7 +44,7 @@ def _schedule(raw: object, each: Kind[Any], units: Units, where: str, example: s
         for start, value in pairs
     )
     if steps[0][0] or any(first[0] >= second[0] for first, second in pairwise(steps)):
-        raise InputError(f"{where}: a schedule starts at time 0, and each later time is greater.")
+        raise InputError(f"{where}: a schedule starts at time 0, and its times must increase.")
     if not any(value for _, value in steps):
         raise InputError(f"{where}: the schedule is zero throughout. Raise one of its values.")
     return Schedule(steps)
@@ -104,11 +104,15 @@ class _SplitsKind(Kind[Paths]):
         example = '[{ share = 0.6, path = ["a-c"] }, { share = 0.4, path = ["a-b", "b-c"] }]'
         splits = items(raw, where, example)
         if not all(isinstance(split, dict) and set(split) == {"share", "path"} for split in splits):
-            raise InputError(f"{where}: each has a share and a path, and nothing else: {example}.")
+            raise InputError(
+                f"{where}: each entry needs a share and a path, and nothing else: {example}."
+            )
         shares = [kinds.FRACTION.read(split["share"], units, where) for split in splits]
         total = sum(shares, ZERO)
         if abs(total - 1) > SUM_TOLERANCE:
-            raise InputError(f"{where}: the shares add up to {float(total):.10g}. Make that 1.")
+            raise InputError(
+                f"{where}: the shares add up to {float(total):.10g}. Make them add up to 1."
+            )
         paths = [_path(split["path"], where) for split in splits]
         return Paths([(share / total, path) for share, path in zip(shares, paths, strict=True)])
 
@@ -141,7 +145,9 @@ def _keys(*options: Option[Any]) -> Keys:
     return {str(option.measure): option for option in options}
 
 
-CHANCE = Option(Measure("chance", "Chance of the route", "p", Dimension.FRACTION), kinds.FRACTION)
+CHANCE = Option(
+    Measure("chance", "Probability of the route", "p", Dimension.FRACTION), kinds.FRACTION
+)
 POPULATION_KIND = kinds.whole(0, POPULATION)
 
 

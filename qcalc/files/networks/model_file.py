@@ -127,8 +127,8 @@ class ModelFile(Adjustable):
             plain = other in (*_PLAIN_TIMES, "arrival_rate") and place.class_name is None
             if not plain or isinstance(table[other], ByClass):
                 raise InputError(
-                    f"{quote(path)} cannot be changed: {self.origin} gives {other} there, which "
-                    f"says more. Change {other}, or a value inside it."
+                    f"{quote(path)} cannot be changed: {self.origin} gives {other} there, which is "
+                    f"more detailed. Change {other}, or a value inside it."
                 )
             del table[other]
             if other == "link_rate":
@@ -248,7 +248,7 @@ def _named_tables(document: Table, section: str, limit: Limit, origin: str) -> M
         raise InputError(
             f"{origin}: {section} must hold one table for each name, as under [{section}.NAME]."
         )
-    limit.check(len(tables), f"Merge or drop some in {origin}.")
+    limit.check(len(tables), f"Merge or remove some of them in {origin}.")
     for name in tables:
         checked_name(name, f"{origin}, {section}")
     return tables

@@ -51,7 +51,8 @@ class ClassView(NamedTuple):
             raise self.error(f"{key} names an unknown station, {quote(target)}. {hint}", station)
         if not self.serves(target):
             raise self.error(
-                f"{key} leads to {target}, which has no service time for this class. Give it one.",
+                f"{key} leads to {target}, which has no service time for this class. Give it a "
+                "service time.",
                 station,
             )
 
@@ -83,7 +84,7 @@ def _visits(view: ClassView) -> Visits:
             counts[name] = Fraction(table.get("visits", table.get("demand") != 0))
     counts = {name: count for name, count in counts.items() if count}
     if not counts:
-        raise view.error("no station is visited. Give one a service_time and visits above 0.")
+        raise view.error("no station is visited. Give a station a service_time and visits above 0.")
     return Visits(counts)
 
 
@@ -138,7 +139,7 @@ def _entries(view: ClassView, sources: Sequence[Source]) -> dict[str, Fraction]:
         first = next((name for name in view.stations if view.may_enter(name)), None)
         reference = view.table.get("reference", view.model.top.get("reference", first))
         if reference is None:
-            raise view.error("no station has a service time for it. Give one a service_time.")
+            raise view.error("no station has a service time for it. Give a station a service_time.")
         view.require_served(reference, "reference")
         return {reference: ONE}
     if "reference" in view.table:
@@ -170,7 +171,9 @@ def _checked_routes(
     if total == 1:
         return routes
     if total > 1 + SUM_TOLERANCE:
-        raise view.error(f"routes add up to {float(total):.10g}. Make that at most 1.", station)
+        raise view.error(
+            f"routes add up to {float(total):.10g}. Make them add up to at most 1.", station
+        )
     if total >= 1 - (SUM_TOLERANCE if closed else _FLOAT_TOLERANCE):
         return {target: probability / total for target, probability in routes.items()}
     if closed:

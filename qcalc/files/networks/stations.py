@@ -28,7 +28,7 @@ def _check_workers(table: Table, where: str) -> None:
         if key in table and other in table:
             raise InputError(f"{where}: {key} cannot be used with {other}. Remove one of them.")
     if "hold" in table and "calls" not in table:
-        raise InputError(f"{where}: hold goes with calls, which are missing.")
+        raise InputError(f"{where}: hold needs calls. Add calls, or remove hold.")
     holds = callees(table) and table.get("hold", True) and table.get("servers") != INFINITE
     if table.get("discipline") == Discipline.PS and (holds or "cores" in table):
         raise InputError(
@@ -71,7 +71,9 @@ def station_of(model: ModelFile, name: str) -> Station:
             f"{where}: the service time is missing. Give {listing(SERVICE_KEYS, 'or')}."
         )
     if "packet_size" in table and "link_rate" not in table:
-        raise InputError(f"{where}: packet_size goes with link_rate, which is missing.")
+        raise InputError(
+            f"{where}: packet_size needs link_rate. Add link_rate, or remove packet_size."
+        )
     servers = table.get("servers", 1)
     if "service_times" in table and servers != 1:
         raise InputError(
@@ -84,7 +86,9 @@ def station_of(model: ModelFile, name: str) -> Station:
         if key := next((key for key in _NEEDS_A_QUEUE if key in table), None):
             raise InputError(f"{where}: {key} cannot be used at a pure delay. Remove one of them.")
     elif table.get("capacity", servers) < servers:
-        raise InputError(f"{where}: capacity counts those in service, so make it at least servers.")
+        raise InputError(
+            f"{where}: capacity includes the jobs in service, so make it at least equal to servers."
+        )
     _check_workers(table, where)
     one = Station(
         None if servers == INFINITE else servers,

@@ -59,7 +59,7 @@ def spreadsheet_error(cell: str) -> str | None:
             "it and save it."
         )
     if _ERROR_MARK.fullmatch(cell):
-        return f"{quote(cell)} is a spreadsheet's error mark. Correct the cell or its formula."
+        return f"{quote(cell)} is a spreadsheet error. Correct the cell or its formula."
     return None
 
 

@@ -59,6 +59,8 @@ class Table:
     ragged: dict[int, int] = field(default_factory=dict)
     selected_from: "Table | None" = None
     """The table that this one was selected from, whose other rows help to find the decimal mark."""
+    names_in_file: Callable[[Row], Sequence[str]] | None = None
+    """For a table that was rearranged: the file's own name for the column of each cell of a row."""
 
     @cached_property
     def columns(self) -> list["Column"]:
@@ -160,10 +162,11 @@ class Column:
     def error(self, row: int, problem: str) -> InputError:
         """An error about one cell, with its file, line and column. `row` counts from 0."""
         problem = spreadsheet_error(self.cells[row]) or problem
-        column = quote(self.name) if self.table.has_header else self.name
-        return InputError(
-            f"{self.table.name}, line {self.table.lines[row]}, column {column}: {problem}"
-        )
+        table, name = self.table, self.name
+        if table.names_in_file:
+            name = table.names_in_file(table.rows[row])[self.index]
+        column = quote(name) if table.has_header else name
+        return InputError(f"{table.name}, line {table.lines[row]}, column {column}: {problem}")
 
 
 def read_table(name: str, hints: Hints) -> Table:

@@ -63,8 +63,8 @@ def _step(every: Sequence[Series], clock: Clock, file: str) -> Fraction:
     if np.any(abs(steps - steps.round()) > _JITTER) or np.median(steps) > _FEWEST_STEPS:
         raise InputError(
             f"The times in {file} are not at equal steps: some are {usual:g} s apart, and others "
-            f"{gaps[np.argmax(abs(steps - steps.round()) + steps / steps.max())]:g} s. Export one "
-            "step. To count each row as one request, give `input_format=table`."
+            f"{gaps[np.argmax(abs(steps - steps.round()) + steps / steps.max())]:g} s. Export the "
+            "series with a fixed step. To count each row as one request, give `input_format=table`."
         )
     return Fraction(round(usual)) if usual > 5 else Fraction(f"{usual:.3g}")
 
@@ -79,7 +79,7 @@ def added_up(every: Sequence[Series], kind: Kind, clock: Clock, file: str) -> Cu
     step = _step(every, clock, file)
     seconds = float(step)
     size = (max(each.times[-1] for each in every) - clock.start) / seconds
-    STEPS.check(size, "Export a shorter time, or a longer step.")
+    STEPS.check(size, "Export a shorter period, or use a longer step.")
     parts = []
     for each in every:
         strides = np.diff(each.times, prepend=clock.start) / seconds

@@ -48,7 +48,8 @@ def read(source: LogFile) -> list[Series]:
         return [*map(_series, _results(json.loads(source.text()), source.name))]
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError):
         raise InputError(
-            f"{source.name} is not a whole answer of Prometheus's query_range. Save it again."
+            f"{source.name} is not a complete response from Prometheus's query_range. Save it "
+            "again."
         ) from None
 
 

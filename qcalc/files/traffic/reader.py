@@ -26,7 +26,7 @@ from qcalc.planning.services.traffic import Clock, Traffic
 _READ_AS = {
     "rate": "rates",
     "count": "the requests in each step",
-    "counter": "a running total, which was differenced",
+    "counter": "a running total, and used its increase in each step",
 }
 
 
@@ -75,7 +75,10 @@ def _of_series(
     names = abridged([quote(each.name) for each in every], 4)
     note = f"Read {'the sum of ' * (len(every) > 1)}{names} as {_READ_AS[kind]}."
     if kind == "counter" and not (request.kind or every[0].meaning):
-        note = Caveat(f"{note} Only its rise says so. Settle it with `traffic_is=counter`.")
+        note = Caveat(
+            f"{note} This is a guess, because the values rise. Confirm it with "
+            "`traffic_is=counter`."
+        )
     notes = [*source.notes, note, *traffic.notes]
     return traffic._replace(notes=notes, warnings=[*source.warnings, *traffic.warnings])
 
@@ -85,7 +88,9 @@ def _of_prometheus(source: LogFile, request: TrafficRequest) -> Traffic:
     every = every if request.kind else prometheus.with_meanings(every)
     meaning = every[0].meaning
     if len({each.meaning for each in every}) > 1:
-        raise InputError(f"{source.name} has unlike metrics. Choose with `where=__name__=NAME`.")
+        raise InputError(
+            f"{source.name} has different kinds of metrics. Choose with `where=__name__=NAME`."
+        )
     is_counter = meaning and meaning.kind == "counter"
     kind = request.kind or ("counter" if is_counter else kind_in_a_table(every, source.name))
     if kind == "rate" and not (request.kind or "__name__" in every[0].labels):
@@ -109,7 +114,7 @@ def _of_log(name: str, request: TrafficRequest, progress: Progress) -> Traffic:
         raise InputError(f"`traffic_is` cannot be used here: {file} has a row for each request.")
     if log.stamps is None or not log.in_seconds or np.nanmax(log.stamps.elapsed()) <= 0:
         raise InputError(
-            f"{file} has no times of arrival with a unit, so it is no traffic curve. Name their "
+            f"{file} has no arrival times with a unit, so it cannot be read as traffic. Name their "
             "column with `arrival_column`, and give `unit` for bare numbers."
         )
     arrivals = log.stamps.elapsed()
@@ -117,8 +122,9 @@ def _of_log(name: str, request: TrafficRequest, progress: Progress) -> Traffic:
     gaps = np.unique(np.diff(np.sort(arrivals)))
     if len(arrivals) > 2 and len(gaps) == 1 and gaps[0] > 1 and not request.log.names_a_format:
         raise InputError(
-            f"The rows of {file} come at a fixed step, but no column is named as traffic. Export "
-            "the request rate. To count each row as one request, give `input_format=table`."
+            f"The rows of {file} are equally spaced in time, but no column name looks like "
+            "traffic. Export the request rate. To count each row as one request, give "
+            "`input_format=table`."
         )
     steps = curve.counted(arrivals, log.stamps.tick())
     traffic = _window(steps, log.stamps, float(np.nanmin(log.stamps.times)), request, file)
@@ -127,8 +133,8 @@ def _of_log(name: str, request: TrafficRequest, progress: Progress) -> Traffic:
     if curve.is_bursty(arrivals, steps):
         warnings.append(
             Caveat(
-                f"The requests in {file} come in bursts shorter than a step, which counting "
-                "smooths away. Replay them too, with `qcalc simulate G/G/c --trace`."
+                f"The requests in {file} come in bursts shorter than a step, which the counts per "
+                "step hide. Replay them too, with `qcalc simulate G/G/c --trace`."
             )
         )
     return traffic._replace(notes=notes, warnings=warnings)

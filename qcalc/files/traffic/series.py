@@ -144,7 +144,7 @@ def increases(series: Series, clock: Clock, file: str) -> Floats:
         before, after = map(figure, series.values[place : place + 2])
         raise InputError(
             f"In {file}, the counter {quote(series.name)} falls from {before} to {after} at "
-            f"{clock.label(series.times[place + 1] - clock.start)}, which is no reset to zero. "
+            f"{clock.label(series.times[place + 1] - clock.start)}, which is not a reset to zero. "
             "Export each counter by itself, or the sum of their rates."
         )
     changes = np.diff(series.values)

@@ -128,7 +128,9 @@ def read(found: Layout, request: LogRequest) -> tuple[list[Series], Stamps]:
     time = found.time
     stamps, in_seconds, _ = times.read_stamps(time, request)
     if not in_seconds:
-        raise InputError(f"The times in {time.called} have no unit. Add `unit=s`, or another.")
+        raise InputError(
+            f"The times in {time.called} have no unit. Give the unit, such as `unit=s`."
+        )
     for row in np.flatnonzero(np.isnan(stamps.times))[:1].tolist():
         raise time.error(row, "the time is missing. Fill it in.")
     if stamps.calendar == "clock":

@@ -59,7 +59,7 @@ class Window:
         end = min(count, math.ceil(until / step - 1e-9))
         if first >= end or until <= (since or 0):
             raise InputError(
-                f"`from` and `to` leave none of {self._file}, which runs from "
+                f"`from` and `to` select no part of {self._file}, which runs from "
                 f"{self._span(0, count)}."
             )
         return first, end
@@ -83,8 +83,9 @@ class Window:
         names = [quote(name) for name, start, stop in curve.partial if start > first or stop < end]
         if names:
             yield Caveat(
-                f"Values are missing at the start or the end of {abridged(names, 2)}, which adds "
-                "no traffic there. If that is right, as for a pod that was removed, export the sum."
+                f"Values are missing at the start or the end of {abridged(names, 2)}, so it counts "
+                "as no traffic there. If that is right, as for a pod that was removed, export the "
+                "sum."
             )
 
     def traffic(self, start: str | None, stop: str | None) -> Traffic:

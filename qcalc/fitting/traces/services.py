@@ -145,8 +145,8 @@ def _doubts(stations: _Stations, progress: dict[str, InProgress], requests: int)
         )
     if requests < _FEW_REQUESTS:
         yield (
-            f"The model rests on only {counted(requests, 'request')}, so it knows little of the "
-            f"slow ones. Trace {_FEW_REQUESTS:,} or more."
+            f"The model is based on only {counted(requests, 'request')}, so it may miss slow "
+            f"requests. Trace {_FEW_REQUESTS:,} or more."
         )
 
 
@@ -154,7 +154,7 @@ def traced_model(requests: Sequence[Request], significance: float) -> TracedMode
     """The stations of the whole requests, at the rate of all of them."""
     whole, stations = [each for each in requests if each.whole], _Stations()
     if not whole:
-        raise InputError("Every trace is broken, so there is no model. Export whole traces.")
+        raise InputError("Every trace is broken, so there is no model. Export complete traces.")
     for request in whole:
         stations.add(request.root).requests += 1
         for visit in request.background:
@@ -177,5 +177,7 @@ def traced_model(requests: Sequence[Request], significance: float) -> TracedMode
     }
     warnings = list(_doubts(stations, progress, len(whole)))
     if not span:
-        warnings.append("The traces show no arrival rate, so the model has 1/s. Put in your own.")
+        warnings.append(
+            "The traces show no arrival rate, so the model has 1/s. Replace it with your rate."
+        )
     return TracedModel(services, warnings)

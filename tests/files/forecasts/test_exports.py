@@ -59,7 +59,11 @@ def test_an_interval_with_nothing_handled_takes_the_usual_time():
     ("text", "options", "message"),
     [
         ("Time,Calls,Handle Time|9:00,10,900|9:30,40,3680", "", "--aht-is total"),
-        ("Time,Calls,AHT|9:00,10,900|9:30,40,3680|10:00,80,7120", "", "rises in step"),
+        (
+            "Time,Calls,AHT|9:00,10,900|9:30,40,3680|10:00,80,7120",
+            "",
+            "rises with the number of calls",
+        ),
         ("Time,Calls,Handle Time|9:00,100,30000|9:30,101,29000", "", "over an hour"),
         ("Time,Calls,Talk,Wrap|9:00,10,,30|9:30,10,90,30", "", "no handle time"),
         ("Time,Share,AHT|9:00,60%,300|9:30,40%,270", "", "--total"),
@@ -73,6 +77,20 @@ def test_an_interval_with_nothing_handled_takes_the_usual_time():
 )
 def test_what_could_mean_two_things_is_asked_about(text, options, message):
     assert message in refusal(staff(text, f"{TARGET} {options}"))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "column"),
+    [
+        ("Voice Calls,Voice AHT,Chat Volume,Chat AHT", "lots,60,9,60", "Voice Calls"),
+        ("Voice Calls,Voice AHT,Chat Volume,Chat AHT", "9,60,-1,60", "Chat Volume"),
+        ("Voice Calls,Voice AHT,Chat Volume,Chat AHT", "9,60,9,-1", "Chat AHT"),
+        ("Voice Calls,Handle Time,Chat Volume,Chat AHT", "9,-1,9,60", "Handle Time"),
+    ],
+)
+def test_an_error_in_a_queue_names_the_column_of_the_file(header, row, column):
+    text = f"Time,{header}|9:00,9,60,9,60|9:30,{row}"
+    assert f"line 3, column '{column}'" in refusal(staff(text))
 
 
 def test_an_average_that_rises_with_the_calls_can_be_confirmed():
@@ -122,7 +140,7 @@ def test_each_row_may_have_its_own_terms():
     assert check_working(staff(text, "")) >= 5
     overruled = answer(staff(text, "--shrinkage 50%"))
     assert overruled["peak_scheduled"] == 50
-    assert "--shrinkage holds" in overruled["warnings"][0]
+    assert "--shrinkage applies" in overruled["warnings"][0]
     assert "'Shrinkage %'" in overruled["warnings"][0]
 
 

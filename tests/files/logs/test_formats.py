@@ -403,7 +403,7 @@ SERIES = "\n".join(f"2026-03-{day:02} 10:00,{900 + day % 3},2{day}" for day in r
         (["Time,rps,latency_ms\n" + SERIES], "counted in .rps.*qcalc autoscale"),
         (["Label,# Samples,Average,90% Line\nhome,500,20,45\ncart,200,31,80"], "row for each"),
         (["latency_ms,count\n10,5\n20,3"], "is a summary"),
-        ([LOGS["nginx"], "took_ms\n1\n2"], "Read them apart"),
+        ([LOGS["nginx"], "took_ms\n1\n2"], "Read the files separately"),
         ([gzip.compress(LOGS["nginx"].encode())[:-9]], "damaged"),
         ([LOGS["json, array"][:-9]], "not a whole JSON object"),
         ([LOGS["nginx"].replace("09/Mar", "31/Feb")], "line 1.*not a time"),

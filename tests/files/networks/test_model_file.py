@@ -46,7 +46,7 @@ def model(folder):
         (OPEN + "routes = { b = 0.5 }\n" + B + "routes = { b = 1 }", "station b: routes give no"),
         (OPEN + "visits = 2\nroutes = { a = 0.5 }", "the routes decide the visits"),
         (OPEN + "arrival_rate = 2", "given both here and for the whole class"),
-        (OPEN + "packet_size = 10", "goes with link_rate"),
+        (OPEN + "packet_size = 10", "needs link_rate"),
         (OPEN + 'from = "x"', "from and to go together"),
         ("population = 1\n" + OPEN, "population is for a closed network"),
         ('reference = "a"\n' + OPEN, "only with routes"),

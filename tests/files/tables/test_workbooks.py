@@ -139,7 +139,7 @@ def test_an_error_mark_is_never_a_blank(folder, written, mark):
 @pytest.mark.parametrize("cells", [["#REF!", "5", "6"], ["5", "#NAME?", "6"], ["5", "6", "#REF!"]])
 def test_an_error_mark_is_not_left_out_as_a_comment(cells):
     text = "\n".join(["took,note,more", *(f"{cell},x," for cell in cells)])
-    with pytest.raises(InputError, match="error mark"):
+    with pytest.raises(InputError, match="spreadsheet error"):
         read_durations(columns(text.encode())[0])
 
 

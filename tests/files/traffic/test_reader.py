@@ -104,15 +104,18 @@ def test_the_same_traffic_in_every_layout(text, options):
         (table("time,requests", [1.5, 2.5, 2]), "traffic_is=rate"),
         (table("time,requests", range(100, 1100, 100)), "traffic_is=counter"),
         (prometheus(({"__name__": "queue"}, RATES)), "traffic_is=rate"),
-        (prometheus(({"__name__": "a_total"}, [9000, 9100, 5000, 5100])), "no reset to zero"),
-        (prometheus(({"__name__": "a_total"}, COUNTER), ({"__name__": "rate"}, RATES)), "unlike"),
+        (prometheus(({"__name__": "a_total"}, [9000, 9100, 5000, 5100])), "not a reset to zero"),
+        (
+            prometheus(({"__name__": "a_total"}, COUNTER), ({"__name__": "rate"}, RATES)),
+            "different kinds",
+        ),
         (prometheus(), "no values"),
-        (prometheus(({}, RATES))[:-9], "not a whole answer"),
+        (prometheus(({}, RATES))[:-9], "not a complete response"),
         (prometheus(({}, RATES)).replace("matrix", "vector"), "one instant"),
         ('{"status": "error", "errorType": "timeout", "error": "too slow"}', "too slow"),
         (table("time,GET rps,Total rps", RATES, RATES), "where=series=NAME"),
         (table("time,value,latency", RATES, RATES), "where=series=NAME"),
-        (table("time,p99_ms", [9, 7, 8, 7]), "no column is named as traffic"),
+        (table("time,p99_ms", [9, 7, 8, 7]), "no column name looks like traffic"),
         (table("time,rps", [1, -2, 3]), "negative"),
         (table("time,rps", [1]), "only one time"),
         (table("time,rps", [0, 0]), "no traffic"),
@@ -174,7 +177,11 @@ def test_from_and_to(start, stop, first, end):
 
 @pytest.mark.parametrize(
     ("start", "stop", "words"),
-    [("10:00", None, "several days"), ("2027-01-01", None, "leave none"), ("soon", None, "a time")],
+    [
+        ("10:00", None, "several days"),
+        ("2027-01-01", None, "select no part"),
+        ("soon", None, "a time"),
+    ],
 )
 def test_a_part_that_is_unclear_or_empty_is_refused(start, stop, words):
     with pytest.raises(InputError, match=words):

@@ -35,8 +35,8 @@ _LAYOUTS = any_of(
 def _read(source: LogFile) -> Contents:
     if '"- - - "' in source.head:
         raise InputError(
-            f"{source.name} has lines of a TCP listener, whose times are those of connecting and "
-            "not of requests. Use the log of an HTTP listener, or of the servers behind it."
+            f"{source.name} has lines of a TCP listener, which logs connection times, not request "
+            "times. Use the log of an HTTP listener, or of the servers behind it."
         )
     return _LAYOUTS.read(source)
 

@@ -75,7 +75,7 @@ def _read(source: LogFile) -> Contents:
         tables = parts.delimited(source, _names(source))
     records = Records(start, "disposition", _links, lambda outcome: outcome == "ANSWERED")
     return Contents(
-        "Asterisk's call records: 'billsec' is the talk, and 'duration' includes the ringing",
+        "Asterisk's call records: 'billsec' is the talk time, and 'duration' includes the ringing",
         [join_legs(source, tables, records)],
         KnownColumns("billsec", start, response="duration", unit="s", counts_zeros=False),
     )

@@ -43,7 +43,8 @@ def _read(source: LogFile) -> Contents:
         for each in parts.with_columns(source, _START, _END, _TALK)
     )
     return Contents(
-        f"Cisco's call records, in UTC: '{_TALK}' is the talk, and a call lasts until '{_END}'",
+        f"Cisco's call records, in UTC: '{_TALK}' is the talk time, and a call lasts until "
+        f"'{_END}'",
         [join_legs(source, tables, Records(_START, "", _links, times=("held", _TALK)))],
         KnownColumns(_TALK, _START, response="held", unit="s", counts_zeros=False),
     )

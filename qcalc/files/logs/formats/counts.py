@@ -66,7 +66,7 @@ def _recognises(source: LogFile) -> bool:
 def _summarise(table: Table, unit: str | None) -> Summary:
     counts = _counts(table) or table.columns[1:2]
     counted, valued = (
-        table.only(found, what, "a plainer header")
+        table.only(found, what, "a clearer header")
         for found, what in ((counts, "the count"), (_values(table, counts), "the duration"))
     )
     unbounded = [bool(_UNBOUNDED.fullmatch(cell)) for cell in valued.cells]
@@ -77,7 +77,9 @@ def _summarise(table: Table, unit: str | None) -> Summary:
     for row, count in enumerate(read_numbers(counted, counts=True)):
         time = math.inf if unbounded[row] else times[row]
         if count and (time is None or time < 0 or count < 0 or count % 1):
-            raise counted.error(row, "each row needs a duration and a whole count, from 0 up.")
+            raise counted.error(
+                row, "each row needs a duration and a count that is a whole number, 0 or more."
+            )
         if time is not None:
             totals[time] += count or 0
     bounds = sorted(totals)
@@ -85,8 +87,10 @@ def _summarise(table: Table, unit: str | None) -> Summary:
     cumulative = _is_cumulative(counted) or (valued.mentions({"le"}) and running == sorted(running))
     is_bucket = valued.mentions(_UPPER) or any(unbounded) or uppers != valued.cells
     up_to = "up to " if cumulative or is_bucket else ""
-    above = ", and more than the one before" if is_bucket and not cumulative else ""
-    table.note(f"{counted.called} is how many took {up_to}the time in {valued.called}{above}.")
+    above = ", and more than the previous time" if is_bucket and not cumulative else ""
+    table.note(
+        f"{counted.called} counts the requests that took {up_to}the time in {valued.called}{above}."
+    )
     if not cumulative and not is_bucket:
         return of_counts(totals, bool(unit))
     running = running if cumulative else list(accumulate(running))

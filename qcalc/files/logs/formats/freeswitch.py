@@ -49,7 +49,8 @@ def _read(source: LogFile) -> Contents:
     else:
         tables = parts.delimited(source, _names(source))
     return Contents(
-        "FreeSWITCH's call records: 'billsec' is the talk, and 'duration' includes the ringing",
+        "FreeSWITCH's call records: 'billsec' is the talk time, and 'duration' includes the "
+        "ringing",
         [join_legs(source, tables, Records("start_stamp", "hangup_cause", _links))],
         KnownColumns("billsec", "start_stamp", response="duration", unit="s", counts_zeros=False),
     )

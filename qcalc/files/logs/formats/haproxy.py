@@ -44,8 +44,8 @@ def _with_durations(table: Table) -> Table:
 
 def _read(source: LogFile) -> Contents:
     return Contents(
-        "an HAProxy log: a duration is the total less the time queued, in ms, and the stamp is "
-        "the start",
+        "an HAProxy log: a duration is the total time minus the queue time, in ms, and the "
+        "timestamp is the start",
         map(
             _with_durations, matched(source, _CLF if looks_like(source, _CLF) else _LINE, _MESSAGE)
         ),

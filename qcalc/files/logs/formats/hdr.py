@@ -29,7 +29,7 @@ def _read(source: LogFile) -> Contents:
     if len(sections) != (2 if sections and "Uncorrected Latency" in sections[0] else 1):
         raise InputError(
             f"{source.name} has {len(sections)} tables headed Value, Percentile and TotalCount. "
-            "Give one in each file."
+            "Put each table in its own file."
         )
     rows, numbers = [], []
     for number, line in enumerate(sections[0].split("\n")[1:], before.count("\n") + 2):
@@ -41,7 +41,9 @@ def _read(source: LogFile) -> Contents:
         else:
             source.skip(number, line)
     if rows and float(rows[-1][1]) < 1:
-        raise InputError(f"The table in {source.name} stops short of percentile 1. Give it all.")
+        raise InputError(
+            f"The table in {source.name} ends before percentile 1.0 (100%). Give the whole table."
+        )
     own_unit, moments = "ms" if _WRK2 in before else None, _MOMENTS.search(sections[0])
 
     def summarise(table: Table, unit: str | None) -> Summary:

@@ -45,9 +45,7 @@ def _read(source: LogFile) -> Contents:
     try:
         times, count, failed = _of_json(text) if _JSON.search(text) else _of_text(text)
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
-        raise InputError(
-            f"{source.name} is not a whole summary of k6's. Export it again."
-        ) from None
+        raise InputError(f"{source.name} is not a complete k6 summary. Export it again.") from None
     shares = {key: Fraction(p[1]) / 100 for key in times if (p := _PERCENTILE.fullmatch(key))}
     points = [(share, times[key]) for key, share in (_SHARES | shares).items() if key in times]
     warn_of_failures(source, round(failed * count), count, "")

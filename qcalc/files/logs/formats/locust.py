@@ -46,7 +46,7 @@ def _summarise(source: LogFile, table: Table, unit: str | None) -> Summary:
             source,
             sum(int(failed[row]) for row in used if failed[row].isdecimal()),
             int(sum(counts[row] or 0 for row in used)),
-            "Leave out the endpoints that had any with `where=Failure Count=0`.",
+            "Leave out the endpoints that had failures with `where=Failure Count=0`.",
         )
     for row in used:
         known = {name: time for name, column in times.items() if (time := column[row]) is not None}

@@ -62,13 +62,13 @@ def _summarise(table: Table, unit: str | None) -> Summary:
     levels = likeliest(named, list(filter(_holds_levels, table.columns)), table.columns)[0]
     others = [column for column in table.columns if column is not levels]
     timed = [column for column in columns.duration_candidates(table, levels) if column in others]
-    valued = table.only(timed or others, "the duration", "a plainer header")
+    valued = table.only(timed or others, "the duration", "a clearer header")
     times, unit = read_durations(valued, unit)
     rows = [pair for pair in zip(_shares(levels), times, strict=True) if pair[1] is not None]
     if len({share for share, _ in rows}) < len(rows):
         raise InputError(f"{table.name} gives a percentile twice. Choose one set with `where`.")
     if len(rows) < 2:
-        raise SummaryError("one figure says nothing of how the durations vary")
+        raise SummaryError("a single percentile does not show how the durations vary")
     points = [(share, time or 0) for share, time in rows if share is not None]
     return Summary(points, bool(unit), mean=dict(rows).get(None))
 

@@ -39,7 +39,7 @@ def _read(source: LogFile) -> Contents:
         source.notes.append(
             Caveat(
                 f"No statement in {source.name} is quick. If log_min_duration_statement is above "
-                "0, the log has only the slow ones, and too few arrivals."
+                "0, the log has only the slow statements, so the arrival rate is too low."
             )
         )
     is_stamped = any(_STAMP.search(each.string, 0, each.start()) for each in found)
