@@ -106,8 +106,8 @@ def failures(result: Result, style: Style) -> list[str]:
     from qcalc.report.text import wording
 
     return [*result.outcome.failures] + [
-        f"{each.requirement} ({each.judged_on or each.path} is {wording.mark(result, each.path)}"
-        f"{wording.actual(each, style)}{_why(each)})."
+        f"{each.requirement} ({each.judged_on or each.described} is "
+        f"{wording.mark(result, each.path)}{wording.actual(each, style)}{_why(each)})."
         for each in result.outcome.verdicts
         if not each.holds
     ]

@@ -56,7 +56,7 @@ def _hint(name: str) -> str:
         if name.lower() in words.split():
             return advice
     near = suggestion(name, names())
-    return near if near.endswith("?") else "Run qcalc alone for the list."
+    return near if near.endswith("?") else "Run qcalc with no arguments to list the commands."
 
 
 def load_all() -> list[Command]:

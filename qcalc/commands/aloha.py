@@ -19,29 +19,33 @@ _SLOTTED = Option(
     measures.text("slotted", "Slotted"), kinds.FLAG, "Frames start only at slot boundaries."
 )
 _STATIONS = Option(
-    aloha.STATIONS, kinds.whole(1, STATIONS), "Number of stations, if they are not very many."
+    aloha.STATIONS,
+    kinds.whole(1, STATIONS),
+    "Number of stations. The default is an infinite number.",
 )
 _ATTEMPT_RATE = Option(
-    aloha.ATTEMPT_RATE, kinds.RATE, "Attempts by all stations, new and repeated (G)."
+    aloha.ATTEMPT_RATE, kinds.RATE, "Rate of attempts by all stations, new and repeated (G)."
 )
 _THROUGHPUT = Option(
-    measures.THROUGHPUT, kinds.RATE, "Frames that must get through (S); gives both attempt rates."
+    measures.THROUGHPUT,
+    kinds.RATE,
+    "Rate of successful frames (S). Reports the two attempt rates that give it.",
 )
 _BACKLOG = Option(
     aloha.BACKLOG,
     kinds.whole(1, STATIONS),
-    "Stations with a frame to send again; goes with `arrival_rate`.",
+    "Number of stations with a frame to send again. Needs `arrival_rate`.",
 )
 _ARRIVAL_RATE = Option(
     measures.ARRIVAL_RATE,
     kinds.RATE,
-    "New frames from all stations. Without `backlog` it is the throughput.",
+    "Rate of new frames from all stations. Without `backlog`, it is the throughput.",
     aliases=("lambda",),
 )
 _RETRY_RATE = Option(
     aloha.RETRY_RATE,
     kinds.POSITIVE_RATE,
-    "Attempts by each backlogged station. The default is the best rate.",
+    "Rate of attempts by each backlogged station. The default is the best rate.",
     planner_wants="least",
 )
 _FRAME_TIME = Option(
@@ -52,7 +56,7 @@ _FRAME_TIME = Option(
 _PACKET_SIZE = Option(
     measures.PACKET_SIZE,
     kinds.SIZE,
-    "Size of a frame, such as 200bit; with `link_rate` it gives the frame time.",
+    "Size of a frame, such as 200bit. With `link_rate`, it gives the frame time.",
     aliases=("frame_size",),
 )
 _SIMULATE = Option(
@@ -63,7 +67,7 @@ _SIMULATE = Option(
 _ATTEMPTS = Option(
     names.ATTEMPTS,
     run_control.CUSTOMERS.kind,
-    "Attempts to simulate; a million unless given.",
+    "Number of attempts to simulate. The default is one million.",
     aliases=("customers",),
     solvable=False,
 )
@@ -79,7 +83,7 @@ def _channel(given: Given) -> Channel:
     elif not given.units.unitless:
         raise InputError(
             "A rate with a unit needs the frame time. Add `frame_time`, or `packet_size` with "
-            "`link_rate`, or give bare rates per frame time."
+            "`link_rate`, or give rates per frame time, without a unit."
         )
     return Channel(bool(given.get(_SLOTTED)), given.get(_STATIONS), frame_time)
 
@@ -88,7 +92,7 @@ def _analytic(channel: Channel, given: Given) -> Result:
     factor = growth_factor(given)
     if _BACKLOG in given:
         given.refuse(_ATTEMPT_RATE, _THROUGHPUT, because="it follows from `backlog`")
-        given.refuse(_STATIONS, because="`backlog` takes new frames from very many stations")
+        given.refuse(_STATIONS, because="`backlog` assumes an infinite number of stations")
         return aloha_words.aloha_backlog(
             channel, given[_BACKLOG], given[_ARRIVAL_RATE] * factor, given.get(_RETRY_RATE)
         )
@@ -121,11 +125,12 @@ COMMAND = Command(
     purpose=Purpose.NETWORKS,
     summary="Throughput and delay of a random-access channel",
     description=(
-        "Pure or slotted ALOHA. `attempt_rate` gives the throughput. `throughput` gives the two "
-        "attempt rates that carry it, one stable and one not. `backlog` with `arrival_rate` gives "
-        "the delay of a backlogged frame and the best retry rate. With none of them, the peak.\n\n"
-        "Bare values are per frame time. With `frame_time`, or a size and a speed, every rate "
-        "takes a unit."
+        "Models pure or slotted ALOHA. `attempt_rate` gives the throughput. `throughput` gives "
+        "the two attempt rates that carry it, one stable and one unstable. `backlog` with "
+        "`arrival_rate` gives the delay of a backlogged frame and the best retry rate. With none "
+        "of these options, it gives the maximum throughput.\n\n"
+        "A rate without a unit is per frame time. With `frame_time`, or `packet_size` and "
+        "`link_rate`, every rate needs a unit."
     ),
     examples=(
         "--attempt-rate 0.25",

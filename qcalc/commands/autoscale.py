@@ -31,19 +31,19 @@ REPLICAS = Limit("replicas under an autoscaler", 100_000)
 _FILE = Option(
     measures.FILE,
     kinds.FILE,
-    "The traffic: Prometheus's query_range JSON, a table of times and values, or a log.",
+    "The traffic, as a table of times and values, a log, or Prometheus's query_range JSON.",
     positional=True,
 )
 _TARGET = Option(
     TARGET,
     kinds.real(Dimension.FRACTION, high=1, excluded=(0,)),
-    "The share of the workers that the autoscaler aims to keep busy.",
+    "The utilization that the autoscaler aims for.",
     default="80%",
 )
 _MIN_REPLICAS = Option(
     Measure("min_replicas", "Minimum replicas", "Nmin", Dimension.COUNT),
     kinds.whole(1, REPLICAS),
-    "The fewest replicas that the autoscaler keeps.",
+    "Minimum number of replicas.",
     default="1",
     planner_wants="least",
     is_multimodal=True,
@@ -51,26 +51,27 @@ _MIN_REPLICAS = Option(
 _MAX_REPLICAS = Option(
     Measure("max_replicas", "Maximum replicas", "Nmax", Dimension.COUNT),
     _MIN_REPLICAS.kind,
-    "The most replicas that the autoscaler may have.",
+    "Maximum number of replicas.",
     default="1000",
     planner_wants="least",
 )
 _STARTUP = Option(
     Measure("startup", "Startup time", "ts", Dimension.TIME),
     kinds.TIME,
-    "How long a new replica takes to accept traffic. It is paid for meanwhile.",
+    "Time until a new replica accepts traffic. This time counts in the replica hours.",
 )
 _STABILIZATION = Option(
     Measure("stabilization", "Stabilization window", "tw", Dimension.TIME),
     kinds.TIME,
-    "Scale down only to the most replicas that were wanted during this long.",
+    "Scale-down window. The autoscaler keeps the highest number of replicas that it wanted during "
+    "this time.",
     default="5min",
     planner_wants="least",
 )
 _METRIC_DELAY = Option(
     Measure("metric_delay", "Metric delay", "td", Dimension.TIME),
     kinds.TIME,
-    "How late the autoscaler's readings are; not at all unless given.",
+    "Age of the metrics that the autoscaler reads. The default is 0.",
 )
 _SCALING = (_TARGET, _MIN_REPLICAS, _MAX_REPLICAS, _STARTUP, _STABILIZATION, _METRIC_DELAY)
 _NOT_FOR_A_CURVE = (run_control.CUSTOMERS, run_control.DURATION, run_control.WARMUP)
@@ -78,7 +79,7 @@ _NOT_FOR_A_CURVE = (run_control.CUSTOMERS, run_control.DURATION, run_control.WAR
 
 def _autoscaler(given: Given) -> Autoscaler:
     if given[_MIN_REPLICAS] > given[_MAX_REPLICAS]:
-        raise InputError("`min_replicas` is more than `max_replicas`. Lower it.")
+        raise InputError("`min_replicas` is more than `max_replicas`. Lower `min_replicas`.")
     return Autoscaler(**{option.measure: given[option] for option in given.among(*_SCALING)})
 
 
@@ -95,9 +96,9 @@ def _run(given: Given) -> Result:
         result = autoscale.answer(curve, service.distribution, replica, autoscaler, extras, request)
     warnings, notes = list(result.warnings), [*result.notes, *service.warnings]
     if not service.complete:
-        notes.append("Where only a mean and a variability are given, a gamma is drawn.")
+        notes.append("Times with only a mean and a cv come from a gamma distribution.")
     if _STARTUP not in given and autoscaler.min_replicas < autoscaler.max_replicas:
-        warnings.append(Caveat("New replicas are taken to start at once. Give `startup`."))
+        warnings.append(Caveat("New replicas are assumed to start at once. Give `startup`."))
     inputs = {measures.SERVICE_TIME: float(work.service_time)}
     return result.replace(warnings=warnings, notes=notes, inputs=inputs)
 
@@ -105,13 +106,14 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="autoscale",
     purpose=Purpose.QUEUES,
-    summary="A day of real traffic through an autoscaler",
+    summary="Simulate an autoscaler on a day of real traffic",
     description=(
-        "Simulates a traffic curve on replicas that follow Kubernetes' HorizontalPodAutoscaler. It "
-        "gives the replica hours, the response times and the worst period, with confidence "
+        "Simulates a traffic curve on replicas that follow Kubernetes' HorizontalPodAutoscaler. "
+        "It gives the replica hours, the response times and the worst period, with confidence "
         "intervals. `plot=day` draws the traffic, the replicas and the latency.\n\n"
-        "Each row of the file holds for one step, and several series add up. `where` chooses "
-        "among series by their labels, or by a column's name as series=NAME."
+        "Each row of the file gives the traffic for one time step. Several series are added "
+        "together. `where` selects a series by its labels, or a column by its name, as in "
+        "series=NAME."
     ),
     examples=(
         "examples/traffic.csv --from 07:00 --to 09:00 --service-time 1s --workers 2 "

@@ -51,25 +51,25 @@ _BIRTHS = _rates(
     BIRTHS,
     0,
     Option(BIRTHS, kinds.RATE),
-    "Rates of going up from states 0, 1, 2..., such as 3,2,1; or an expression in n, such as "
-    "'3/(n+1)'.",
+    "Birth rates of states 0, 1, 2 and so on, such as 3,2,1. An expression in n also works, such "
+    "as '3/(n+1)'.",
 )
 _DEATHS = _rates(
     DEATHS,
     1,
     Option(DEATHS, kinds.RATE, planner_wants="least"),
-    "Rates of going down from states 1, 2, 3..., such as 1,1,1; or an expression in n, such as "
-    "'2*min(n,3)/h'.",
+    "Death rates of states 1, 2, 3 and so on, such as 1,1,1. An expression in n also works, such "
+    "as '2*min(n,3)/h'.",
 )
 _REPEAT_LAST = Option(
     measures.text("repeat_last", "Last rates repeat"),
     kinds.FLAG,
-    "The last birth rate and the last death rate hold for every further state, without end.",
+    "Use the last birth rate and the last death rate for all higher states.",
 )
 _SERVERS = Option(
     measures.SERVERS,
     kinds.whole(1, limits.SERVERS),
-    "Count this many of those present as in service; gives the utilization and the wait.",
+    "Number of servers. It is used to report the utilization and the wait.",
     aliases=("c",),
     planner_wants="least",
 )
@@ -91,9 +91,9 @@ def _process(given: Given) -> Process:
     ends = {size for size in lengths if size > 1 or (len(lists) == 2 and last is None)}
     if len(ends) > 1 and not given.get(_REPEAT_LAST):
         raise InputError(
-            f"`births` has {counted(lengths[0], 'rate')} and `deaths` has {lengths[1]}. Give as "
-            "many of each: births from states 0 to K - 1, and deaths from states 1 to K. Or add "
-            "`repeat_last`."
+            f"`births` has {counted(lengths[0], 'rate')} and `deaths` has {lengths[1]}. Give the "
+            "same number of each: births from states 0 to K - 1, and deaths from states 1 to K. "
+            "Or add `repeat_last`."
         )
     if ends and not given.get(_REPEAT_LAST):
         (end,) = ends
@@ -124,14 +124,16 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="birth-death",
     purpose=Purpose.FOUNDATIONS,
-    summary="Any chain that moves up or down by one, from its rates",
+    summary="State probabilities from birth and death rates",
     description=(
-        "The long-run probability of each state, and the means that follow. Use it for a queue "
-        "whose arrivals balk or whose service speeds up with the number present.\n\n"
-        "`set`, `solve` and `sweep` reach one rate by the state it leaves: births.0, deaths.1.\n\n"
-        "An expression has n, numbers, + - * / ^, comparisons, and min, max, abs, floor, ceil, "
-        "sqrt, exp and ln; a unit at its end is that of the whole. Beside one, a single rate holds "
-        "for every n, and the chain goes on until its births stop, or to `capacity`."
+        "Gives the long-run probability of each state, and the means. Use it for a queue in which "
+        "the arrival rate or the service rate depends on the number in the system.\n\n"
+        "In `set`, `solve` and `sweep`, a rate is named by the state that it leaves, such as "
+        "births.0 or deaths.1.\n\n"
+        "An expression may use n, numbers, + - * / ^, comparisons, and min, max, abs, floor, "
+        "ceil, sqrt, exp and ln. A unit at the end applies to the whole expression. If one option "
+        "is an expression and the other is a single rate, that rate applies to every n. The chain "
+        "then ends where the birth rate is 0, or at `capacity`."
     ),
     examples=(
         "--births 3,2,1 --deaths 1,1,1",

@@ -15,19 +15,20 @@ _TIME = Option(measures.DEMAND, kinds.TIME)
 DEMAND = Option(
     measures.DEMAND,
     NamedRows("NAME=TIME", _TIME),
-    "A device and all the service that one job needs from it, in place of a file. Repeatable.",
+    "A device and the total service time that one job needs from it. Use it instead of a file. "
+    "Repeatable.",
 )
 TARGET = Option(
     TARGET_RESPONSE,
     kinds.POSITIVE_TIME,
-    "A mean response to aim for; gives feasible and each station's speedup.",
+    "Target for the mean response time. Reports feasible and the speedup that each station needs.",
     planner_wants="least",
 )
 
 
 def _network(given: Given) -> Network:
     if network.FILE in given:
-        given.refuse(DEMAND, because="the file gives the demands; change one with `set`")
+        given.refuse(DEMAND, because="the file gives the demands; change a demand with `set`")
         return network.read(given[network.FILE], given, needs_workload=False)
     if DEMAND not in given:
         raise InputError("The demands are missing. Name a model file, or give `demand=NAME=TIME`.")
@@ -44,13 +45,13 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="bounds",
     purpose=Purpose.NETWORKS,
-    summary="The bottleneck, and the best and worst a network can do",
+    summary="Bottleneck and performance bounds of a network",
     description=(
-        "The bottleneck, the most throughput and the least response of a network, from a model "
-        "file or from each device's demand. Given a population or an arrival rate, it adds the "
-        "asymptotic and balanced bounds with the solved answer beside them. Given a target "
-        "response, it says whether the asymptotic bound allows that, and which devices must be "
-        "how much faster."
+        "Gives the bottleneck, the maximum throughput and the minimum response time of a network, "
+        "from a model file or from each device's demand. With a population or an arrival rate, it "
+        "also gives the asymptotic and balanced bounds, next to the solved answer. With a target "
+        "response time, it says whether the asymptotic bound allows the target, and how much "
+        "faster each device must be."
     ),
     examples=(
         "--demand cpu=300ms --demand disk=450ms --think-time 10s --population 20",

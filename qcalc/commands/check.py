@@ -33,7 +33,7 @@ _PLAN = Option(
 _GROWTH = Option(
     measures.GROWTH,
     growth.GROWTH.kind,
-    "This much more traffic in every check, such as 20%, on top of a check's own growth.",
+    "Growth in traffic for every check, such as 20%. It applies on top of a check's own growth.",
 )
 _JUNIT = Option(
     measures.text("junit", "JUnit report"),
@@ -77,7 +77,7 @@ def _rows(request: ParsedCall) -> Sequence[Row]:
     problem, question, asked = request
     if not question.requirements:
         raise InputError(
-            'it requires nothing, so it cannot fail. Add require = ["blocking <= 1%"].'
+            'it has no requirement, so it cannot fail. Add require = ["blocking <= 1%"].'
         )
     if asked.get(questions.SWEEP):
         rows = sweep(problem, question, asked[questions.SWEEP], track).rows
@@ -112,11 +112,11 @@ def _run_check(check: Check, defaults: Mapping[str, object], folder: Path, given
         if named := [key for name, key in taken.items() if name in error.inputs]:
             message += f" It takes {listing(named)} from [defaults]."
         if option and measures.GROWTH in error.inputs:
-            message += " To run this check as it is written, give it grows = false."
+            message += " To run this check without growth, give it grows = false."
         return Checked(check.name, check.command, Units(), Row({}, None, InputError(message)))
     warnings = [warning for row in rows if row.result for warning in row.result.warnings]
     if extra and check.grows and not option:
-        warnings.append(f"{command.name} has no arrivals to grow, so this ran as it is written.")
+        warnings.append(f"{command.name} has no arrivals to grow, so the check ran without growth.")
     worst = min(rows, key=_slack)
     return Checked(
         check.name,
@@ -172,12 +172,13 @@ COMMAND = Command(
     purpose=Purpose.EVIDENCE,
     summary="Run a plan of capacity checks, as a gate in CI",
     description=(
-        "A plan is a list of [[check]] tables. Each has a name, a command, that command's options "
-        "in snake case, and require, a list of requirements; it may also have set, solve, sweep, "
-        "cost, minimize, maximize and strict. The options in [defaults] go to each check that "
-        "takes them. Files are found relative to the plan.\n\n"
-        "The exit status is 1 if any check fails or is unstable. It is 2 if one cannot run, as "
-        "with an unknown key, a missing file or nothing required; the others still run."
+        "A plan is a list of [[check]] tables. Each check has a name, a command, that command's "
+        "options in snake_case, and a list of requirements called require. It may also have set, "
+        "solve, sweep, cost, minimize, maximize and strict. An option in [defaults] applies to "
+        "every check that accepts it. File paths are relative to the plan.\n\n"
+        "The exit status is 1 if any check fails or is unstable. It is 2 if a check cannot run, "
+        "for example because of an unknown key, a missing file or no requirement. The other "
+        "checks still run."
     ),
     examples=(
         "examples/plan.toml",

@@ -19,7 +19,7 @@ _BACKLOG = Option(
 _OUTAGE = Option(
     Measure("outage", "Outage", "to", Dimension.TIME),
     kinds.TIME,
-    "Nothing is served for this long, from time 0.",
+    "Length of an outage that starts at time 0. Nothing is served during it.",
 )
 _SPIKE = Option(
     Measure("spike", "Arrival rate in the spike", "λs", Dimension.RATE),
@@ -34,18 +34,18 @@ _SPIKE_TIME = Option(
 _SCALE_TO = Option(
     measures.SERVERS.renamed("scale_to", "Servers after scaling"),
     SERVERS.kind,
-    "The number of servers from `scale_delay` on.",
+    "Number of servers after `scale_delay`.",
     planner_wants="least",
 )
 _SCALE_DELAY = Option(
     Measure("scale_delay", "Delay before scaling", "td", Dimension.TIME),
     kinds.TIME,
-    "How long an autoscaler or a cold start takes, from time 0.",
+    "Time until the number of servers changes to `scale_to`.",
 )
 _PARTITIONS = Option(
     Measure("partitions", "Partitions", "P", Dimension.COUNT),
     kinds.whole(1, limits.SERVERS),
-    "The work is spread evenly over this many partitions, each of which has one server.",
+    "Number of partitions, which share the work evenly. Each partition is read by one server.",
     planner_wants="least",
     column_needs="partitions",
     is_multimodal=True,
@@ -86,12 +86,12 @@ COMMAND = Command(
     purpose=Purpose.QUEUES,
     summary="How long a backlog lasts, after an outage or a spike",
     description=(
-        "The peak backlog, the time until it is gone and the longest wait. Give any of a backlog, "
-        "an outage and a spike; each starts at time 0. `scale_to` changes the number of servers "
-        "(1 unless given) after a delay, and `growth` scales the spike too.\n\n"
-        "This is a fluid model: it uses only the mean rates. An upper limit on max_wait or "
-        "peak_backlog must also hold for the queue that chance could build. `plot=backlog` and "
-        "`plot=wait` draw the course of events."
+        "Gives the peak backlog, the time to clear it and the longest wait. Give a backlog, an "
+        "outage, a spike or any mix of them. Each starts at time 0. `scale_to` changes the number "
+        "of servers (1 by default) after a delay. `growth` also scales the spike.\n\n"
+        "This is a fluid model: it uses only the mean rates. A requirement that limits max_wait "
+        "or peak_backlog must also hold with random variation added. `plot=backlog` and "
+        "`plot=wait` draw the backlog and the wait over time."
     ),
     examples=(
         "--arrival-rate 100/s --service-time 50ms --servers 8 --outage 10min",

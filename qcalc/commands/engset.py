@@ -16,17 +16,17 @@ from qcalc.planning.workload import PartialWorkload
 _IDLE_LOAD = Option(
     engset.IDLE_LOAD,
     kinds.real(Dimension.LOAD),
-    "Erlangs that one source offers while it is idle: its holding time over its idle time.",
+    "Erlangs that one idle source offers. This is its holding time divided by its idle time.",
 )
 _TOTALS = (workload.LOAD, workload.ARRIVAL_RATE, workload.INTERARRIVAL_TIME)
 _TOTAL_RATE_NOTE = (
-    "The arrivals are taken as those of all the sources together. For one idle source, give "
-    "`think_time` or `idle_load`."
+    "The arrival rate is the total of all sources. For one idle source, give `think_time` or "
+    "`idle_load`."
 )
 _HEADLINES = {
     measures.TRUNKS: "{sources:source} with {load:erlang} need {trunks:trunk}, at {blocking} "
     "blocking.",
-    measures.LOAD: "The most load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
+    measures.LOAD: "The maximum load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
 }
 
 
@@ -55,7 +55,10 @@ def _run(given: Given) -> Result:
             *_TOTALS,
             _IDLE_LOAD,
             callers.THINK_TIME,
-            because="`trunks` and `blocking` together ask for the load. Leave out the one to find",
+            because=(
+                "with both `trunks` and `blocking`, the load is the answer. Leave out the value "
+                "that you want to find"
+            ),
         )
         idle_load = engset.most_idle_load(sources, trunks, target)
     if idle_load is None:
@@ -95,12 +98,13 @@ COMMAND = Command(
     purpose=Purpose.TRUNKS_AND_AGENTS,
     summary="Blocking when a small number of sources share trunks",
     description=(
-        "As erlang-b, for so few `sources` that those in a call noticeably thin the arrivals. "
-        "Give the traffic of all sources together (`load`, the carried load over 1 - blocking, "
-        "or `arrival_rate` with a holding time), or that of one idle source (`idle_load`, or "
-        "`think_time` with a holding time). With `blocking`, it finds the trunks or the load, "
-        "whichever is left out.\n\n"
-        "blocking is the share of calls that are lost (call congestion); time_congestion is the "
+        "Like erlang-b, but for a small number of `sources`, so that the arrival rate falls while "
+        "sources are in calls. With `blocking`, it finds the trunks or the load, whichever you "
+        "leave out.\n\n"
+        "For the traffic of all sources together, give `load`, or `arrival_rate` with a holding "
+        "time. Here `load` is the carried load divided by (1 - blocking). For the traffic of one "
+        "idle source, give `idle_load`, or `think_time` with a holding time.\n\n"
+        "blocking is the share of calls that are lost (call congestion). time_congestion is the "
         "share of time with every trunk busy."
     ),
     examples=(

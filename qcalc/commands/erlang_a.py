@@ -21,8 +21,8 @@ _LOAD_SEARCH_BOUND = 10**20
 _SHORT_ABANDON = Option(
     SHORT_ABANDON,
     kinds.TIME,
-    "Callers who give up within this time are left out of service_level_excluding_short. "
-    "It is the time of `within` unless you give it.",
+    "Callers who give up within this time are left out of service_level_excluding_short. The "
+    "default is the value of `within`.",
     planner_wants="least",
 )
 
@@ -55,7 +55,10 @@ def _run(given: Given) -> Result:
     if known.service_time is None and not known.arrival_rate:
         raise InputError("`patience` needs a service time as well. Add `service_time`.")
     if station.WITHIN not in given:
-        given.refuse(_SHORT_ABANDON, because="it shapes a service level, which needs `within`")
+        given.refuse(
+            _SHORT_ABANDON,
+            because="it changes how the service level is counted, so it needs `within`",
+        )
     queue = partial(performance, patience=patience, capacity=capacity)
     if capacity is not None:
         _check_lines(given, capacity, queue)
@@ -67,8 +70,8 @@ def _run(given: Given) -> Result:
         # Erlang A is stable at every load, so the search for the most load needs a bound.
         if load > _LOAD_SEARCH_BOUND:
             raise NoAnswerError(
-                "The targets are still met in any overload, so no load is the most. Set one that "
-                "overload breaks, such as `service_level`."
+                "The targets are met at any load, so there is no maximum load. Add a target that "
+                "fails in overload, such as `service_level`."
             )
         values = queue(load, time, servers, within)
         # With a capacity, abandonment falls again in overload. Hold it at its peak, so that the
@@ -82,8 +85,8 @@ def _run(given: Given) -> Result:
     result = one_queue.answer(staffing.read(given), measured, model)
     if capacity and result.blocking > (given.get(staffing.ABANDONMENT) or 1):
         warning = (
-            "More callers find every line taken than `abandonment` lets give up, and that target "
-            "does not count them. Raise `capacity`, or size for `service_level`, which does."
+            "The share of blocked callers is above the `abandonment` target, which does not count "
+            "them. Raise `capacity`, or use `service_level`, which counts them."
         )
         return result.replace(warnings=[*result.warnings, warning])
     return result
@@ -94,11 +97,12 @@ COMMAND = Command(
     purpose=Purpose.TRUNKS_AND_AGENTS,
     summary="Waits, abandonment or agents needed when callers give up",
     description=(
-        "As erlang-c, but a caller leaves the queue after an exponential `patience`, so any load "
-        "has an answer and fewer agents than erlangs may meet the targets. With `capacity`, "
-        "callers who find every line taken are turned away.\n\n"
-        "service_level counts all arrivals, and mean_wait all who get a line, whether or not "
-        "they are answered. The other usual ways to count have names of their own."
+        "Like erlang-c, but callers leave the queue when their `patience` ends. Patience is "
+        "exponential. The queue is stable at any load, so the targets may need fewer agents than "
+        "erlangs. With `capacity`, callers are turned away when every line is busy.\n\n"
+        "service_level counts all arrivals. mean_wait counts all callers who get a line, whether "
+        "or not they are answered. Other common definitions are reported under their own names, "
+        "such as service_level_excluding_short."
     ),
     examples=(
         "--arrival-rate 200/h --aht 3min --patience 2min --agents 11 --within 20s",

@@ -13,7 +13,7 @@ from qcalc.planning.workload import ONE, implied_headline, without_times
 
 _HEADLINES = {
     measures.TRUNKS: "{load:erlang} of traffic needs {trunks:trunk}, at {blocking} blocking.",
-    measures.LOAD: "The most load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
+    measures.LOAD: "The maximum load for {trunks:trunk} at {blocking} blocking is {load:erlang}.",
 }
 _USERS = ("That is {users:user}.",)
 
@@ -43,8 +43,8 @@ def _run(given: Given) -> Result:
             because="with `trunks` it fixes the blocking. To size for `blocking`, use size-trunks",
         )
         raise InputError(
-            "The load, `trunks` and `blocking` are all given. Leave out the one to find, or test "
-            "the blocking with `require=blocking <= 1%`."
+            "The load, `trunks` and `blocking` are all given. Leave out the value that you want "
+            "to find, or test the blocking with `require=blocking <= 1%`."
         )
     extras = station.extras(given)._replace(exact=work.exact)
     result = erlang_b(work.load, work.service_time, trunks, retry, extras)
@@ -70,9 +70,9 @@ COMMAND = Command(
     purpose=Purpose.TRUNKS_AND_AGENTS,
     summary="Blocking, trunks or load when blocked calls are lost",
     description=(
-        "Give any two of the load, `trunks` and `blocking`, and get the third. With `retry`, "
-        "some blocked calls try again (extended Erlang B): load is then that of first attempts, "
-        "and blocking is per attempt."
+        "Give any two of the load, `trunks` and `blocking`, and get the third. With `retry`, some "
+        "blocked calls try again (extended Erlang B): load then counts only first attempts, and "
+        "blocking counts every attempt."
     ),
     examples=(
         "--load 12 --trunks 20",

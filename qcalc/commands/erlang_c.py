@@ -17,11 +17,11 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="erlang-c",
     purpose=Purpose.TRUNKS_AND_AGENTS,
-    summary="Waits, or the agents or workers needed, with one queue",
+    summary="Waits, or agents or workers needed, for one shared queue",
     description=(
-        "With `servers`, the waits and exact percentiles of an M/M/c queue. With targets in "
-        "their place, the fewest servers that meet them all. With `servers` and targets but no "
-        "arrivals, the most load that those servers take.\n\n"
+        "With `servers`, it gives the waits and exact percentiles of an M/M/c queue. With targets "
+        "instead of servers, it finds the minimum number of servers that meets every target. With "
+        "`servers` and targets but no arrivals, it finds the maximum load.\n\n"
         "Shrinkage is applied last: scheduled is servers / (1 - shrinkage), rounded up."
     ),
     examples=(

@@ -43,45 +43,46 @@ class _Files(kinds.Kind[str | tuple[str, ...]]):
 _FILE = Option(
     measures.FILE,
     _Files(),
-    "A log, a load test's results or a histogram; or - for standard input. Several files, which "
-    "may be gzip, are read as one.",
+    "A log, load test results or a histogram. Use - for standard input. Several files are read as "
+    "one, and may be compressed with gzip.",
     positional=True,
 )
 _SIGNIFICANCE = Option(
     names.SIGNIFICANCE,
     kinds.OPEN_FRACTION,
-    "How often a test may reject a model that is true.",
+    "Significance level: the probability that a test rejects a correct model.",
     default="5%",
 )
 _MAX_OCCUPANCY = Option(
     measures.MAX_OCCUPANCY,
     kinds.OPEN_FRACTION,
-    "The highest utilization of the servers in the suggested command.",
+    "Maximum utilization of the servers in the suggested command.",
     default="80%",
     planner_wants="least",
 )
 _BY = Option(
     measures.text("by", "By"),
     kinds.Repeated(tables.COLUMN),
-    "Fit each value of a column apart, such as each endpoint or queue.",
+    "Fit separately for each value of this column, such as endpoint or queue.",
 )
 _PEAK_WINDOW = Option(
     names.PEAK_WINDOW,
     kinds.POSITIVE_TIME,
-    "Size for the busiest window of this length, such as 1min, in place of the busy hour.",
+    "Size for the busiest window of this length, such as 1min, instead of the busy hour.",
     solvable=False,
 )
 _AGAINST = Option(
     names.AGAINST,
     DISTRIBUTION,
-    "Test the durations against this distribution too; with none, the times between arrivals.",
+    "Also test the durations against this distribution. If the log has no durations, test the "
+    "times between arrivals.",
 )
 
 
 _MODEL = Option(
     measures.text("model", "Model file"),
     kinds.FILE,
-    "From traces, write a model of the services and their calls to this TOML file, for network.",
+    "Write a network model of the traced services to this TOML file. Needs distributed traces.",
     column_needs="model",
 )
 
@@ -141,7 +142,7 @@ def _with_model(result: Result, log: Log, given: Given) -> Result:
     times = [each.root.length / 1e9 for each in log.requests if each.whole]
     stations = counted(len(model.stations), "service")
     footer = [
-        f"# Wrote a model of {stations}. Put in the workers, and then run:",
+        f"# Wrote a model of {stations}. Add the numbers of workers, and then run:",
         shlex.join(["qcalc", "network", given[_MODEL]]),
     ]
     warnings = [*result.warnings, *model.warnings, *differences(network, times, given.units)]
@@ -160,7 +161,9 @@ def _run(given: Given) -> Result:
     if read.whole.in_seconds if isinstance(read, Summarised) else read.log.in_seconds:
         given.units.see_real(files[0])
     elif given.among(_PEAK_WINDOW, _AGAINST) and not given.units.unitless:
-        raise InputError(f"The times in {quote(files[0])} have no unit. Add `unit=s`, or another.")
+        raise InputError(
+            f"The times in {quote(files[0])} have no unit. Add `unit=s`, or another unit."
+        )
     shared = given[_SIGNIFICANCE], given[_MAX_OCCUPANCY], given[PERCENTILES]
     if isinstance(read, Summarised):
         given.refuse(
@@ -177,16 +180,16 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="fit",
     purpose=Purpose.EVIDENCE,
-    summary="From a log of durations and arrivals to a model",
+    summary="Fit a model to a log of durations and arrivals",
     description=(
-        "Reads a log of durations, arrival times or both. It fits eight families to the durations "
-        "by maximum likelihood, ranks them by AIC and tests each, and says so when none fits. It "
-        "tests whether the arrivals are Poisson and steady, and finds the busy hour and any "
-        "spikes. It ends with a qcalc command, ready to paste, that models the workload.\n\n"
-        "It knows access logs, the results of load tests, distributed traces, JSON records, "
-        "histograms and any table with a row for each request or call. The notes say what it took "
-        "the file to be. "
-        "`plot=service`, `plot=tail` and `plot=arrivals` draw the data."
+        "Reads a log of durations, arrival times or both. It fits eight families of distributions "
+        "to the durations by maximum likelihood, ranks them by AIC and tests each fit. It tells "
+        "you if no family fits. It tests whether the arrivals are Poisson and steady, and finds "
+        "the busy hour and any spikes. It ends with a qcalc command, ready to paste, that models "
+        "the workload.\n\n"
+        "It reads access logs, the results of load tests, distributed traces, JSON records, "
+        "histograms and any table with a row for each request or call. The notes say which format "
+        "was detected. `plot=service`, `plot=tail` and `plot=arrivals` draw the data."
     ),
     examples=(
         "examples/requests.csv",

@@ -24,18 +24,18 @@ from qcalc.planning.workload import Workload
 _ZONES = Option(
     Measure("zones", "Zones", "Z", Dimension.COUNT),
     kinds.whole(1, REPLICA_COUNT),
-    "Zones that the replicas are spread evenly over.",
+    "Number of zones. The replicas are spread evenly over them.",
     planner_wants="least",
 )
 _LOSE_ZONES = Option(
     Measure("lose_zones", "Zones lost", "", Dimension.COUNT),
     kinds.whole(0, REPLICA_COUNT),
-    "This many zones are down: the fullest ones.",
+    "Number of zones that are down. The zones with the most replicas are lost first.",
 )
 _LOSE_REPLICAS = Option(
     Measure("lose_replicas", "Replicas lost", "", Dimension.COUNT),
     kinds.whole(0, REPLICA_COUNT),
-    "This many replicas are down, besides those of any lost zones.",
+    "Number of replicas that are down, in addition to any lost zones.",
 )
 
 
@@ -72,7 +72,7 @@ def _run(given: Given) -> Result:
     with run_control.requested(given) as request:
         result = fleet_answer.answer(traffic, fleet, extras, request, work.timed)
     if _ZONES in given and _LOSE_ZONES not in given:
-        notes.append("Every zone is up. Add `lose_zones` to lose some.")
+        notes.append("Every zone is up. Add `lose_zones` to test a zone failure.")
     return work.annotate(result.replace(notes=[*notes, *result.notes]))
 
 
@@ -81,12 +81,13 @@ COMMAND = Command(
     purpose=Purpose.QUEUES,
     summary="Replicas behind a balancer, with timeouts and lost zones",
     description=(
-        "Response times of a service whose replicas each have their own queue. The workload is "
-        "that of the whole fleet, and arrivals are Poisson unless you say otherwise.\n\n"
-        "The answer is exact where each queue has a formula, as under the random, round-robin "
-        "and shared balancers with exponential service. Otherwise it is simulated, with "
-        "confidence intervals, and a requirement holds only if the whole interval meets it.\n\n"
-        "With a timeout, the times are of the requests that succeed, so require failure too."
+        "Gives the response times of a service whose replicas each have their own queue. The "
+        "arrival rate is the total for the fleet. Arrivals are Poisson by default.\n\n"
+        "The answer is exact where each queue has a formula, as under the random, round-robin and "
+        "shared balancers with exponential service. Otherwise it is simulated, with confidence "
+        "intervals, and a requirement holds only if the whole interval meets it.\n\n"
+        "With a timeout, the response times count only the requests that succeed, so also put a "
+        "requirement on the measure failure."
     ),
     examples=(
         "--arrival-rate 400/s --service-time 40ms --replicas 20",

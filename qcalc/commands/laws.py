@@ -10,7 +10,7 @@ from qcalc.options.growth import GROWTH
 from qcalc.options.workload import ARRIVAL_RATE
 
 _OPTIONS = (
-    Option(operational_laws.PERIOD, kinds.POSITIVE_TIME, "How long the system was watched."),
+    Option(operational_laws.PERIOD, kinds.POSITIVE_TIME, "Length of the measurement period."),
     Option(operational_laws.ARRIVALS, kinds.whole(), "Jobs that arrived in the period."),
     Option(operational_laws.COMPLETIONS, kinds.whole(), "Jobs that left in the period."),
     Option(operational_laws.BUSY_TIME, kinds.TIME, "Time in the period that the device was busy."),
@@ -21,11 +21,21 @@ _OPTIONS = (
     Option(measures.THROUGHPUT, kinds.RATE, "Jobs that leave the system per unit time."),
     Option(measures.UTILIZATION, kinds.FRACTION, "Share of the time that the device is busy."),
     Option(measures.SERVICE_TIME, kinds.POSITIVE_TIME, "The device's mean time for one visit."),
-    Option(measures.VISITS, kinds.POSITIVE_NUMBER, "Visits of a job to the device, if not one."),
-    Option(measures.DEMAND, kinds.POSITIVE_TIME, "The device's time for all visits of a job."),
+    Option(
+        measures.VISITS,
+        kinds.POSITIVE_NUMBER,
+        "Number of visits that one job makes to the device. The default is 1.",
+    ),
+    Option(
+        measures.DEMAND,
+        kinds.POSITIVE_TIME,
+        "Total service time that one job needs from the device.",
+    ),
     observed.IN_SYSTEM,
     observed.RESPONSE,
-    Option(measures.POPULATION, kinds.whole(1), "Users, whether thinking or in the system."),
+    Option(
+        measures.POPULATION, kinds.whole(1), "Number of users, both thinking and in the system."
+    ),
     Option(measures.THINK_TIME, kinds.TIME, "A user's mean time between one job and the next."),
 )
 
@@ -38,14 +48,14 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="laws",
     purpose=Purpose.FOUNDATIONS,
-    summary="All that follows from a few measurements",
+    summary="Derive measures from measurements (operational laws)",
     description=(
-        "Give whatever you know of a system and of one device in it. The utilization, forced "
-        "flow and response time laws and Little's law then fix what they can. Inputs that "
-        "contradict each other are named and refused.\n\n"
-        "Busy time, utilization, service time, visits and demand are the device's. The rest are "
-        "the whole system's. `growth` scales the counts, the rates, the busy time and the "
-        "utilization, and leaves the rest as given."
+        "Give what you know about a system and one device in it. The command derives every value "
+        "that follows from the utilization law, the forced flow law, the response time law and "
+        "Little's law. If inputs contradict each other, an error names them.\n\n"
+        "Busy time, utilization, service time, visits and demand describe the device. The other "
+        "inputs describe the whole system. `growth` scales only the counts, the rates, the busy "
+        "time and the utilization."
     ),
     examples=(
         "--period 10s --completions 5 --job-time 45s",

@@ -25,11 +25,12 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="little",
     purpose=Purpose.FOUNDATIONS,
-    summary="Number present, arrival rate or time, from the other two",
+    summary="Little's law: number in system, arrival rate or response",
     description=(
-        "Little's law: the mean number present is the rate of admitted arrivals times their mean "
-        "response. It holds for any system, or any part of one, such as its queue. Given all "
-        "three figures, it checks that they agree. `growth` scales the arrival rate alone."
+        "Give two of the three values to get the third. The mean number in the system is the rate "
+        "of admitted arrivals times their mean response time. The law holds for any system, and "
+        "for any part of a system, such as its queue. If you give all three values, the command "
+        "checks that they agree. `growth` scales only the arrival rate."
     ),
     examples=(
         "--in-system 20 --arrival-rate 40/h",

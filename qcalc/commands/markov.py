@@ -23,35 +23,42 @@ _NAMES = Option(
 _START = Option(
     measures.text("start", "Start"),
     kinds.verbatim("STATE"),
-    "The state at time zero, or their chances, such as up=90%,down=10%.",
+    "The state at time 0. Probabilities also work, such as up=90%,down=10%.",
     label_like=True,
 )
 _AT = Option(
     Measure("at", "At", "t", Dimension.TIME),
     kinds.TIME,
-    "Give probability_at, after this time or this many steps from `start`. With no start, give "
-    "the whole matrix.",
+    "Report probability_at, the state probabilities after this time or number of steps. Without "
+    "`start`, report the whole matrix.",
     label_like=True,
 )
 _STEPS = Option(
     Measure("steps", "Steps", "n", Dimension.COUNT),
     kinds.whole(),
-    "For a discrete chain, `at` as a whole number that can be solved for.",
+    "Number of steps of a discrete chain. It is like `at`, but is an integer that you can solve "
+    "for.",
     planner_wants="least",
 )
 _TO = Option(
     measures.TO,
     kinds.Repeated(_START.kind),
-    "Give the mean time to first reach this state. Repeat it for the first of several. With "
-    "`start` and `at`, also the chance of first reaching it at or by then.",
+    "Report the mean time to first reach this state. Repeat the option to reach any of several "
+    "states. With `start` and `at`, also report the probability of first arriving at that time, "
+    "and by that time.",
 )
 _SIMULATE = Option(
     Measure("simulate", "Sampled steps", "n", Dimension.COUNT),
     kinds.whole(1, PATH_STEPS),
-    "Sample a path of this many steps or jumps, and give each state's share of it.",
+    "Simulate this many steps or jumps. Reports the share of the path in each state.",
     solvable=False,
 )
-_SEED = Option(measures.SEED, kinds.whole(0), "Seed of that path; 1 unless given.", solvable=False)
+_SEED = Option(
+    measures.SEED,
+    kinds.whole(0),
+    "Random seed of the simulated path. The default is 1.",
+    solvable=False,
+)
 
 
 def _start(given: Given, states: Mapping[str, int]) -> dict[str, Fraction] | None:
@@ -65,7 +72,7 @@ def _start(given: Given, states: Mapping[str, int]) -> dict[str, Fraction] | Non
         shares[name] = shares.get(name, 0) + kinds.FRACTION.read(share, given.units, str(_START))
     if abs(float(sum(shares.values())) - 1) > 1e-9:
         raise InputError(
-            f"The chances in `start` {quote(text)} must sum to 1. Write thirds as 1/3."
+            f"The probabilities in `start` {quote(text)} must sum to 1. Write thirds as 1/3."
         )
     return shares
 
@@ -97,13 +104,14 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="markov",
     purpose=Purpose.FOUNDATIONS,
-    summary="Long run, passage times and classes of a Markov chain",
+    summary="Steady state, passage times and classes of a Markov chain",
     description=(
         "Classifies the states of a discrete or continuous chain, and gives their long-run "
-        "probabilities and recurrence times. With `start`, also where it ends up and where it is "
-        "`at` a time; with `to`, how long it takes to reach a state.\n\n"
-        "With several closed classes and no `start`, each has its own distribution. A transition "
-        "is an input named FROM.TO, for `set`, `solve` and `sweep`."
+        "probabilities and recurrence times. With `start`, it also gives the probability of "
+        "ending in each state. `at` gives the state probabilities at a given time, and `to` gives "
+        "the time to reach a state.\n\n"
+        "With several closed classes and no `start`, each class has its own distribution. In "
+        "`set`, `solve` and `sweep`, a transition is named FROM.TO."
     ),
     examples=(
         "examples/mirrored-disks.csv --start both --at 12h",

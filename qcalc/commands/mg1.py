@@ -17,8 +17,9 @@ _SJF, _SRPT = "sjf", "srpt"
 _DISCIPLINE = Option(
     measures.DISCIPLINE,
     kinds.Choice(*Discipline, _SJF, _SRPT),
-    "Order of service: first come, first served (the default); processor sharing; last come, "
-    "first served without interruption; or shortest job first, without and with interruption.",
+    "Order of service. fifo is first come, first served (the default). ps is processor sharing. "
+    "lifo is last come, first served, without preemption. sjf is shortest job first, and srpt is "
+    "its preemptive form.",
 )
 
 
@@ -75,10 +76,11 @@ COMMAND = Command(
     purpose=Purpose.QUEUES,
     summary="One server with any service time (M/G/1)",
     description=(
-        "Waits and queue lengths for one server with Poisson arrivals and any distribution of "
-        "service time. With `service` the percentiles and the service level are exact, so the p50 "
-        "and p99 of a service give its p99 under load. With only `cv`, `variance` or the like the "
-        "means are still exact, and the percentiles are marked as approximate.\n\n"
+        "Gives the waits and queue lengths for one server with Poisson arrivals and any "
+        "distribution of service time. With `service`, the percentiles and the service level are "
+        "exact. For example, give the p50 and p99 of the service time to get the p99 under load. "
+        "With only `cv`, `variance` or a similar option, the means are still exact, and the "
+        "percentiles are marked as approximate.\n\n"
         "'qcalc help dist' lists the distributions."
     ),
     examples=(

@@ -18,7 +18,8 @@ from qcalc.planning.workload import Workload
 _STEP = Option(
     slotted.STEP,
     kinds.POSITIVE_TIME,
-    "Build the chain in slots of this length: up with chance λ × step, down with μ × step.",
+    "Use discrete time, with slots of this length. In each slot, an arrival has probability λ × "
+    "step and a departure has probability μ × step.",
     label_like=True,
 )
 
@@ -26,7 +27,7 @@ _STEP = Option(
 def _slotted(queue: Markovian, given: Given, extras: Extras) -> Result:
     from qcalc.models.queues import slotted_words
 
-    given.refuse(groups.GROUP, markovian.JOIN, because="`step` builds the plain M/M/1 chain")
+    given.refuse(groups.GROUP, markovian.JOIN, because="`step` models only the basic M/M/1 queue")
     station.refuse_times(given, because="with `step` only means and states are computed")
     step = given[_STEP]
     slotted.chances(queue, step)  # A slot that is too long is refused before any work.
@@ -77,9 +78,9 @@ COMMAND = Command(
     purpose=Purpose.QUEUES,
     summary="One server with random arrivals and service (M/M/1)",
     description=(
-        "Waits, queue lengths and exact percentiles for one server with Poisson arrivals and "
-        "exponential service. With `capacity`, arrivals that find the system full are turned "
-        "away, and any load has an answer."
+        "Gives the waits, queue lengths and exact percentiles for one server with Poisson "
+        "arrivals and exponential service. With `capacity`, arrivals that find the system full "
+        "are turned away, and the queue is stable at any load."
     ),
     examples=(
         "--arrival-rate 100/h --service-time 30s",

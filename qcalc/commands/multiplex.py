@@ -12,7 +12,9 @@ from qcalc.options import station, workload
 STREAMS = Limit("multiplexed streams", 10**9)
 
 _STREAMS = Option(
-    multiplex.STREAMS, kinds.whole(1, STREAMS), "Number of equal streams, and so of channels."
+    multiplex.STREAMS,
+    kinds.whole(1, STREAMS),
+    "Number of equal streams. It is also the number of channels.",
 )
 
 
@@ -27,12 +29,13 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="multiplex",
     purpose=Purpose.QUEUES,
-    summary="One fast line against pooled or divided channels",
+    summary="Compare one fast line with pooled or divided channels",
     description=(
         "Compares three ways to share a line: statistical (one queue for the whole line), pooled "
         "(one queue for M channels, each at 1/M of the speed) and divided (TDM or FDM: a queue "
         "and a channel for each stream).\n\n"
-        "The arrival rate is the total of all streams, and the service is that of the whole line."
+        "The arrival rate is the total of all streams, and the service time is measured at the "
+        "full speed of the line."
     ),
     examples=(
         "--streams 10 --arrival-rate 80/s --packet-size 1250B --link-rate 1Mbps",

@@ -14,14 +14,15 @@ from qcalc.options.workload import LOAD
 _CAPACITY = Option(
     measures.CAPACITY,
     kinds.whole(1, CAPACITY),
-    "Units of bandwidth on the link: channels, time slots or kbit/s.",
+    "Bandwidth of the link, in units such as channels, time slots or kbit/s.",
     planner_wants="least",
 )
 _WIDTH = Option(WIDTH, kinds.whole(1, CAPACITY), default="1")
 _CLASS = Option(
     measures.CLASS,
     NamedRows("NAME=LOAD@WIDTH", LOAD, _WIDTH),
-    "Offered erlangs of one class and the units that each call takes, such as video=3@4.",
+    "A class of calls, with its offered erlangs and its width. For example, video=3@4 is 3 "
+    "erlangs of calls that each take 4 units.",
     aliases=("classes",),
 )
 
@@ -37,11 +38,11 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="multirate",
     purpose=Purpose.TRUNKS_AND_AGENTS,
-    summary="Blocking when calls of several widths share a link",
+    summary="Blocking when calls of different bandwidths share a link",
     description=(
-        "Erlang B for mixed traffic, by the Kaufman-Roberts recursion. A call is admitted when "
-        "its whole width is free, so wider calls are blocked more often. Give the capacity and "
-        "the widths in any one unit, as whole numbers."
+        "Erlang B for mixed traffic, by the Kaufman-Roberts recursion. The width of a call is the "
+        "bandwidth that it takes. A call is admitted only if that much is free, so wider calls "
+        "are blocked more often. Give the capacity and the widths as integers in the same unit."
     ),
     examples=(
         "--capacity 30 --class voice=10@1 --class video=3@4",

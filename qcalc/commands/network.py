@@ -14,20 +14,21 @@ from qcalc.planning.method import networks
 PERCENTILES = Option(
     extras.PERCENTILES.measure,
     extras.PERCENTILES.kind,
-    "Percentiles of the response to report, end to end and by class.",
+    "Percentiles of the end-to-end response time to report, overall and by class.",
     echoed=False,
 )
 FROM = Option(
     measures.FROM,
     kinds.verbatim("NODE"),
-    "With `to`, find the quickest route over the links at their present loads.",
+    "The node at which a route starts. With `to`, finds the fastest route at the current link "
+    "loads.",
     label_like=True,
 )
-TO = Option(measures.TO, FROM.kind, "The node at which that route ends.")
+TO = Option(measures.TO, FROM.kind, "The node at which the route from `from` ends.")
 DIAGRAM = Option(
     names.DIAGRAM,
     kinds.Choice(*diagrams.LANGUAGES),
-    "Print a diagram with utilizations in place of the table.",
+    "Print a diagram with utilizations instead of the table.",
     echoed=False,
 )
 
@@ -48,15 +49,16 @@ COMMAND = Command(
     purpose=Purpose.NETWORKS,
     summary="A network of stations, from a model file",
     description=(
-        "Throughput, response time and the bottleneck of an open, closed or mixed network, for "
-        "each class and each station. The model is a TOML or JSON file of stations and classes, "
-        "or a file saved by JMVA. The answer is exact wherever the product form holds and the "
-        "size allows, and approximate past that size or for packets on links. Any other network, "
-        "and the percentiles of any but a line of M/M/1 stations, are simulated.\n\n"
+        "Gives the throughput, response time and bottleneck of an open, closed or mixed network, "
+        "for each class and each station. The model is a TOML or JSON file of stations and "
+        "classes, or a file saved by JMVA.\n\n"
+        "The answer is exact for a product-form network. It is approximate if that network is "
+        "very large, or for packets on links. Other networks are simulated. Percentiles are also "
+        "simulated, except for M/M/1 stations in series.\n\n"
         "The file gives an arrival_rate, or a population and a think_time. Each [stations.NAME] "
-        "has a service_time, and may have servers, and visits or routes. A service that waits "
-        "for others has calls, and may have replicas and cores. Any number in the file can be "
-        "changed by its path, such as db.servers, in `set`, `solve` and `sweep`."
+        "has a service_time, and may have servers, and visits or routes. A service that calls "
+        "other services has the key calls, and may have replicas and cores. Any number in the "
+        "file can be changed by its path, such as db.servers, in `set`, `solve` and `sweep`."
     ),
     examples=(
         "examples/time-sharing.toml --population 30",

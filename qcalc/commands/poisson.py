@@ -29,7 +29,7 @@ _OVER = Option(model.OVER, kinds.TIME, "The period in which arrivals are counted
 _COUNT = Option(
     model.COUNT,
     kinds.whole(0, COUNT),
-    "The number of arrivals in question, k.",
+    "The number of arrivals, k, whose probability you want.",
     planner_wants="least",
 )
 
@@ -44,7 +44,8 @@ def _read_schedule(text: str, units: Units, where: str) -> Any:
 _SCHEDULE = Option(
     measures.text("rate_schedule", "Rate schedule"),
     kinds.CommaList("TIME=RATE,...", _read_schedule),
-    "In place of `rate`: rates that each hold from a time on, such as 0h=5/h,2h=20/h.",
+    "Rates that change over time, such as 0h=5/h,2h=20/h. Each rate starts at its time. Use it "
+    "instead of `rate`.",
     aliases=("arrival_schedule",),
 )
 _FROM = Option(
@@ -71,12 +72,13 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="poisson",
     purpose=Purpose.FOUNDATIONS,
-    summary="Chances of so many random arrivals in a period",
+    summary="Probability of a number of random arrivals in a period",
     description=(
-        "The chances of exactly, at most and at least `count` arrivals in a period, and the time "
-        "until that many have arrived. Repeat `rate` to merge streams and to see which comes "
-        "first, and give `share` to split off a part. With a period and a count, it also gives the "
-        "mean time of each arrival if just that many came."
+        "Gives the probability of exactly, at most and at least `count` arrivals in a period, and "
+        "the time until that many have arrived. Repeat `rate` to merge streams and to see which "
+        "stream has the first arrival. Give `share` to count only part of the arrivals. With a "
+        "period and a count, it also gives the mean time of each arrival, given exactly that many "
+        "arrivals."
     ),
     examples=(
         "--rate 11/min --over 15min --count 180",

@@ -12,7 +12,7 @@ from qcalc.planning.method import priorities
 _SERVERS = Option(
     measures.SERVERS,
     kinds.whole(1, limits.SERVERS),
-    "Number of servers; one unless you give it.",
+    "Number of servers. The default is 1.",
     aliases=station.SERVERS.names[1:],
     planner_wants="least",
 )
@@ -28,13 +28,14 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="priority",
     purpose=Purpose.QUEUES,
-    summary="Classes of priority, at one server or several",
+    summary="Priority classes at one or more servers",
     description=(
-        "Mean waits by class for one server with Poisson arrivals and any service times. Give the "
-        "classes from the highest down; a time alone is an exponential service with that mean. "
-        "When the low classes overload the server, the stable ones still get their answer.\n\n"
-        "With `servers` the answer is exact if all the classes have the same exponential service, "
-        "and is simulated otherwise, or with `deadline`."
+        "Gives the mean wait of each class, for Poisson arrivals and any service times. List the "
+        "classes from the highest priority to the lowest. A service time without a distribution "
+        "is the mean of an exponential. If the low classes overload the server, the stable "
+        "classes still get an answer.\n\n"
+        "With several `servers`, the answer is exact if all classes have the same exponential "
+        "service time. Otherwise it is simulated. It is also simulated with `deadline`."
     ),
     examples=(
         "--class voice=300/s@deterministic:mean=1ms --class data=200/s@2ms",

@@ -35,7 +35,7 @@ _THINK_TIME = Option(
 _UNIT = Option(
     logs.UNIT.measure,
     logs.UNIT.kind,
-    "The unit of latencies that state none, such as ms.",
+    "Unit of the latencies that have no unit in the file, such as ms.",
     label_like=True,
 )
 _COLUMNS = tuple(
@@ -43,7 +43,7 @@ _COLUMNS = tuple(
     for role, help in (
         ("concurrency", "The column of users, threads or nodes."),
         ("throughput", "The column of throughputs."),
-        ("latency", "The column of mean latencies, to use in place of throughputs."),
+        ("latency", "The column of mean latencies, to use instead of throughputs."),
     )
 )
 
@@ -85,11 +85,12 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="scalability",
     purpose=Purpose.EVIDENCE,
-    summary="From a load test to the peak throughput (Gunther's law)",
+    summary="Estimate peak throughput from a load test (Gunther's law)",
     description=(
-        "Fits the universal scalability law to a table of concurrency and throughput, and gives "
-        "the contention, the coherency, the concurrency at which throughput peaks and that peak, "
-        "each with an interval. A table of mean latencies serves too, by Little's law.\n\n"
+        "Fits the universal scalability law to a table of concurrency and throughput. It gives "
+        "the contention, the coherency, the peak throughput and the concurrency at the peak, each "
+        "with a confidence interval. A table of mean latencies also works: Little's law converts "
+        "them to throughputs.\n\n"
         "`plot=throughput` and `plot=mean_response` draw the points and the curve."
     ),
     examples=(

@@ -27,11 +27,11 @@ def _run(given: Given) -> Result:
 COMMAND = Command(
     name="shared-buffer",
     purpose=Purpose.TRUNKS_AND_AGENTS,
-    summary="Loss when several queues share one pool of places",
+    summary="Loss when several queues share one buffer",
     description=(
-        "Each class has its own exponential server, and all draw on the same places, as the "
-        "ports of a switch share its memory. An arrival is lost when the pool is full, so one "
-        "overloaded class makes every class lose."
+        "Each class has its own exponential server. All classes share one buffer, as the ports of "
+        "a switch share its memory. An arrival is lost when the buffer is full, so one overloaded "
+        "class causes losses in every class."
     ),
     examples=(
         "--capacity 10 --class a=0.5 --class b=0.75",

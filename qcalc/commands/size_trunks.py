@@ -31,26 +31,29 @@ def _read_module(text: str, units: Units, where: str) -> int:
 _DAILY_MINUTES = Option(
     Measure("daily_minutes", "Call minutes a day", "M", Dimension.NUMBER),
     kinds.NUMBER,
-    "Call minutes in a day, in place of a load; goes with `busy_hour_share`.",
+    "Call minutes in a day, instead of a load. Needs `busy_hour_share`.",
 )
 _BUSY_HOUR_SHARE = Option(
     Measure("busy_hour_share", "Busy hour's share", "f", Dimension.FRACTION),
     kinds.real(Dimension.FRACTION, high=1, excluded=(0,)),
-    "Share of the day's minutes in its busiest hour; 17% is a usual figure for an office.",
+    "Share of the day's call minutes in the busiest hour. 17% is typical for an office.",
 )
 _P_WAIT = Option(
     measures.P_WAIT,
     kinds.OPEN_FRACTION,
-    "Target in place of `blocking`: calls queue, and at most this share may wait.",
+    "Target: the maximum share of calls that wait. Use it instead of `blocking` when calls queue.",
     planner_wants="least",
 )
 _MODULE = Option(
-    MODULE, kinds.Custom("N|T1|E1", _read_module), "Trunks come in modules: T1 is 24, E1 is 30."
+    MODULE,
+    kinds.Custom("N|T1|E1", _read_module),
+    "Number of trunks in one module. T1 is 24, and E1 is 30.",
 )
 _MEASURED_ON = Option(
     measures.TRUNKS,
     station.TRUNKS.kind,
-    "The trunks on which `carried_load` or the log was measured; what they blocked is added.",
+    "Number of trunks on which `carried_load` or the log was measured. The calls that they "
+    "blocked are added to the load.",
     solvable=False,
 )
 
@@ -82,7 +85,7 @@ def _grade(given: Given) -> Grade:
     if callers.SOURCES in given:
         from qcalc.planning.trunks.engset import EngsetSystem
 
-        given.refuse(loss.RETRY, because="with `sources` a blocked caller is simply idle again")
+        given.refuse(loss.RETRY, because="with `sources`, a blocked caller does not retry")
         return EngsetSystem(target, given[callers.SOURCES])
     return LossSystem(target, given.get(loss.RETRY) or NO_RETRY, Extras(exact=given.aim.fractions))
 
@@ -113,9 +116,12 @@ def _from_traffic(given: Given) -> Result:
         result = _sized(given)
         if trunks is None:
             return result
-        unused = "`trunks` was not used: it says where a carried load was measured."
+        unused = "`trunks` was not used. It applies only to `carried_load` or a log."
         return result.replace(warnings=[*result.warnings, unused])
-    given.refuse(callers.SOURCES, because="`carried_load` is worked back by Erlang B. Give `load`")
+    given.refuse(
+        callers.SOURCES,
+        because="`carried_load` is converted with Erlang B, which has no sources. Give `load`",
+    )
     if _P_WAIT in given and trunks is None:  # Calls that queue are all carried in the end.
         given.refuse(*workload.ARRIVAL_OPTIONS, because="`carried_load` already gives the traffic")
         return _sized(given.changed({workload.LOAD: given[loss.CARRIED_LOAD]}))
@@ -178,11 +184,12 @@ def _working(result: Result, sized: Result, present: Fraction) -> Working:
 COMMAND = Command(
     name="size-trunks",
     purpose=Purpose.TRUNKS_AND_AGENTS,
-    summary="How many trunks for a load, with headroom and modules",
+    summary="Trunks needed for a load, with headroom and modules",
     description=(
-        "The fewest trunks that meet a blocking target (1% unless you give one) or a delay "
-        "target, the most load those trunks take, and what one trunk fewer or more would give. "
-        "With `sources` it uses Engset's model, and the load is that of all sources together.\n\n"
+        "Finds the minimum number of trunks for a blocking target (1% by default) or a delay "
+        "target. It also gives the maximum load on those trunks, and the result with one trunk "
+        "fewer or more. With `sources`, it uses Engset's model, and the load is the total of all "
+        "sources.\n\n"
         "Given a log of calls, it sizes for the busy hour. A call holds its trunk while it rings, "
         "and the legs of one call count once."
     ),

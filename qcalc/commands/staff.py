@@ -28,34 +28,37 @@ def _column(role: str, help: str, *aliases: str) -> Option[str]:
 _FILE = Option(
     measures.FILE,
     kinds.Custom("FILE", _read_file, is_file=True),
-    "A table with a row for each interval, or a log with one for each call; - is standard input.",
+    "A forecast with a row for each interval, or a log of calls. Use - for standard input.",
     positional=True,
 )
 _AHT = Option(
     measures.SERVICE_TIME,
     kinds.POSITIVE_TIME,
-    "One handle time for every interval; with `aht_column`, for those that have none.",
+    "Handle time for every interval. With `aht_column`, it applies only to intervals that have no "
+    "handle time.",
     aliases=("aht", "holding_time"),
 )
 _INTERVAL = Option(
     INTERVAL,
     kinds.POSITIVE_TIME,
-    "Length of an interval. Finer rows, or the calls of a log, are grouped into it.",
+    "Length of an interval. Shorter rows, or the calls in a log, are grouped into intervals of "
+    "this length.",
 )
 _TOTAL = Option(
-    Measure("total", "Calls in all", "N", Dimension.NUMBER),
+    Measure("total", "Total calls", "N", Dimension.NUMBER),
     kinds.POSITIVE_NUMBER,
-    "Scale the file's calls or shares so that they add up to this many.",
+    "Scale the file's calls or shares so that they add up to this total.",
 )
 _CARRY_OVER = Option(
     measures.text("carry_over", "Carry-over"),
     kinds.FLAG,
-    "Follow the queue through the day, so that calls and backlog pass into the next interval.",
+    "Carry unfinished calls and backlog into the next interval.",
 )
 _AHT_UNIT = Option(
     measures.text("aht_unit", "Unit of handle times"),
     questions.TIME_UNIT_KIND,
-    "Unit of the bare handle times in the file; by default its header's, or seconds.",
+    "Unit of the handle times that have no unit in the file. The default is the unit in the "
+    "header, or seconds.",
     aliases=("unit",),
     echoed=False,
     label_like=True,
@@ -63,25 +66,28 @@ _AHT_UNIT = Option(
 _AHT_IS = Option(
     measures.text("aht_is", "Handle times are"),
     kinds.Choice("average", "total"),
-    "Whether the file's handle time is that of one call, or the sum over those handled.",
+    "Whether the file gives the average handle time of a call, or the total for all handled calls.",
     echoed=False,
 )
 _AHT_COLUMN = _column(
-    "aht", "The column of handle times, or their parts, as in talk+hold+wrap.", "duration_column"
+    "aht",
+    "The column of handle times. A sum of columns also works, such as talk+hold+wrap.",
+    "duration_column",
 )
 _QUEUE_COLUMN = Option(
     measures.text("queue_column", "Column of queue"),
     kinds.Repeated(tables.COLUMN),
-    "A column that names the queue; each queue is staffed on its own.",
+    "The column of queue names. Each queue is staffed separately.",
     echoed=False,
 )
 _CALLS_COLUMN = _column(
-    "calls", "The column of calls offered, by name or number, or a sum: answered+abandoned."
+    "calls",
+    "The column of calls offered, by name or number. A sum also works, such as answered+abandoned.",
 )
 _TIME_COLUMN = _column(
-    "time", "The column of the times at which intervals or calls start.", "arrival_column"
+    "time", "The column of start times of the intervals or calls.", "arrival_column"
 )
-_DATE_COLUMN = _column("date", "The column of dates, if they are apart from the times.")
+_DATE_COLUMN = _column("date", "The column of dates, if dates and times are in separate columns.")
 _AGENTS_COLUMN = _column(
     "agents", "The column of planned agents, to find the service they achieve."
 )
@@ -122,7 +128,9 @@ def _forecast(given: Given, usual: Given) -> Forecast:
     if _TOTAL in given:
         return forecast.scaled_to(float(given[_TOTAL]))
     if forecast.is_profile:
-        raise InputError("The file has shares of the calls. Give their number, as in `total=4000`.")
+        raise InputError(
+            "The file has shares of the calls. Give the total number of calls, as in `total=4000`."
+        )
     return forecast
 
 
@@ -148,7 +156,7 @@ def _run(given: Given) -> Result:
     demand = Demand(forecast.calls, handle_times, forecast.timetable.lengths, terms, growth)
     paid_time, warnings = working_hours.paid_time(given, forecast)
     if shifts and forecast.planned:
-        warnings.append("The shifts take the place of the file's planned agents.")
+        warnings.append("The shifts replace the planned agents in the file.")
     forecast = forecast._replace(
         notes=[*forecast.notes, *notes], warnings=[*forecast.warnings, *warnings]
     )
@@ -171,13 +179,14 @@ COMMAND = Command(
     purpose=Purpose.TRUNKS_AND_AGENTS,
     summary="Agents for each interval of a forecast",
     description=(
-        "Reads a table of calls by interval, as a spreadsheet or a contact centre exports it, or "
-        "a log of calls, and finds the fewest agents that meet every target in each interval: by "
-        "Erlang C, or by Erlang A with `patience`. Columns are found by their names, and the "
-        "interval from the times. Several queues are staffed separately, and a target such as "
-        "Chat=80/60 is for that queue alone.\n\n"
-        "Each interval stands alone, unless `carry_over` follows the queue through the day. That "
-        "plan holds where calls outlast their interval, and spreads work that can wait.\n\n"
+        "Finds the minimum number of agents that meets every target in each interval. It uses "
+        "Erlang C, or Erlang A with `patience`. The input is a table of calls by interval, such "
+        "as a spreadsheet or a contact centre's export, or a log of calls. Columns are found by "
+        "their names, and the interval length from the times. Several queues are staffed "
+        "separately. A target such as Chat=80/60 applies only to that queue.\n\n"
+        "By default, each interval is staffed independently. `carry_over` follows the queue "
+        "through the day. Use it when calls are long compared with the interval, or to spread "
+        "work that can wait, such as email.\n\n"
         "Shrinkage is applied last. With a column of planned agents, it also gives the service "
         "that they achieve. `format=csv` prints your rows with the agents added."
     ),

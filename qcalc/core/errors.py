@@ -100,4 +100,4 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {nearest[0]}?"
     if len(known) > _MOST_CHOICES_LISTED:
         return f"Choose from {', '.join(known[:_MOST_CHOICES_LISTED])} and others."
-    return f"Choose from {listing(known, 'or')}." if known else "There is none to choose from."
+    return f"Choose from {listing(known, 'or')}." if known else "There is nothing to choose from."

@@ -23,8 +23,8 @@ def read_percentiles(text: str, units: Units, where: str) -> tuple[Fraction, ...
     for word, percent in zip(words, percents, strict=True):
         if not _FINEST_PERCENT <= percent <= 100 - _FINEST_PERCENT:
             raise InputError(
-                f"{where}: a percentile lies between 0 and 100, to at most ten decimals, "
-                f"and {word} does not. Write it like 99.9, or p99_9 in a name."
+                f"{where}: a percentile must be between 0 and 100, with at most ten decimals, not "
+                f"{word}. Write it like 99.9, or p99_9 in a name."
             )
     return tuple(sorted(set(percents)))
 

@@ -46,9 +46,19 @@ def input_name(name: str) -> str:
     >>> [input_name(name) for name in ("arrival_rate", "db.servers", "at_least")]
     ['arrival rate', 'db.servers', 'value of --at-least']
     """
-    if name.partition("_")[0] in ("at", "within", "over", "longer", "more", "lose", "scale"):
+    starts = ("at", "within", "over", "longer", "more", "lose", "scale")
+    if name.partition("_")[0] in starts or name in ("min_replicas", "max_replicas", "min_agents"):
         return f"value of --{name.replace('_', '-')}"
     return name if "." in name else name.replace("_", " ")
+
+
+def is_plural(noun: str) -> bool:
+    """Whether a noun from `input_name` is a plural.
+
+    >>> [is_plural(input_name(name)) for name in ("servers", "capacity", "min_replicas")]
+    [True, False, False]
+    """
+    return noun.endswith("s") and not noun.startswith("value of ")
 
 
 def percentage(value: float, digits: int = 4) -> str:

@@ -49,8 +49,8 @@ _GAMMA_FACTORS = {2: 1.6, 10: 2.0}
 
 def queue_formula(cv: float) -> MeasuredError:
     return MeasuredError(
-        "the G/G/c formula. On services with slow requests, its response_p99 was out by "
-        "a median of 11% and at worst 100%, and its mean_wait by a median of 9% and at worst 116%",
+        "the G/G/c formula. On services with slow requests, its response_p99 was off by a median "
+        "of 11% and at worst 100%, and its mean_wait by a median of 9% and at worst 116%",
         _factor(_QUEUE_FORMULA_FACTORS, cv),
         _DISTRIBUTION,
     )
@@ -58,43 +58,46 @@ def queue_formula(cv: float) -> MeasuredError:
 
 def gamma_assumed(cv: float) -> MeasuredError:
     return MeasuredError(
-        "a gamma with the given mean and cv. On services with slow requests, its response_p99 was "
-        "out by a median of 21% and at worst 5064%, and its mean_wait by a median of 22% and at "
-        "worst 351%",
+        "a gamma distribution with the given mean and cv. On services with slow requests, its "
+        "response_p99 was off by a median of 21% and at worst 5064%, and its mean_wait by a "
+        "median of 22% and at worst 351%",
         _factor(_GAMMA_FACTORS, cv),
         "Give the whole distribution (`service`).",
     )
 
 
 DECOMPOSITION = MeasuredError(
-    "two-moment decomposition. On networks with slow requests, its mean_response was out by "
-    "a median of 6% and at worst 46%",
+    "two-moment decomposition. On networks with slow requests, its mean_response was off by a "
+    "median of 6% and at worst 46%",
     1.9,
     _SIMULATE,
 )
 GAMMA_GAPS_ASSUMED = MeasuredError(
-    "gaps from a gamma distribution with the given cv, whose error is not measured",
+    "times between arrivals from a gamma distribution with the given cv, whose error is not "
+    "measured",
     remedy="Give the whole distribution (`arrivals`).",
 )
 INDEPENDENCE_ASSUMED = MeasuredError(
-    "a formula that ignores the order of the log, whose times come in spells",
-    remedy="Let queue, fleet or network simulate it. If the order means nothing, add "
-    ",order=random after the file's name.",
+    "a formula that ignores the order of the log, although consecutive times are correlated",
+    remedy=(
+        "Let queue, fleet or network simulate it. If the order does not matter, add ,order=random "
+        "after the file's name."
+    ),
 )
 
 # benchmarks/network_approximation.py
 LINEARIZER = MeasuredError(
-    "Linearizer, whose mean_response was out by at most 4.7% on random networks", 1.05, _SIMULATE
+    "Linearizer, whose mean_response was off by at most 4.7% on random networks", 1.05, _SIMULATE
 )
 FIRST_COME_LINEARIZER = MeasuredError(
-    "Linearizer at first-come stations, whose mean_response was out by at most 6.2% on random "
+    "Linearizer at first-come stations, whose mean_response was off by at most 6.2% on random "
     "networks with a cv of up to 2",
     1.07,
     _SIMULATE,
 )
 KLEINROCK = MeasuredError(
-    "Kleinrock's independence approximation, whose mean_response was out by at most 16.5% on lines "
-    "of four links",
+    "Kleinrock's independence approximation, whose mean_response was off by at most 16.5% on "
+    "lines of four links",
     1.2,
     _SIMULATE,
 )
@@ -109,8 +112,8 @@ EQUIVALENT_RANDOM = MeasuredError(
 
 # benchmarks/queue_accuracy.py has errors under 0.01%.
 INVERSION = MeasuredError(
-    "a numerical inversion that is not sure of five digits here", 1.01, numerical=True
+    "a numerical inversion that may have fewer than five correct digits here", 1.01, numerical=True
 )
 
 # It is used only where the blocking is under 1e-10, so the factor can be generous.
-FAR_TAIL = MeasuredError("a rough estimate of a vanishing tail", 1000, numerical=True)
+FAR_TAIL = MeasuredError("a rough estimate of a very small tail probability", 1000, numerical=True)

@@ -203,7 +203,7 @@ def _why_absent(result: Result, path: str) -> str:
     needs = {"service_level": "`within`", "on_time": "`deadline`", "p_at_least": "`at_least`"}
     if path == "cost":
         return "Give some prices, as in `cost=servers=10`."
-    return f"It needs {needs[path]}, where the command has it." if path in needs else ""
+    return f"It needs {needs[path]}, if the command has that option." if path in needs else ""
 
 
 def scope_of(result: Result, terms: Mapping[str, Value] | None = None) -> dict[str, Value]:

@@ -42,6 +42,14 @@ class Verdict(NamedTuple):
         return self.path.partition(".")[2].rpartition(".")[0] if is_end else self.path
 
     @property
+    def described(self) -> str:
+        """What `actual` is the value of, for a sentence."""
+        end = {"low": "lower", "high": "upper"}.get(self.path.rpartition(".")[2])
+        if end and self.subject != self.path:
+            return f"the {end} confidence limit of {self.subject}"
+        return self.path
+
+    @property
     def is_withheld(self) -> bool:
         """Whether it fails only because it has a caveat, and the question is strict."""
         return bool(self.caveats) and not self.holds

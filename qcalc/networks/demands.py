@@ -97,9 +97,9 @@ class Loading(NamedTuple):
             worst = max(saturated.values())
             named = listing(self._overload(name, share) for name, share in saturated.items())
             raise UnstableError(
-                f"{self.network.origin} is unstable: the queue grows without end at {named}. "
-                f"Add capacity there, or keep the arrivals below {percentage(float(1 / worst))} "
-                "of these.",
+                f"{self.network.origin} is unstable: the queue grows without end at {named}. Add "
+                f"capacity there, or keep the arrivals below {percentage(float(1 / worst))} of "
+                "their current rate.",
                 float(worst),
             )
 

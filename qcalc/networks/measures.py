@@ -13,7 +13,7 @@ RETRIES = Measure("retries", "Retries", "r", Dimension.COUNT)
 CORES = Measure("cores", "Cores", "m", Dimension.COUNT)
 CPU_UTILIZATION = Measure("cpu_utilization", "CPU utilization", "ρc", Dimension.FRACTION)
 
-MIN_RESPONSE = Measure("min_response", "Least response", "Wmin", Dimension.TIME)
+MIN_RESPONSE = Measure("min_response", "Minimum response", "Wmin", Dimension.TIME)
 SATURATION_POPULATION = Measure(
     "saturation_population", "Saturation population", "N*", Dimension.NUMBER
 )

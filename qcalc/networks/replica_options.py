@@ -13,36 +13,38 @@ RETRY_COUNT = Limit("retries of one request", 100)
 REPLICAS = Option(
     names.REPLICAS,
     kinds.whole(1, REPLICA_COUNT),
-    "Replicas, each with its own queue, before any are lost.",
+    "Number of replicas, before any are lost. Each replica has its own queue.",
     planner_wants="least",
 )
 BALANCER = Option(
     measures.text("balancer", "Balancer"),
     kinds.Choice(*Balancer),
-    "How a request is given a replica. two-choices takes the less busy of two at random, and "
-    "shared is one queue for all.",
+    "How the load balancer chooses a replica. two-choices picks two replicas at random and uses "
+    "the less busy one. shared is one queue for all replicas.",
     default=Balancer.RANDOM.value,
 )
 TIMEOUT = Option(
     Measure("timeout", "Timeout", "To", Dimension.TIME),
     kinds.POSITIVE_TIME,
-    "The client gives up on an attempt after this long; gives failure and goodput.",
+    "Time after which the client gives up on an attempt. Reports failure and goodput.",
     planner_wants="least",
 )
 RETRIES = Option(
     names.RETRIES,
     kinds.whole(0, RETRY_COUNT),
-    "Further attempts, through the balancer, after one that timed out or was turned away.",
+    "Maximum number of retries after an attempt times out or is turned away. Each retry goes "
+    "through the balancer.",
     planner_wants="least",
 )
 BACKOFF = Option(
     Measure("backoff", "Backoff", "Tb", Dimension.TIME),
     kinds.TIME,
-    "The pause before each retry; none unless given.",
+    "The pause before each retry. The default is 0.",
     planner_wants="least",
 )
 CANCEL = Option(
     measures.text("cancel", "Cancel"),
     kinds.FLAG,
-    "A replica drops an attempt, waiting or in service, when the client gives up on it.",
+    "Cancel an attempt when the client gives up on it. The replica drops the attempt, whether it "
+    "is waiting or in service.",
 )

@@ -81,7 +81,7 @@ def named(given: Given, option: Option[Any], forecast: Forecast) -> Mapping[Name
     if unknown := sorted(set(values).difference(*rows.values())):
         names = sorted({name for row in rows for name in row})
         hint = suggestion(unknown[0], names) if names else "Name one with `queue_column`."
-        raise InputError(f"{option}: no channel or queue is {quote(unknown[0])}. {hint}")
+        raise InputError(f"{option}: there is no channel or queue {quote(unknown[0])}. {hint}")
     found: dict[Names, Any] = {}
     for row, known_as in rows.items():
         own = [values[name] for name in known_as if name in values]

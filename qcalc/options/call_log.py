@@ -16,19 +16,20 @@ if TYPE_CHECKING:
 FILE = Option(
     measures.FILE,
     kinds.FILE,
-    "A log with a row for each call, such as Asterisk's Master.csv, in place of a load.",
+    "A log with a row for each call, such as Asterisk's Master.csv. Use it instead of a load.",
     positional=True,
 )
 _BUSY_HOUR = Option(
     measures.text("busy_hour", "Busy hour"),
     kinds.Choice("worst", "time-consistent"),
-    "Size for the log's worst hour (the default), or for the time of day with the most mean load.",
+    "How to choose the busy hour of a log. worst is the single busiest hour (the default). "
+    "time-consistent is the time of day with the highest mean load.",
     column_needs="busy_hour",
 )
 _BY = Option(
     measures.text("by", "By"),
     kinds.Repeated(tables.COLUMN),
-    "A column of the log that names the trunk group. Each is sized separately.",
+    "A column of the log that names the trunk group. Each group is sized separately.",
     column_needs="by",
 )
 OPTIONS = (_BUSY_HOUR, _BY, *logs.OPTIONS)
@@ -50,7 +51,9 @@ def size_log(given: Given, size: Sizer, trunks: int | None) -> Result:
 
     given.units.see_real("the log")
     if trunks is not None:
-        given.refuse(_BY, because="`trunks` is of one group. Choose it with `where`")
+        given.refuse(
+            _BY, because="`trunks` applies to one trunk group. Choose the group with `where`"
+        )
     request = logs.request(given)._replace(by=given.get(_BY) or ())
     traffic, notes, warnings = given[FILE].read_once(_read, request)
     kind = given.get(_BUSY_HOUR) or logged.WORST

@@ -16,13 +16,14 @@ PATIENCE = Option(
 SOURCES = Option(
     Measure("sources", "Sources", "N", Dimension.COUNT),
     kinds.whole(1, SOURCE_COUNT),
-    "Number of callers or extensions, each with at most one call at a time.",
+    "Number of callers or extensions. Each has at most one call at a time.",
     aliases=("population",),
 )
 POPULATION = Option(
     measures.POPULATION,
     SOURCES.kind,
-    "Number of sources (machines, users); `arrival_rate` is then per idle source.",
+    "Number of sources, such as machines or users. `arrival_rate` is then the rate of one idle "
+    "source.",
     aliases=("sources",),
 )
 THINK_TIME = Option(

@@ -74,7 +74,9 @@ def _transition_states(chain: Chain, path: str) -> tuple[int, int]:
     source, target = next((split for split in splits if split[0] in chain.numbers), splits[0])
     ends = chain.find(source, path), chain.find(target, path)
     if ends[0] == ends[1]:
-        raise InputError(f"{quote(path)} follows from the other transitions. Change one of those.")
+        raise InputError(
+            f"{quote(path)} follows from the other transitions. Change another transition instead."
+        )
     return ends
 
 
@@ -115,11 +117,13 @@ class _Matrix(kinds.Kind[ChainSource]):
 FILE = Option(
     measures.FILE,
     kinds.Custom("FILE", _read_file, is_file=True),
-    "A table: a matrix, or a list with the header from,to,rate or from,to,probability.",
+    "A transition matrix, or a list of transitions. A list has the header from,to,rate or "
+    "from,to,probability.",
     positional=True,
 )
 MATRIX = Option(
     measures.text("matrix", "Matrix"),
     _Matrix(),
-    "In place of a file: rows that sum to 1 (discrete) or 0 (continuous), as in '0.5 0.5; 1 0'.",
+    "The transition matrix, such as '0.5 0.5; 1 0', instead of a file. Each row sums to 1 "
+    "(discrete) or 0 (continuous).",
 )

@@ -21,14 +21,15 @@ _WRITTEN = re.compile(r"(?i)(?<![a-z])(?:e?-?mails?|tickets?|letters?|back.?offi
 _NOBODY_HOLDS = 3600  # Seconds. Work with so long a target has no caller on the line.
 
 _MIN_AGENTS = Option(
-    Measure("min_agents", "Fewest agents", "cmin", Dimension.COUNT),
+    Measure("min_agents", "Minimum agents", "cmin", Dimension.COUNT),
     kinds.whole(0, limits.SERVERS),
-    "The fewest agents at work on each queue, in any open interval.",
+    "Minimum number of agents on each queue in every open interval.",
     column_needs="min_agents",
 )
 _CONCURRENCY = by_queue.by_queue(
     staffing.CONCURRENCY,
-    "Chats that an agent handles at once, such as Chat=2; the handle time is divided by it.",
+    "Number of chats that an agent handles at once, such as Chat=2. The handle time is divided by "
+    "this number.",
     keeps_named=False,  # As released: a batch's column replaces the whole option.
 )
 _TARGETS = (*staffing.TARGET_OPTIONS, staffing.ABANDONMENT)

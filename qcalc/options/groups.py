@@ -48,8 +48,8 @@ class _Sizes(kinds.Numeric[Any]):
 GROUP: Option[int | kinds.Written[GroupSizes]] = Option(
     Measure("group", "Group size", "G", Dimension.COUNT),
     _Sizes(Dimension.COUNT, int, low=1, limit=GROUP_SIZE),
-    "Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival rate then "
-    "counts groups; the load and the measures are of customers.",
+    "Number of customers who arrive together. For mixed sizes, give shares such as 25%@1,75%@2. "
+    "The arrival rate then counts groups, but the load and the measures count customers.",
     label_like=True,
 )
 

@@ -17,7 +17,7 @@ class _Growth(kinds.Numeric[Fraction]):
     def parse(self, text: str, units: Units, where: str) -> Fraction:
         if (factor := text.strip("xX×")) == text:
             if text.replace(".", "", 1).isdecimal() and float(text) > 1:
-                raise InputError(f"{where} {text} could be {text}% or {text}x. Write one of those.")
+                raise InputError(f"{where} {text} could be {text}% or {text}x. Add % or x.")
             return super().parse(text, units, where)
         multiple = kinds.read_quantity(factor, Dimension.NUMBER, where).value
         if multiple < 1:
@@ -28,7 +28,7 @@ class _Growth(kinds.Numeric[Fraction]):
 GROWTH = Option(
     measures.GROWTH,
     _Growth(Dimension.FRACTION, Fraction),
-    "This much more traffic, such as 20% or 2x. `solve=growth` gives the headroom.",
+    "Growth in traffic, such as 20% or 2x. `solve=growth` gives the headroom.",
 )
 
 

@@ -9,7 +9,7 @@ from qcalc.planning.staffing.forecast import Forecast
 _TYPICAL_WEEK = Option(
     measures.text("typical_week", "Typical week"),
     kinds.FLAG,
-    "Staff the mean of each weekday and interval over the file's weeks.",
+    "Staff one average week. Each weekday and interval is the mean over the weeks in the file.",
     column_needs="typical_week",
 )
 _EXCLUDE = Option(

@@ -37,7 +37,7 @@ def read_request(
     }
     asked = Given(others, units)
     if questions.BATCH not in asked:
-        asked.refuse(*tables.OPTIONS, because="it describes a `batch` table, and there is none")
+        asked.refuse(*tables.OPTIONS, because="it applies only to a `batch` table")
     question = questions.question_of(asked)
     problem = Problem.read(command, own, folder)._replace(spelling=spelling)
     return ParsedCall(question.prepared(problem, asked.get(questions.SET) or ()), question, asked)

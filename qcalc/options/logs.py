@@ -20,33 +20,35 @@ _FORMAT.metavar = "NAME"
 DURATION_COLUMN = Option(
     measures.text("duration_column", "Duration column"),
     tables.COLUMN,
-    "The column of service times, by name or number, or none. A+B adds two up.",
+    "The column of service times, by name or number. A+B adds two columns. Write none if there is "
+    "no such column.",
 )
 ARRIVAL_COLUMN = Option(
     measures.text("arrival_column", "Arrival column"),
     tables.COLUMN,
-    "The column of arrival times, by name or number, or none.",
+    "The column of arrival times, by name or number. Write none if there is no such column.",
 )
 END_COLUMN = Option(
     measures.text("end_column", "End column"),
     tables.COLUMN,
-    "The column that stamps the end of each request, where the log lacks arrivals or durations.",
+    "The column of end times. It is used if the log has no arrival times or no durations.",
 )
 DATE_COLUMN = Option(
     measures.text("date_column", "Date column"),
     tables.COLUMN,
-    "The column of dates, where they are apart from the arrival times, or none.",
+    "The column of dates, if dates and times are in separate columns. Write none to use no date "
+    "column.",
 )
 UNIT = Option(
     measures.text("unit", "Unit"),
     TIME_UNIT_KIND,
-    "The unit of bare numbers in the log, such as s or ms, where the header has none.",
+    "Unit of the log's numbers, such as s or ms, if the header gives no unit.",
     label_like=True,
 )
 ARRIVAL_UNIT = Option(
     measures.text("arrival_unit", "Arrival unit"),
     TIME_UNIT_KIND,
-    "The unit of arrival times that are bare numbers, if it is not `unit`.",
+    "Unit of numeric arrival times, if it differs from `unit`.",
 )
 WHERE = Option(
     measures.text("where", "Where"),
@@ -57,7 +59,7 @@ WHERE = Option(
 INPUT_FORMAT = Option(
     measures.text("input_format", "Input format"),
     _FORMAT,
-    f"What wrote the log, if it is not recognised: {listing(formats.NAMES, 'or')}.",
+    f"The kind of log, if it is not detected. Choose from {listing(formats.NAMES, 'or')}.",
 )
 LOG_FORMAT = Option(
     measures.text("log_format", "Log format"),
@@ -75,7 +77,8 @@ PATTERN = Option(
 SERVERS = Option(
     measures.SERVERS,
     kinds.whole(1, limits.SERVERS),
-    "The workers that served the log. Each duration then loses the time it waited for one.",
+    "Number of workers that served the logged requests. The wait for a worker is then subtracted "
+    "from each duration.",
     aliases=("workers",),
     solvable=False,
 )

@@ -13,19 +13,20 @@ from qcalc.options import callers, workload
 BLOCKING = Option(
     measures.BLOCKING,
     kinds.OPEN_FRACTION,
-    "Target: the largest share of calls that may be turned away, such as 1%.",
+    "Target: the maximum share of calls that are blocked, such as 1%.",
     planner_wants="least",
 )
 RETRY = Option(erlang_b.RETRY, kinds.FRACTION, "Share of blocked calls that try again.")
 CARRIED_LOAD = Option(
     measures.CARRIED_LOAD,
     workload.LOAD.kind,
-    "Erlangs that a switch reports on its `trunks`, in place of `load`: blocked calls are added.",
+    "Erlangs that a switch measured on its `trunks`, instead of `load`. The blocked calls are "
+    "added to give the offered load.",
 )
 USERS = Option(
     Measure("users", "Users", "U", Dimension.COUNT),
     kinds.whole(0, callers.SOURCE_COUNT),
-    "Subscribers or extensions. With `per_user`, they give the load.",
+    "Number of subscribers or extensions. The load is this number times `per_user`.",
     column_needs="per_user",
 )
 PER_USER = Option(
@@ -70,10 +71,10 @@ def with_carried_note(given: Given, trunks: int | None, result: Result) -> Resul
     """The result, with a note on how any carried load was converted to an offered load."""
     if CARRIED_LOAD not in given:
         return result
-    note = "The offered load is the one at which those trunks carry what was measured."
+    note = "The offered load is the carried load plus the calls that were blocked."
     if trunks is None:
         note = (
-            "Took `carried_load` as measured while trunks blocked at the target. If they did more, "
-            "the real load is higher: give their number with `trunks`."
+            "Assumed that blocking was at the target when `carried_load` was measured. If it was "
+            "higher, so is the real load. Give `trunks` to correct for that."
         )
     return result.replace(notes=[*result.notes, note])

@@ -30,12 +30,13 @@ FILE = Option(
 POPULATION = Option(
     measures.POPULATION,
     keys.POPULATION_KIND,
-    "Users or jobs that circulate, in place of the file's workload.",
+    "Number of users or jobs in a closed network. It replaces the file's workload.",
 )
 ARRIVAL_RATE = Option(
     measures.ARRIVAL_RATE,
     kinds.RATE,
-    "All arrivals together, in place of the file's; several streams keep their proportions.",
+    "Total arrival rate, which replaces the rate in the file. Several streams keep their "
+    "proportions.",
     aliases=("lambda",),
 )
 THINK_TIME = Option(
@@ -83,7 +84,7 @@ def with_workload(network: Network, given: Given) -> Network:
         if len(network.classes) == 1:
             given.refuse(ARRIVAL_RATE, because="`population` makes the network closed")
         if network.classes[name].sources:
-            note = "Closed by `population`: the file's arrivals are not used."
+            note = "`population` makes the network closed. The file's arrivals are not used."
             network = _with_note(network, note)
         network = _with_class(network, name, population=given[POPULATION], sources=())
     if ARRIVAL_RATE in given:
@@ -91,7 +92,7 @@ def with_workload(network: Network, given: Given) -> Network:
     if THINK_TIME in given:
         name = _closed_class(network, THINK_TIME)
         if network.classes[name].sources:
-            given.refuse(THINK_TIME, because="nobody thinks in an open network; add `population`")
+            given.refuse(THINK_TIME, because="an open network has no think time; add `population`")
         network = _with_class(network, name, think_time=given[THINK_TIME])
     return _with_growth(network, given) if given.get(GROWTH) else network
 
@@ -99,7 +100,10 @@ def with_workload(network: Network, given: Given) -> Network:
 def _with_growth(network: Network, given: Given) -> Network:
     """The network with each arrival stream sped up by the growth factor, in the same shape."""
     if not any(jobs.sources for jobs in network.classes.values()):
-        given.refuse(GROWTH, because="nothing arrives from outside; raise the population instead")
+        given.refuse(
+            GROWTH,
+            because="a closed network has no arrivals to scale; raise the population instead",
+        )
     if not all(jobs.is_open for jobs in network.classes.values()):
         note = "`growth` scales the arrivals, and leaves each population as it is."
         network = _with_note(network, note)
@@ -134,7 +138,7 @@ def _closed_class(network: Network, option: Option[Any]) -> str:
     first, *others = network.classes
     closed = [name for name, jobs in network.classes.items() if not jobs.sources]
     if others and len(closed) != 1:
-        remedy = f"Name one, as in `set={closed[0]}.{option.measure}=VALUE`." if closed else ""
+        remedy = f"Name a class, as in `set={closed[0]}.{option.measure}=VALUE`." if closed else ""
         raise InputError(
             f"{option} needs one closed class, and {network.origin} has {len(closed)}. "
             + (remedy or "Leave it out.")
@@ -146,7 +150,10 @@ def _with_arrival_rate(network: Network, rate: Fraction) -> Network:
     first, *others = network.classes
     if not others and not network.classes[first].sources:
         if not network.classes[first].is_open:
-            note = "Opened by `arrival_rate`: the file's population and think time are not used."
+            note = (
+                "`arrival_rate` makes the network open. The file's population and think time are "
+                "not used."
+            )
             network = _with_note(network, note)
         return _with_class(network, first, sources=[Source(rate)], population=None, think_time=ZERO)
     sources = [source for jobs in network.classes.values() for source in jobs.sources]
@@ -165,6 +172,6 @@ def _at_rate(source: Source, rate: Fraction) -> Source:
     if source.schedule or (source.distribution and not source.distribution.is_exponential):
         raise InputError(
             "`arrival_rate` cannot replace arrivals that follow a schedule or a distribution. "
-            "Change those in the file, or with `set`, as in `set=arrivals.mean=20ms`."
+            "Change the arrivals in the file, or with `set`, as in `set=arrivals.mean=20ms`."
         )
     return Source(rate, source.station)

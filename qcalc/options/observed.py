@@ -14,7 +14,7 @@ from qcalc.options.growth import GROWTH, growth_factor
 IN_SYSTEM = Option(
     measures.MEAN_IN_SYSTEM.renamed("in_system"),
     kinds.NUMBER,
-    "Mean number present.",
+    "Mean number in the system.",
     aliases=(measures.MEAN_IN_SYSTEM,),
 )
 RESPONSE = Option(

@@ -43,46 +43,48 @@ TIME_UNIT_KIND.choices = ("ns", "us", "ms", "s", "min", "h", "d")
 REQUIRE = _option(
     "require",
     Repeated(verbatim("CONDITION")),
-    "Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.",
+    "Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'. Repeatable.",
 )
 STRICT = _option(
-    "strict", kinds.FLAG, "Fail a requirement that has a caveat, such as a log too short to decide."
+    "strict", kinds.FLAG, "Fail any requirement that has a caveat, such as a log that is too short."
 )
 SOLVE = _option(
     "solve",
     _Inputs(),
-    "Find the value of this input at the edge of the requirements, or the best for an objective.",
+    "Find the lowest or highest value of this input that meets the requirements. With `minimize` "
+    "or `maximize`, find its best value.",
 )
 COST = _option(
     "cost",
     Repeated(verbatim("PATH=PRICE")),
-    "Add the price times this input or measure to cost, such as servers=10. Repeatable.",
+    "Put a price on an input or a measure. For example, servers=10 adds 10 per server to the "
+    "measure cost. Repeatable.",
 )
 MINIMIZE = _option(
     "minimize",
     verbatim("PATH"),
-    "Solve for the least of this, such as cost. `solve` may then name several: '*.servers'.",
+    "Minimize this measure, such as cost. `solve` may then name several inputs, such as "
+    "'*.servers'.",
 )
-MAXIMIZE = _option("maximize", verbatim("PATH"), "Solve for the most of this.")
+MAXIMIZE = _option("maximize", verbatim("PATH"), "Maximize this measure.")
 SWEEP = _option(
     "sweep",
     Repeated(verbatim("INPUT=VALUES")),
-    "Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.",
+    "Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the option "
+    "twice for a grid.",
 )
 BATCH = _option(
     "batch",
     kinds.FILE,
-    "Answer each row of a table whose columns are options; - is standard input.",
+    "Answer each row of a table whose columns are options. Use - for standard input.",
 )
 SET = _option(
     "set",
     Repeated(verbatim("PATH=VALUE")),
     "Change a value inside a model file or a distribution. Repeatable.",
 )
-EXPLAIN = _option("explain", kinds.FLAG, "Show the working, formula by formula.")
-FRACTIONS = _option(
-    "fractions", kinds.FLAG, "Give exact values, such as 27/14, where there are any."
-)
+EXPLAIN = _option("explain", kinds.FLAG, "Show the calculation, formula by formula.")
+FRACTIONS = _option("fractions", kinds.FLAG, "Show exact fractions, such as 27/14, where possible.")
 PLOT = _option(
     "plot", verbatim("MEASURE"), "Draw a measure over a sweep, or one of the model's own charts."
 )
@@ -96,12 +98,12 @@ JSON = _option("json", kinds.FLAG, "Short for `format=json`.")
 GET = _option(
     "get", Repeated(verbatim("NAME[,NAME]")), "Print only these values, on one line, tab-separated."
 )
-ALL = _option("all", kinds.FLAG, "Show the whole report, and not only one screen of it.")
+ALL = _option("all", kinds.FLAG, "Show the whole report instead of one screen.")
 DIGITS = _option("digits", kinds.whole(1, DIGITS_LIMIT), "Significant digits in the table.", "4")
 TIME_UNIT = _option(
     "time_unit",
     TIME_UNIT_KIND,
-    "The unit of every time and rate; seconds in JSON and CSV unless set.",
+    "The unit of every time and rate. JSON and CSV use seconds by default.",
 )
 
 ASKABLE = (REQUIRE, STRICT, SOLVE, SET, SWEEP, COST, MINIMIZE, MAXIMIZE, FRACTIONS, TIME_UNIT)
@@ -135,7 +137,9 @@ def question_of(asked: Given) -> Question:
     objective = None
     for option in asked.among(MINIMIZE, MAXIMIZE):
         if objective:
-            raise InputError("`minimize` and `maximize` are both given. Make one a requirement.")
+            raise InputError(
+                "`minimize` and `maximize` are both given. Replace one of them with a requirement."
+            )
         from qcalc.core.optimum import Objective
 
         objective = Objective(asked[option], highest=option is MAXIMIZE)

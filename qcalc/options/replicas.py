@@ -17,20 +17,22 @@ PARTS = Limit("replicas that one request fans out to", 10_000)
 WORKERS = Option(
     fleet_words.WORKERS,
     kinds.whole(1, limits.SERVERS),
-    "Requests that one replica serves at once.",
+    "Number of requests that one replica serves at once.",
     default="1",
     planner_wants="least",
 )
 CAPACITY = Option(
     measures.CAPACITY,
     station.CAPACITY.kind,
-    "Most that can be at one replica, waiting plus in service. Any more are turned away.",
+    "Maximum number of requests at one replica, waiting or in service. Further requests are "
+    "turned away.",
     planner_wants="least",
 )
 FAN_OUT = Option(
     fleet_words.FAN_OUT,
     kinds.whole(1, PARTS),
-    "A request goes to this many distinct replicas, and ends with the slowest.",
+    "Number of different replicas that each request goes to. The request ends when the slowest "
+    "replica answers.",
 )
 
 CLIENT_OPTIONS = (TIMEOUT, RETRIES, BACKOFF, CANCEL)
@@ -52,8 +54,8 @@ def read(given: Given, replicas: int) -> Fleet:
     workers, capacity = given[WORKERS], given.get(CAPACITY)
     if capacity is not None and capacity < workers:
         raise InputError(
-            f"The capacity, {capacity:,}, is less than the workers of a replica. It counts those "
-            "in service as well as those who wait."
+            f"The capacity, {capacity:,}, is less than the number of workers in a replica. It "
+            "must count the requests in service as well as the waiting requests."
         )
     discipline = given.get(DISCIPLINE) or Discipline.FIFO
     if discipline == Discipline.PS:

@@ -19,74 +19,80 @@ CUSTOMER_COUNT = Limit("customers or frames in one simulation", 10**10)
 METHOD = Option(
     measures.text("method", "Method"),
     kinds.Choice(*Method),
-    "auto (the default) is exact where it can be, and otherwise simulates. approximate is an "
-    "instant formula, and exact refuses what it cannot do.",
+    "How to compute the answer. auto (the default) uses an exact method if there is one, and "
+    "otherwise simulates. approximate uses a fast formula. exact gives an error if there is no "
+    "exact method.",
     echoed=False,
     label_like=True,
 )
 SEED = Option(
     measures.SEED,
     kinds.whole(0),
-    "Seed of the random numbers, 1 unless given: the same seed gives the same output.",
+    "Random seed. The default is 1. The same seed gives the same output.",
     solvable=False,
 )
 CONFIDENCE_LEVEL = Option(
     names.CONFIDENCE_LEVEL,
     kinds.OPEN_FRACTION,
-    "How often an interval should hold the true value; 95% unless given.",
+    "Confidence level of the intervals. The default is 95%.",
     solvable=False,
 )
 CUSTOMERS = Option(
     names.CUSTOMERS.renamed("customers", "Customers"),
     kinds.whole(1, CUSTOMER_COUNT),
-    "Customers to simulate after the warm-up, in each replication. With `precision`, the most.",
+    "Number of customers to simulate in each replication, after the warm-up. With `precision`, "
+    "this is the maximum.",
     solvable=False,
 )
 DURATION = Option(
     names.DURATION,
     kinds.POSITIVE_TIME,
-    "Start empty, close the doors after this long and serve those inside. Overload is allowed.",
+    "Simulate arrivals for this long, starting empty. Customers who are still present at the end "
+    "are served. Overload is allowed.",
 )
 REPORT_EVERY = Option(
     Measure("report_every", "Report every", "", Dimension.TIME),
     kinds.POSITIVE_TIME,
-    "Also report each period of this length; goes with `duration`, a schedule or a trace.",
+    "Also report each period of this length. Needs `duration`, a schedule or a trace.",
     solvable=False,
 )
 REPLICATIONS = Option(
     names.REPLICATIONS,
     kinds.whole(1),
-    "Independent runs to take the intervals from, in place of batch means. With `precision`, the "
-    "most.",
+    "Number of independent runs. The confidence intervals then come from the runs instead of "
+    "batch means. With `precision`, this is the maximum.",
     solvable=False,
 )
 WARMUP = Option(
     names.WARMUP,
     kinds.whole(0, CUSTOMER_COUNT),
-    "Customers to drop at the start of each steady-state run, in place of the detected warm-up.",
+    "Number of customers to discard at the start of each steady-state run. By default, the "
+    "warm-up is detected.",
     solvable=False,
 )
 PRECISION = Option(
     names.PRECISION,
     kinds.OPEN_FRACTION,
-    "Run until the intervals of the mean times and the losses are within this share, such as 1%.",
+    "Simulate until the estimates have this relative precision, such as 1%. It applies to the "
+    "confidence intervals of the mean times and the losses.",
     solvable=False,
 )
 PRECISION_OF = Option(
     measures.text("precision_of", "Precision of"),
     kinds.Repeated(kinds.verbatim("MEASURE")),
-    "A measure that `precision` goes by instead, such as response_p99. Repeatable.",
+    "Apply `precision` to this measure instead, such as response_p99. Repeatable.",
 )
 ANTITHETIC = Option(
     measures.text("antithetic", "Antithetic variates"),
     kinds.FLAG,
-    "Pair each run with one of opposite luck, and report the variance saved.",
+    "Use antithetic variates to reduce the variance. Each run is paired with a run that uses the "
+    "opposite random numbers. Reports the variance saved.",
 )
 CONTROL_VARIATES = Option(
     measures.text("control_variates", "Control variates"),
     kinds.FLAG,
-    "Correct for arrivals and service that ran above or below their means, and report the "
-    "variance saved.",
+    "Use control variates to reduce the variance. They correct for sampled arrival and service "
+    "times that were above or below their means. Reports the variance saved.",
 )
 
 OPTIONS = (
@@ -113,7 +119,7 @@ def confidence_level(given: Given) -> float:
     """The confidence level, 95% by default. One outside the useful range is refused."""
     level = float(given.get(CONFIDENCE_LEVEL) or 0.95)
     if not _CONFIDENCE_RANGE[0] <= level <= _CONFIDENCE_RANGE[1]:
-        raise InputError("`confidence_level` must be from 50% to 99.9999%. The usual one is 95%.")
+        raise InputError("`confidence_level` must be from 50% to 99.9999%. The usual level is 95%.")
     return level
 
 

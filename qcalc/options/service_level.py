@@ -32,7 +32,8 @@ class _ServiceLevelKind(kinds.Numeric[Fraction]):
 SERVICE_LEVEL = Option(
     measures.SERVICE_LEVEL,
     _ServiceLevelKind(Dimension.FRACTION, lambda share: share, high=1, excluded=(0, 1)),
-    "Target: the share of arrivals to answer within `within`, such as 80%. 80/20 is 80% in 20 s.",
+    "Target: the share of arrivals answered in time, such as 80%. `within` gives the time. 80/20 "
+    "means 80% within 20 s.",
 )
 
 

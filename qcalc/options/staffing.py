@@ -16,26 +16,26 @@ from qcalc.planning.workload import PartialWorkload
 P_WAIT = Option(
     measures.P_WAIT,
     kinds.OPEN_FRACTION,
-    "Target: the largest share of arrivals that may wait.",
+    "Target: the maximum share of arrivals that wait.",
     planner_wants="least",
 )
 MEAN_WAIT = Option(
     measures.MEAN_WAIT,
     kinds.POSITIVE_TIME,
-    "Target: the longest mean wait (average speed of answer).",
+    "Target: the maximum mean wait (average speed of answer).",
     aliases=("asa",),
     planner_wants="least",
 )
 MAX_OCCUPANCY = Option(
     measures.MAX_OCCUPANCY,
     kinds.real(Dimension.FRACTION, high=1, excluded=(0,)),
-    "Target: the highest utilization of the servers.",
+    "Target: the maximum utilization of the servers.",
     planner_wants="least",
 )
 ABANDONMENT = Option(
     measures.ABANDONMENT,
     kinds.OPEN_FRACTION,
-    "Target: the largest share of arrivals that may give up.",
+    "Target: the maximum share of arrivals that give up.",
     planner_wants="least",
 )
 SHRINKAGE = Option(
@@ -46,7 +46,7 @@ SHRINKAGE = Option(
 CONCURRENCY = Option(
     planning.CONCURRENCY,
     kinds.real(Dimension.NUMBER, low=1),
-    "Chats that an agent handles at once; the handle time is divided by it.",
+    "Number of chats that an agent handles at once. The handle time is divided by this number.",
     planner_wants="least",
 )
 
@@ -67,7 +67,7 @@ def targets(given: Given) -> Targets:
 def require_within(goals: Targets, within: Fraction | None) -> None:
     """Refuse a service-level target without `within`."""
     if measures.SERVICE_LEVEL in goals.limits and within is None:
-        raise InputError("`service_level` needs the wait that counts as on time. Add `within=20s`.")
+        raise InputError("`service_level` needs a time limit for the wait. Add `within=20s`.")
 
 
 def agent_workload(given: Given) -> PartialWorkload:

@@ -25,45 +25,48 @@ TRUNKS = Option(
 CAPACITY = Option(
     measures.CAPACITY,
     kinds.whole(1, limits.CAPACITY),
-    "Most that can be present, waiting plus in service. Further arrivals are turned away.",
+    "Maximum number in the system, waiting or in service. Further arrivals are turned away.",
     planner_wants="least",
 )
 
 WITHIN = Option(
     measures.WITHIN,
     kinds.TIME,
-    "Give service_level, the share that wait no longer than this for service to start.",
+    "Time limit on the wait, for the service level. Reports service_level, the share of arrivals "
+    "that wait no longer than this.",
     planner_wants="least",
 )
 DEADLINE = Option(
     measures.DEADLINE,
     kinds.POSITIVE_TIME,
-    "Give on_time, the share of all arrivals that are finished within this. Lost ones are late.",
+    "Time limit on the response. Reports on_time, the share of all arrivals that finish within "
+    "this time. Lost arrivals count as late.",
     planner_wants="least",
     column_needs=measures.ON_TIME,
 )
 AT_LEAST = Option(
     measures.AT_LEAST,
     kinds.whole(0, limits.SERVERS),
-    "Give p_at_least, the fraction of time with N or more present.",
+    "Report p_at_least, the share of time with N or more in the system.",
     planner_wants="least",
 )
 LONGER_THAN = Option(
     measures.LONGER_THAN,
     kinds.TIME,
-    "Give p_wait_longer and p_response_longer, the chances of taking longer than this.",
+    "Report the probability that a wait or a response is longer than this. The measures are "
+    "p_wait_longer and p_response_longer.",
     planner_wants="least",
 )
 MORE_WAITING = Option(
     measures.MORE_WAITING,
     AT_LEAST.kind,
-    "Give p_more_waiting, the fraction of time with more than N in the queue.",
+    "Report p_more_waiting, the share of time with more than N in the queue.",
     planner_wants="least",
 )
 STATES = Option(
     Measure("states", "States listed", "n", Dimension.COUNT),
     kinds.whole(0, limits.LISTED_STATES),
-    "List the probabilities of 0 to N present.",
+    "List the probabilities of 0 to N in the system.",
     echoed=False,
 )
 

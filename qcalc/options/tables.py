@@ -22,22 +22,22 @@ def _read_encoding(text: str, units: Units, where: str) -> str:
 DECIMAL = Option(
     measures.text("decimal", "Decimal mark"),
     kinds.Choice(*DECIMAL_MARKS),
-    "The table's decimal mark, where 1,250 could be read either way.",
+    "The table's decimal mark. Use it if a number such as 1,250 is ambiguous.",
 )
 DATE_ORDER = Option(
     measures.text("date_order", "Date order"),
     kinds.Choice(*DATE_ORDERS),
-    "The order of day, month and year, where 01/02/2026 could be read either way.",
+    "The order of day, month and year. Use it if a date such as 01/02/2026 is ambiguous.",
 )
 DELIMITER = Option(
     measures.text("delimiter", "Delimiter"),
     kinds.Choice(*DELIMITERS),
-    "What separates the table's columns, if it is not found.",
+    "The table's column separator, if it is not detected.",
 )
 ENCODING = Option(
     measures.text("encoding", "Encoding"),
     kinds.Custom("NAME", _read_encoding),
-    "The table's encoding, such as cp1251, if its text comes out wrong.",
+    "The table's encoding, such as cp1251, if its text is read incorrectly.",
 )
 SHEET = Option(
     measures.text("sheet", "Sheet"),

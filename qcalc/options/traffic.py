@@ -18,17 +18,18 @@ if TYPE_CHECKING:
 TRAFFIC_IS: Option[Any] = Option(
     measures.text("traffic_is", "Traffic is"),
     kinds.Choice("rate", "count", "counter"),
-    "What the traffic's values are, if its file does not say: requests per second, requests in "
-    "each step, or a running total.",
+    "The meaning of the traffic values, if the file does not say. rate is requests per second, "
+    "count is requests in each time step, and counter is a running total.",
     column_needs="traffic_is",
 )
 FROM = Option(
     measures.FROM,
     kinds.verbatim("WHEN"),
-    "Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its start.",
+    "Use the traffic from this time on. Write 09:00, '2026-03-02 09:00', or an offset from the "
+    "start, such as 2h.",
     column_needs="from",
 )
-TO = Option(measures.TO, FROM.kind, "Take the traffic up to this time.", column_needs="to")
+TO = Option(measures.TO, FROM.kind, "Use the traffic up to this time.", column_needs="to")
 
 OPTIONS = (TRAFFIC_IS, FROM, TO)
 

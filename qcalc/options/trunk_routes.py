@@ -23,7 +23,8 @@ def _read_primary(text: str, units: Units, where: str) -> kinds.Written[tuple[Fr
 OVERFLOW_FROM = Option(
     measures.text("overflow_from", "Overflow from"),
     kinds.Repeated(kinds.Custom("ERLANGS@TRUNKS", _read_primary)),
-    "Size a route for the calls that this group blocks, and for any direct load. Repeatable.",
+    "Load and trunks of a primary group, such as 20@20. The route is sized for the calls that "
+    "this group blocks, plus any direct load. Repeatable.",
     column_needs="overflow_from",
 )
 CODEC = Option(
@@ -35,7 +36,7 @@ CODEC = Option(
 PACKET_TIME = Option(
     codecs.PACKET_TIME,
     kinds.POSITIVE_TIME,
-    "The speech in each packet of the `codec`; by default 20ms.",
+    "Length of the speech in each packet of the `codec`. The default is 20ms.",
     planner_wants="least",
     column_needs="packet_time",
 )

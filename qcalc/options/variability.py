@@ -46,7 +46,8 @@ _SQUARED_TIME.metavar = "TIME^2"
 CV = Option(
     measures.CV,
     _CV_KIND,
-    "Standard deviation of the service time over its mean: 0 is constant, 1 like exponential.",
+    "Coefficient of variation of the service time. It is the standard deviation divided by the "
+    "mean: 0 for a constant time, and 1 for an exponential time.",
 )
 SCV = Option(measures.SCV, kinds.NUMBER, "The square of `cv`.")
 STDDEV = Option(measures.STDDEV, kinds.TIME, "Standard deviation of the service time.")
@@ -66,12 +67,14 @@ ARRIVAL_STDDEV = Option(
 ARRIVAL_CV = Option(
     Measure("arrival_cv", "Arrival variation", "ca", Dimension.NUMBER),
     _CV_KIND,
-    "Standard deviation of the time between arrivals over its mean: 1 is like Poisson.",
+    "Coefficient of variation of the time between arrivals. It is the standard deviation divided "
+    "by the mean, and is 1 for Poisson arrivals.",
 )
 VACATION = Option(
     measures.VACATION,
     workload.DISTRIBUTION,
-    "Distribution of the time the server goes away for whenever it finds nobody waiting.",
+    "Distribution of the server's vacation time. The server takes a vacation whenever it finds "
+    "nobody waiting.",
 )
 
 SERVICE_OPTIONS = (CV, SCV, STDDEV, VARIANCE, SECOND_MOMENT)
@@ -107,8 +110,8 @@ def service(given: Given, work: Workload) -> GivenDistribution:
     spreads = given.among(*SERVICE_OPTIONS)
     if not spreads:
         warning = (
-            "No variability was given, so the service time is taken to be exponential (cv 1). "
-            "Give `cv`, or a distribution with `service`."
+            "The service time is assumed to be exponential (cv 1). Give `cv`, or a distribution "
+            "with `service`."
         )
         return GivenDistribution(Exponential(mean), warnings=(warning,))
     given.refuse(*spreads[1:], because=f"{spreads[0]} already gives the variability")
@@ -141,7 +144,7 @@ def arrivals(given: Given, work: Workload) -> GivenDistribution:
     if ARRIVAL_CV in given:
         return _two_moments(mean, given[ARRIVAL_CV] ** 2)
     warning = (
-        "No variability was given for the arrivals, so they are taken to be Poisson (cv 1). "
-        "Give `arrival_cv`, or a distribution with `arrivals`."
+        "The arrivals are assumed to be Poisson (cv 1). Give `arrival_cv`, or a distribution with "
+        "`arrivals`."
     )
     return GivenDistribution(Exponential(mean), warnings=(warning,))

@@ -78,7 +78,7 @@ SERVICE_RATE = Option(
     planner_wants="least",
 )
 PACKET_SIZE = Option(
-    measures.PACKET_SIZE, kinds.SIZE, "Mean packet size, such as 1500B; goes with `link_rate`."
+    measures.PACKET_SIZE, kinds.SIZE, "Mean packet size, such as 1500B. Needs `link_rate`."
 )
 LINK_RATE = Option(
     measures.LINK_RATE, kinds.SPEED, "Speed of the link, such as 10Mbps.", planner_wants="least"
@@ -86,7 +86,8 @@ LINK_RATE = Option(
 SERVICE = Option(
     measures.SERVICE,
     DISTRIBUTION,
-    "Distribution of the service time, as family:key=value,...",
+    "Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help dist' lists the "
+    "distributions.",
 )
 ARRIVALS = Option(
     measures.ARRIVALS,
@@ -96,8 +97,8 @@ ARRIVALS = Option(
 SERVER_RATES = Option(
     Measure("server_rates", "Server rates", "μ", Dimension.RATE),
     kinds.CommaList("RATES", partial(read_rates, 1, SERVICE_RATE)),
-    "Unequal servers: the service rate of each, such as 2,1. An arrival takes the first that is "
-    "free, in this order.",
+    "Service rate of each server, such as 2,1, for unequal servers. An arrival takes the first "
+    "free server in this order.",
 )
 
 ARRIVAL_OPTIONS = (ARRIVAL_RATE, INTERARRIVAL_TIME, LOAD)
@@ -144,7 +145,9 @@ def _load(given: Given, servers: int | None) -> Fraction | None:
         return given.get(LOAD)
     given.refuse(LOAD, because="`rho` already gives the load")
     if not servers:
-        raise InputError("`rho` is the load per server, so it needs a number of them. Give `load`.")
+        raise InputError(
+            "`rho` is the load per server, so it needs the number of servers. Give `load`."
+        )
     return given[RHO] * servers
 
 
@@ -194,5 +197,6 @@ def require_exponential(given: Given, instead: str) -> None:
     """Refuse a --service that is not exponential, and suggest the command `instead`."""
     if SERVICE in given and not given[SERVICE].build().is_exponential:
         raise InputError(
-            f"This model holds for exponential service only, and `service` is not. Use {instead}."
+            "This model needs an exponential service time, and `service` is not exponential. Use "
+            f"{instead}."
         )

@@ -64,14 +64,14 @@ class Question(NamedTuple):
     def _one_input(self, problem: Problem) -> str:
         if not self.requirements:
             raise InputError(
-                "`solve` needs something to aim for. Add a requirement, such as "
-                "`require=utilization < 80%`, or an objective, such as `minimize=cost`."
+                "`solve` needs a goal. Add a requirement, such as `require=utilization < 80%`, or "
+                "an objective, such as `minimize=cost`."
             )
         first, *others = problem.variables(self.solve or "", "`solve`")
         if others:
             raise InputError(
                 "`solve` needs an objective to choose among several inputs. Price them with "
-                "`cost` and add `minimize=cost`, or solve for one."
+                "`cost` and add `minimize=cost`, or solve for one input."
             )
         return first.name
 

@@ -96,12 +96,15 @@ def warning_for(problem: Problem, column: str) -> str:
 
     if variable := variable_of(problem, column):
         option = variable.option
-        return f"No cell of {quote(column)} is a value of {option}, so it is only carried through."
+        return (
+            f"No cell of {quote(column)} is a value of {option}, so the column is only copied to "
+            "the output."
+        )
     if (unused := problem.find_variable(column)) and (needs := unused.option.column_needs):
         other = find_option(problem.command.options, needs)
         named = "" if other else f"name {needs} in `require` or `get`, or "
         return (
-            f"The column {quote(column)} is only carried through. To use it, {named}give "
+            f"The column {quote(column)} is only copied to the output. To use it, {named}give "
             f"{other or unused.option} too."
         )
     name = re.sub(r"[\W_]+", "_", column.lower()).strip("_")
@@ -110,5 +113,7 @@ def warning_for(problem: Problem, column: str) -> str:
     near += [each for each in names if f"_{each}_" in f"_{name}_"]
     if not near and set(name.split("_")).isdisjoint(_INPUT_WORDS.split()):
         return ""
-    hint = f"Did you mean {near[0]}?" if near else "To use it, give it an option's name."
-    return f"The column {quote(column)} is no option, so it is only carried through. {hint}"
+    hint = f"Did you mean {near[0]}?" if near else "To use it, rename it to an option."
+    return (
+        f"The column {quote(column)} is not an option, so it is only copied to the output. {hint}"
+    )

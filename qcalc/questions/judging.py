@@ -69,7 +69,7 @@ def _approximation(verdict: Verdict) -> list[Caveat]:
     is_share = measure.dimension is Dimension.FRACTION and measure != measures.UTILIZATION
     is_far_out = (measure.share_beyond or 1) < _MEASURED_TO
     if factor == math.inf or (not error.numerical and (is_share or is_far_out)):
-        text = f"The error of the approximation behind it is not known here. {error.remedy}"
+        text = f"It uses an approximation whose error is not known here. {error.remedy}"
         return [Caveat(text.strip())]
     low, high = (actual, limit) if verdict.operator.startswith("<") else (limit, actual)
     if is_share and min(actual, limit) > 0.5:
@@ -77,7 +77,7 @@ def _approximation(verdict: Verdict) -> list[Caveat]:
     if low * factor <= high:
         return []
     text = (
-        f"The approximation behind it can be out by a factor of {figure(factor, 3)}, which is "
+        f"It uses an approximation that can be off by a factor of {figure(factor, 3)}, which is "
         f"more than the margin. {error.remedy}"
     )
     return [Caveat(text.strip(), low * factor / high - 1 if high > 0 else math.inf)]

@@ -199,7 +199,9 @@ class Problem(NamedTuple):
             value = given[variable.option].adjusted(variable.path, value)
         elif isinstance(variable.option.kind, Repeated):
             if len(given.get(variable.option) or ()) > 1:
-                raise InputError(f"{variable.option} is given several times. Vary a single one.")
+                raise InputError(
+                    f"{variable.option} is given several times. Vary only one of its values."
+                )
             value = (value,)
         elif variable.option.kind.repeatable:
             value = variable.option.kind.varied(given.get(variable.option), value)

@@ -30,8 +30,8 @@ class SearchRange(NamedTuple):
             )
         if not variable.parameter.solvable:
             raise InputError(
-                f"{variable.option} only steers how the answer is found or shown, so `solve` "
-                "cannot aim with it. Solve for an input of the model, or use `sweep`."
+                f"{variable.option} only controls how the answer is found or shown, so `solve` "
+                "cannot vary it. Solve for an input of the model, or use `sweep`."
             )
         return cls(variable, variable.kind)
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from qcalc.core.comparison import ROUNDING
 from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, listing
-from qcalc.core.figures import Style, input_name
+from qcalc.core.figures import Style, input_name, is_plural
 from qcalc.core.measures import Measure
 from qcalc.core.requirements import Requirement, slack
 from qcalc.core.result import Result
@@ -152,8 +152,8 @@ def _with_doubt(
     if search.kind.whole and (last := _last_in_doubt(search, outside, highest)) != outside.value:
         values = " to ".join(map(search.shown, sorted([last, outside.value])))
     text = (
-        f"{values} might also do, but the simulation could not tell. To "
-        "search with longer runs, give `customers`."
+        f"{values} might also pass, but the simulation could not tell. To search with longer "
+        "runs, give `customers`."
     )
     return result.replace(warnings=[*result.warnings, search.problem.spelling.of(text)])
 
@@ -196,10 +196,10 @@ def _choose(search: BracketingSearch, wanted: _End, other: _End) -> tuple[_End, 
     reach = f"every {_label(search)}"
     if stop:
         reach += f" {'below' if wanted.highest else 'above'} {search.shown(wanted.inside.value)}"
-        reach += ", where the model stops having an answer"
+        reach += ", beyond which the model has no answer"
     raise NoAnswerError(
-        f"The requirements hold at {reach}, so none is the "
-        f"{'highest' if wanted.highest else 'lowest'}. Add a requirement that limits it."
+        f"The requirements hold at {reach}, so there is no "
+        f"{'highest' if wanted.highest else 'lowest'} value. Add a requirement that limits it."
     )
 
 
@@ -234,8 +234,9 @@ def _refuse_an_asymptote(search: BracketingSearch, end: _End) -> None:
             beyond = search.probe(end.inside.value * (1 + _CLEAR if end.highest else 1 - _CLEAR))
         if _is_at_its_limit(search, index, beyond, 1):
             raise NoAnswerError(
-                f"No {_label(search)} gives {verdict.requirement}: {verdict.path} only comes ever "
-                f"closer to {_figure(search, verdict, verdict.limit)}. Allow a little more."
+                f"No {_label(search)} gives {verdict.requirement}: {verdict.described} approaches "
+                f"{_figure(search, verdict, verdict.limit)} but never reaches it. Relax the "
+                "requirement a little."
             )
 
 
@@ -251,8 +252,8 @@ def _why_none(search: BracketingSearch) -> QcalcError:
             return _out_of_reach(alone)
         spans.append(_span(alone))
     return NoAnswerError(
-        f"No {_label(search)} meets every requirement: {listing(filter(None, spans))}. Relax one, "
-        "or change another input."
+        f"No {_label(search)} meets every requirement: {listing(filter(None, spans))}. Relax a "
+        "requirement, or change another input."
     )
 
 
@@ -261,7 +262,7 @@ def _out_of_reach(search: BracketingSearch) -> NoAnswerError:
     answered = [probe for probe in search.probes() if probe.error is None]
     best = max(answered, key=lambda probe: slack(probe.verdicts[0]))
     verdict, label = best.verdicts[0], _label(search)
-    start = f"No {label} gives {verdict.requirement}: {verdict.path}"
+    start = f"No {label} gives {verdict.requirement}: {verdict.described}"
     if verdict.is_withheld:
         return refusal_by_caveat(verdict)
     if verdict.undecided:
@@ -271,7 +272,9 @@ def _out_of_reach(search: BracketingSearch) -> NoAnswerError:
             "Relax the requirement, or raise `customers`."
         )
     if verdict.actual is None or math.isinf(verdict.actual):
-        return NoAnswerError(f"{start} is {_figure(search, verdict, verdict.actual)} throughout.")
+        return NoAnswerError(
+            f"{start} is {_figure(search, verdict, verdict.actual)} at every value."
+        )
     figure = _figure(search, verdict, verdict.actual)
     if len(answered) > 2 and not any(search.change(probe, best, 0) for probe in answered):
         return NoAnswerError(f"{start} is {figure} whatever the {label}. Solve for another input.")
@@ -308,7 +311,7 @@ def _label(search: BracketingSearch) -> str:
     name = input_name(search.variable.name)
     if search.variable.path:
         return f"value of {name}"
-    return f"number of {name}" if search.kind.whole and name.endswith("s") else name
+    return f"number of {name}" if search.kind.whole and is_plural(name) else name
 
 
 def _figure(search: BracketingSearch, verdict: Verdict, value: float | None) -> str:

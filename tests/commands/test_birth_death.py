@@ -46,6 +46,6 @@ def test_solving_for_one_rate():
 
 
 def test_refusals():
-    assert "as many of each" in refusal("birth-death --births 1,2 --deaths 1")
+    assert "the same number of each" in refusal("birth-death --births 1,2 --deaths 1")
     assert "at least 0" in refusal("birth-death --births 1,-2 --deaths 1,1")
     assert "Unstable" in refusal("birth-death --births 1,2 --deaths 2 --repeat-last", 3)

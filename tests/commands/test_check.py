@@ -52,8 +52,8 @@ def test_a_plan_saved_on_windows(folder, encoding):
     [
         ("", "no checks"),
         (GOOD.replace("[[check]]", "[[checks]]"), "Did you mean check?"),
-        (TRUNKS, "requires nothing"),
-        (TRUNKS + "require = []", "requires nothing"),
+        (TRUNKS, "has no requirement"),
+        (TRUNKS + "require = []", "has no requirement"),
         (GOOD.replace("require", "requires"), "Did you mean require?"),
         (GOOD.replace("load", "laod"), "Did you mean load?"),
         (GOOD.replace("blocking", "bloking"), "check 'trunks': This result has no 'bloking'"),

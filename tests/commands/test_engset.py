@@ -43,7 +43,7 @@ def test_an_arrival_rate_is_that_of_all_the_sources():
     assert (found["blocking"], found["warnings"]) == (answer(f"{line} --load 2")["blocking"], [])
     assert found["throughput"] == pytest.approx(40 / 3600 * (1 - found["blocking"]))
     assert answer(f"{line} --arrival-rate 40/h --load 2")["mean_response"] == 180
-    assert "all the sources" in answer(f"{line} --lambda 0.04 --mu 1")["warnings"][0]
+    assert "total of all sources" in answer(f"{line} --lambda 0.04 --mu 1")["warnings"][0]
     assert "service time is missing" in refusal(f"{line} --lambda 2")
 
 

@@ -55,8 +55,8 @@ def test_the_threshold_of_a_short_abandon():
         (f"{CENTRE} --load 3 -c 5 --capacity 4", 2, "less than -c"),
         (f"{CENTRE} --load 3 -c 5 --short-abandon 5s", 2, "--within"),
         (f"{CENTRE} --load 9 --capacity 4 --service-level 80% --within 20s", 3, "Raise --capacity"),
-        (f"{CENTRE} -c 5 --mean-wait 4min", 3, "any overload"),
-        (f"{CENTRE} -c 5 --capacity 6 --abandonment 30%", 3, "any overload"),
+        (f"{CENTRE} -c 5 --mean-wait 4min", 3, "met at any load"),
+        (f"{CENTRE} -c 5 --capacity 6 --abandonment 30%", 3, "met at any load"),
     ],
 )
 def test_refusals(line, status, words):

@@ -182,7 +182,7 @@ def test_a_fleet_too_large_to_stall_is_judged_by_arithmetic():
     line = "fleet --lambda 100 --mu 1 --replicas 150 --balancer shared --timeout 900 --retries 1"
     found = answer(f"{line} --customers 20000")
     assert found["storm_utilization"] == pytest.approx(4 / 3)
-    assert "too large to try" in found["warnings"][0]
+    assert "too large to simulate" in found["warnings"][0]
 
 
 def test_failures_that_slow_requests_cause_alone_are_no_collapse():
@@ -244,7 +244,7 @@ def test_the_working_adds_up(options):
         ("--retries 1", 2, "--timeout or --capacity"),
         ("--cancel", 2, "needs --timeout"),
         ("--timeout 1s --backoff 1s", 2, "needs --retries"),
-        ("--workers 4 --capacity 3", 2, "less than the workers"),
+        ("--workers 4 --capacity 3", 2, "less than the number of workers"),
         ("--discipline ps --within 1s", 2, "processor sharing"),
     ],
 )

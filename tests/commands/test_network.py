@@ -104,7 +104,7 @@ def test_a_solved_input_is_at_the_edge(model, name, requirement, step):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        (f"{TIERS} --think-time 1s", "nobody thinks"),
+        (f"{TIERS} --think-time 1s", "no think time"),
         (f"{TIERS} --population 3 --arrival-rate 1/s", "makes the network closed"),
         (f"{TIERS} --set db.srvers=2", "db.servers"),
         (f"{MIXED} --population 3", "--set clerks.population"),

@@ -138,7 +138,7 @@ def test_cisco_holds_a_trunk_from_origination_to_disconnect():
     ("line", "words"),
     [
         ("examples/Master.csv --trunks 6", "9 calls at once"),
-        ("examples/Master.csv --trunks 20 --by dcontext", "one group"),
+        ("examples/Master.csv --trunks 20 --by dcontext", "one trunk group"),
         ("--load 3 --busy-hour worst", "for a log"),
         ("--users 5", "--per-user is missing"),
         ("--users 5 --per-user 1 --load 5", "already gives the load"),

@@ -78,16 +78,16 @@ def test_requirements_that_pull_apart_give_the_planners_end_and_the_other():
     ("line", "words"),
     [
         (f"{RESPONSE} 'mean_response <= 5ms'", "never be under the 10 ms service time"),
-        (f"{RESPONSE} 'mean_response <= 10ms'", "ever closer"),
-        (f"{RESPONSE} 'utilization <= 100%'", "none is the highest"),
-        ("erlang-b --load 12 --solve trunks --require 'blocking <= 0'", "ever closer"),
+        (f"{RESPONSE} 'mean_response <= 10ms'", "never reaches"),
+        (f"{RESPONSE} 'utilization <= 100%'", "there is no highest value"),
+        ("erlang-b --load 12 --solve trunks --require 'blocking <= 0'", "never reaches"),
         (
             "erlang-c --lambda 10 -c 14 --within 0.1 --solve aht --require 'service_level >= 1'",
-            "ever closer",
+            "never reaches",
         ),
         (
             "network examples/time-sharing.toml --solve population --require 'disk.utilization<1'",
-            "none is the highest",
+            "there is no highest value",
         ),
         (
             "mm1 --mu 1 --capacity 9 --lambda 1 --solve lambda --require 'blocking < 1%' "
@@ -109,14 +109,14 @@ def test_where_nothing_works_it_says_why(line, words):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("mm1 --mu 1 --solve lambda", "needs something to aim for"),
+        ("mm1 --mu 1 --solve lambda", "needs a goal"),
         ("mm1 --mu 1 --solve arival-rate --require 'p_wait < 0.5'", "Did you mean arrival_rate?"),
         ("mm1 --solve lambda --require 'p_wait < 0.5'", "service time is missing"),
         ("mm1 --mu 1 --solve lambda --require 'pwait < 0.5'", "Did you mean p_wait?"),
         ("mm1 --lambda 1 --solve service --require 'p_wait < 0.5'", "numeric input"),
-        ("mm1 --load 0.5 --solve states --require 'p_wait < 0.6'", "only steers"),
-        ("simulate M/M/1 --load 0.5 --solve seed --require 'p_wait < 0.5'", "only steers"),
-        ("simulate M/M/1 --load 0.5 --solve customers --require 'p_wait < 0.5'", "only steers"),
+        ("mm1 --load 0.5 --solve states --require 'p_wait < 0.6'", "only controls"),
+        ("simulate M/M/1 --load 0.5 --solve seed --require 'p_wait < 0.5'", "only controls"),
+        ("simulate M/M/1 --load 0.5 --solve customers --require 'p_wait < 0.5'", "only controls"),
         ("aloha --attempt-rate 1 --simulate --solve attempts --require 'throughput > 0'", "steers"),
     ],
 )
@@ -205,7 +205,7 @@ def test_a_simulated_solve_skips_a_value_that_is_too_close_to_call_and_says_so()
     limit = answer(f"{queue} --servers 4")["response_p99"] * 1.001
     found = answer(f"{queue} --method simulate --solve servers --require 'response_p99 < {limit}'")
     assert found["solved"] == {"servers": 5}
-    assert found["warnings"][-1].startswith("4 might also do")
+    assert found["warnings"][-1].startswith("4 might also pass")
 
 
 def test_a_simulated_solve_for_a_rate_ends_just_on_the_safe_side():

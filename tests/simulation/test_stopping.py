@@ -28,7 +28,7 @@ def test_a_run_that_has_not_seen_the_tail_passes_nothing(seed):
     line = f"simulate M/G/2 --lambda 66/s {RARE} --within 1s --customers 100000 --seed {seed}"
     found = answer(line + "".join(f" --require '{limit}'" for limit in limits), 1)
     assert not any(verdict["holds"] for verdict in found["requirements"])
-    assert "too few of the rare jobs" in found["warnings"][-1]
+    assert "sampled too few of them" in found["warnings"][-1]
 
 
 @pytest.mark.parametrize("seed", range(1, 4))

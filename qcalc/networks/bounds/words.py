@@ -93,8 +93,8 @@ def bound(network: Network, target: Fraction | None = None) -> Result:
 
 _HEADLINE = (
     "The bottleneck is {bottleneck}.",
-    "Throughput can never pass {max_throughput}, nor the response fall below {min_response}.",
-    "Queues build from about {saturation_population:user} on.",
+    "The throughput is at most {max_throughput}, and the response is at least {min_response}.",
+    "Queues start to build at about {saturation_population:user}.",
 )
 _NO_QUEUE = ("Nobody ever waits, so the response is {min_response} at any load.",)
 
@@ -242,7 +242,7 @@ def _notes(loading: Loading, loaded: bool) -> list[str]:
     if not loaded:
         return ["Give `population` or `arrival_rate` for the bounds at that load."]
     if not response_bounds.has_product_form(loading):
-        return ["Bounds that need exponential times, alike for all classes, are left undefined."]
+        return ["Bounds that need the same exponential times for all classes are undefined."]
     return []
 
 
@@ -268,7 +268,7 @@ def _chart(loading: Loading, measure: Measure) -> Chart:
         raise InputError("There are no bounds to draw: no station has a queue.")
     if jobs.sources:
         if any(source.distribution for source in jobs.sources):
-            raise InputError("The chart varies Poisson arrivals. For these ones, plot a sweep.")
+            raise InputError("This chart needs Poisson arrivals. For other arrivals, plot a sweep.")
         most = 1 / max(
             load.share(use.demand)
             for load in loading.stations.values()

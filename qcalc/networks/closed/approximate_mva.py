@@ -63,7 +63,7 @@ class FixedPointEquations(NamedTuple):
             shares = shares * np.exp(change / max(1.0, np.abs(change).max()))
         if not size < _LARGEST_ERROR:
             raise NoAnswerError(
-                "The approximation does not settle on this network. Try `method=exact`, or "
+                "The approximation does not converge on this network. Try `method=exact`, or "
                 "qcalc simulate."
             )
         return point

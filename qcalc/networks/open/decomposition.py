@@ -89,7 +89,7 @@ def _entries(loading: Loading) -> Iterator[_ExternalArrivals]:
             gaps = source.distribution
             gaps = None if gaps and gaps.is_exponential else gaps
             if gaps and math.isinf(gaps.scv):
-                what = "arrivals whose gaps have an infinite variance"
+                what = "times between arrivals that have an infinite variance"
                 raise no_formula(loading.network.place(source.station, name), what)
             starts = {source.station: 1.0} if source.station else _starts(loading, name, jobs)
             for station, share in starts.items():

@@ -23,7 +23,7 @@ from qcalc.networks.solution import NetworkSolution, solve
 
 _STATION = Measure("station_number", "Station", "k", Dimension.COUNT)
 _MOST_NAMED = 8
-_GROWTH = "Arrivals can grow {saturation_factor}-fold before they saturate a station."
+_GROWTH = "Arrivals can grow by a factor of {saturation_factor} before a station saturates."
 _CONGESTION = (
     measures.MEAN_RESPONSE,
     measures.MEAN_WAIT,
@@ -156,9 +156,9 @@ def _warnings(solution: NetworkSolution) -> Iterator[str]:
     ]
     if unequal:
         yield (
-            f"Classes have different service times at {abridged(unequal, _MOST_NAMED)}, first "
-            "come, first served, so the answer is approximate. If jobs share the servers there, "
-            'set discipline = "ps" for an exact one.'
+            f"Classes have different service times at {abridged(unequal, _MOST_NAMED)} (first "
+            "come, first served), so the answer is approximate. If jobs share the servers there, "
+            'set discipline = "ps" for an exact answer.'
         )
 
 
@@ -169,7 +169,7 @@ def _notes(solution: NetworkSolution) -> Iterator[str]:
     if inexact and not everywhere and not packets.needs_independence(loading):
         yield f"The waits are approximate at {abridged(inexact, _MOST_NAMED)}, and exact elsewhere."
     if any(loading.propagation.values()):
-        yield "Propagation counts in the response of each class, and not in that of a station."
+        yield "Class response times include propagation. Station times do not."
 
 
 def _hidden(network: Network) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from qcalc.core.limits import Limit
 
-FACTORISED = Limit("stations whose routes are too tangled to solve by iteration", 12_000)
+FACTORISED = Limit("stations whose routes are too complex to solve by iteration", 12_000)
 
 N = TypeVar("N", float, Fraction)
 _ELIMINATED_UP_TO = 150

@@ -74,7 +74,7 @@ def _floats(values: Mapping[str, Fraction]) -> dict[str, float]:
 
 def _check(count: float | Fraction) -> None:
     if not count <= 10**VISITS.most:
-        raise VISITS.error("Jobs almost never finish a pass; check the routes.")
+        raise VISITS.error("Jobs almost never finish their route. Check the routes.")
 
 
 def moves(

@@ -30,7 +30,8 @@ def _refuse_an_endless_backlog(traffic: Traffic, largest: Fleet, service_time: F
             needed = counted(int(overload * largest.replicas) + 1, "replica")
             raise UnstableError(
                 f"More than {PRESENT.most:,} requests would queue: the peak needs at least "
-                f"{needed}, and `max_replicas` is {largest.replicas:,}. Raise it, or `workers`.",
+                f"{needed}, and `max_replicas` is {largest.replicas:,}. Raise `max_replicas` or "
+                "`workers`.",
                 overload,
             )
 

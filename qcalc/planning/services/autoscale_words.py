@@ -108,8 +108,8 @@ class AutoscaleReport(NamedTuple):
         if target * (1 + TOLERANCE) >= 1 and not is_fixed:
             yield (
                 f"At a target of {percentage(float(target))} the autoscaler never adds a replica: "
-                f"a full one reads 100%, which is within {float(TOLERANCE):.0%} of the target. "
-                "Lower `target`."
+                f"utilization cannot exceed 100%, which is within {float(TOLERANCE):.0%} of the "
+                "target. Lower `target`."
             )
 
     def from_simulation(self, result: Result, settings: Settings) -> Result:
@@ -141,7 +141,7 @@ class AutoscaleReport(NamedTuple):
 
     def _headline(self) -> Iterator[str]:
         yield (
-            "At a target of {target}, it uses {replica_hours:replica hour}, against "
+            "At a target of {target}, the autoscaler uses {replica_hours:replica hour}, against "
             "{fixed_replica_hours} for a fixed fleet of {fixed_replicas} at the peak."
         )
         yield from self._fleet.losses()

@@ -109,9 +109,9 @@ def _never_clears(incident: Incident) -> UnstableError:
     load, servers = incident.arrival_rate * incident.service_time, incident.final_servers
     keyword = "servers" if incident.scale_to is None else "scale_to"
     return UnstableError(
-        f"The backlog never clears: {counted(servers, 'server')} cannot gain on arrivals of "
-        f"{counted(load, 'erlang')}. At least {counted(math.floor(load) + 1, 'server')} would "
-        f"clear it; raise `{keyword}`.",
+        f"The backlog never clears: {counted(servers, 'server')} cannot work faster than the "
+        f"arrivals of {counted(load, 'erlang')}. At least "
+        f"{counted(math.floor(load) + 1, 'server')} would clear it; raise `{keyword}`.",
         max(float(load) / max(servers, 1), 1.0),
     )
 

@@ -35,10 +35,10 @@ if TYPE_CHECKING:
 
 PEAK_BACKLOG = Measure("peak_backlog", "Peak backlog", "Qmax", Dimension.NUMBER)
 PEAK_TIME = Measure("time_of_peak", "Peak at", "tp", Dimension.TIME)
-DRAIN_TIME = Measure("drain_time", "Gone after", "T", Dimension.TIME)
+DRAIN_TIME = Measure("drain_time", "Drain time", "T", Dimension.TIME)
 MAX_WAIT = Measure("max_wait", "Longest wait", "Wmax", Dimension.TIME)
-BACKLOG_BY_CHANCE = PEAK_BACKLOG.renamed("peak_backlog_by_chance", "Peak backlog, with chance")
-WAIT_BY_CHANCE = MAX_WAIT.renamed("max_wait_by_chance", "Longest wait, with chance")
+BACKLOG_BY_CHANCE = PEAK_BACKLOG.renamed("peak_backlog_by_chance", "Peak backlog, with variation")
+WAIT_BY_CHANCE = MAX_WAIT.renamed("max_wait_by_chance", "Longest wait, with variation")
 
 _PHASES = measures.group("phases", "Phases")
 _CAPACITY = measures.MAX_THROUGHPUT.renamed("max_throughput", "Capacity")
@@ -53,8 +53,8 @@ MEASURED_ERROR = 0.13
 """The worst relative error in benchmarks/drain.py, which checks this figure."""
 _UNCERTAIN = 0.25  # As a share of the drain time.
 _FLUID = (
-    "Work flows in and out at steady rates. The figures with chance add the queue that random "
-    "arrivals and service could build, and hold in about 95% of such incidents."
+    "Work flows in and out at steady rates. The figures with variation add the effect of random "
+    "arrivals and service. They hold in about 95% of such incidents."
 )
 
 
@@ -94,8 +94,8 @@ def drain_result(
         "The longest wait is {max_wait}.",
     )
     calm = (
-        "No backlog builds at these rates, but chance could build one of {peak_backlog_by_chance}, "
-        "with a wait of {max_wait_by_chance}."
+        "No backlog builds at the mean rates. Random variation could build a backlog of "
+        "{peak_backlog_by_chance}, with a wait of {max_wait_by_chance}."
         if by_chance.backlog >= 1
         else "No backlog builds: the servers keep up."
     )
@@ -126,7 +126,7 @@ def drain_result(
             f"the fluid model, which was within {MEASURED_ERROR:.0%} of a random queue's average "
             "for backlogs of 100 or more",
             1 + score(RISK / (topic.busiest_consumers if topic else 1)) * spread,
-            "Leave more room, for chance.",
+            "Leave a larger margin for random variation.",
         ),
         at_worst={PEAK_BACKLOG: BACKLOG_BY_CHANCE, MAX_WAIT: WAIT_BY_CHANCE},
     )
@@ -140,8 +140,8 @@ def _partitions_note(topic: Topic) -> str:
     if busiest == consumers:
         return f"Each consumer has {held}."
     return (
-        f"The most that a consumer has is {held}, at {busiest:,} of the {consumers:,}. The end, "
-        "the longest wait and the utilization are theirs."
+        f"The busiest consumers have {held} each ({busiest:,} of the {consumers:,} consumers). "
+        "The drain time, longest wait and utilization are for those consumers."
     )
 
 
@@ -159,10 +159,10 @@ def _warnings(share: float) -> list[str]:
     if share < _UNCERTAIN:
         return []
     if share == math.inf:
-        return ["The service time has an infinite variance, so chance could add any amount."]
+        return ["The service time has an infinite variance, so random variation has no bound."]
     return [
-        "The backlog is small for the servers' margin over the arrivals, so chance matters: with "
-        f"random arrivals and service, the drain time varies by about {share:,.0%}."
+        "The backlog is small compared with the spare capacity, so random arrivals and service "
+        f"make the drain time vary by about {share:,.0%}."
     ]
 
 

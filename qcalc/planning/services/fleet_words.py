@@ -44,7 +44,7 @@ _STATION_ONLY = (
 _BALANCING = {
     Balancer.RANDOM: "The balancer picks a live replica at random.",
     Balancer.ROUND_ROBIN: "The balancer takes the live replicas in turn.",
-    Balancer.LEAST_CONNECTIONS: "The balancer picks the live replica with the fewest present.",
+    Balancer.LEAST_CONNECTIONS: "The balancer picks the live replica with the fewest requests.",
     Balancer.TWO_CHOICES: "The balancer picks the less busy of two live replicas, taken at random.",
     Balancer.SHARED: "The workers of all the live replicas share one queue.",
 }
@@ -174,11 +174,13 @@ class FleetReport(NamedTuple):
         client = self.fleet.client
         yield _BALANCING[self.fleet.balancer]
         if client.fan_out > 1:
-            yield f"A request has {client.fan_out:,} parts, and ends with the slowest."
+            yield f"A request has {client.fan_out:,} parts, and ends when the slowest part ends."
         if client.reports_failure:
             fate = "dropped" if client.cancel else "still done"
-            yield f"Each attempt draws its own service time. The work of a failed one is {fate}."
-            yield "Times are of the requests that succeed, from their first attempt."
+            yield (
+                f"Each attempt draws its own service time. The work of a failed attempt is {fate}."
+            )
+            yield "Times count only successful requests, from their first attempt."
 
     def _scope(self) -> Values:
         traffic, client = self.traffic, self.fleet.client

@@ -66,12 +66,15 @@ class Topic(NamedTuple):
         incident = self.incident
         load = incident.arrival_rate * incident.service_time
         can_hold = math.ceil(self.partitions / load) - 1 if load else self.partitions
-        remedy = f"No number of consumers would; raise `partitions` to {math.floor(load) + 1:,}."
+        remedy = f"More consumers cannot clear it; raise `partitions` to {math.floor(load) + 1:,}."
         if can_hold:
             keyword = "servers" if incident.scale_to is None else "scale_to"
             needed = counted(math.ceil(self.partitions / can_hold), "consumer")
-            remedy = f"At least {needed} would; raise `{keyword}`."
-        held = f"a consumer with {counted(self.most_held, 'partition')} cannot gain on its arrivals"
+            remedy = f"At least {needed} would clear it; raise `{keyword}`."
+        held = (
+            f"a consumer with {counted(self.most_held, 'partition')} cannot work faster than its "
+            "arrivals"
+        )
         cause = held if incident.final_servers else "there is no consumer to clear it"
         overload = max(1.0, float(load * self.most_held / self.partitions))
         return UnstableError(f"The backlog never clears: {cause}. {remedy}", overload)

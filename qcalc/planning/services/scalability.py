@@ -165,8 +165,8 @@ class UslFit:
         LEVELS.check(len(set(concurrency)), "Round the concurrency, or average the rows.")
         if len(set(concurrency)) < 3:
             raise InputError(
-                "The law has three parameters, so it needs three different concurrencies, and "
-                "six or more for a fit to trust. Test at more."
+                "The law has three parameters, so it needs three different concurrencies, and six "
+                "or more for a reliable fit. Test at more concurrencies."
             )
         self.concurrency, self.throughput = np.array(concurrency), np.array(throughput)
         self.freedom = len(throughput) - 3

@@ -18,7 +18,9 @@ from qcalc.planning.services.scalability import UslCurves, UslFit
 
 CONTENTION = Measure("contention", "Contention", "σ", Dimension.NUMBER)
 COHERENCY = Measure("coherency", "Coherency", "κ", Dimension.NUMBER)
-SINGLE_THROUGHPUT = Measure("single_throughput", "Throughput of one", "X1", Dimension.RATE)
+SINGLE_THROUGHPUT = Measure(
+    "single_throughput", "Throughput at concurrency 1", "X1", Dimension.RATE
+)
 PEAK_CONCURRENCY = Measure("peak_concurrency", "Peak concurrency", "Np", Dimension.NUMBER)
 R_SQUARED = Measure("r_squared", "Variance explained", "R²", Dimension.FRACTION)
 
@@ -64,9 +66,9 @@ def scalability_result(fit: UslFit, level: float, at: float | None, think_time: 
     if math.isfinite(best[PEAK_CONCURRENCY]):
         shape = "Throughput peaks at {max_throughput}, at a concurrency of {peak_concurrency}."
     elif best[CONTENTION]:
-        shape = "Throughput has no peak in sight, and levels off towards {max_throughput}."
+        shape = "Throughput has no peak, and levels off towards {max_throughput}."
     else:
-        shape = "Throughput rises in step with the concurrency, by {single_throughput} for each."
+        shape = "Throughput rises linearly, by {single_throughput} for each unit of concurrency."
     prediction = "A concurrency of {at} gives {throughput}, with a response of {mean_response}."
     predicted = () if at is None else (measures.THROUGHPUT, measures.MEAN_RESPONSE)
     return Result(
@@ -93,13 +95,19 @@ def _warnings(fit: UslFit, at: float | None) -> Iterator[str]:
     highest, peak = float(fit.concurrency.max()), float(fit.best.peak_concurrency)
     tested = f"the highest concurrency tested, {figure(highest)}"
     if math.isinf(peak):
-        yield f"Any peak lies far beyond {tested}, so the most throughput may be much lower."
+        yield f"Any peak lies far beyond {tested}, so the maximum throughput may be much lower."
     elif peak > _FAR_EXTRAPOLATION * highest:
         yield f"The peak lies far beyond {tested}, so it is an extrapolation. Test nearer to it."
     if at is not None and at > _FAR_EXTRAPOLATION * highest:
-        yield f"`at` lies far beyond {tested}. The interval holds only if the law does out there."
+        yield (
+            f"`at` lies far beyond {tested}. The interval is valid only if the law still applies "
+            "there."
+        )
     if not fit.freedom:
-        yield "Three points fit any such curve, so they put no bounds on it. Test at more."
+        yield (
+            "Three points always fit this curve exactly, so there are no confidence intervals. "
+            "Test at more concurrencies."
+        )
     elif (error := math.sqrt(fit.squares / fit.freedom) / fit.throughput.mean()) > _POOR_FIT:
         yield (
             f"The curve misses the points by about {error:.0%} of the mean throughput, so the "

@@ -34,7 +34,7 @@ def storm_warnings(
     if not (client.timeout and client.retries and storm >= 1 and isinstance(attempts, float)):
         return []
     if _has_collapsed(traffic, fleet, attempts, result[FAILURE] or 0):
-        text = "The fleet collapsed in a retry storm: retries asked for more than it can do."
+        text = "The fleet collapsed in a retry storm: retries raised the load above its capacity."
         return [Caveat(f"{text} {remedy}", storm)]
 
     def recovers(cancel: bool) -> bool | None:
@@ -45,9 +45,12 @@ def storm_warnings(
 
     if recovered := recovers(client.cancel):
         return []
-    asks = f"retries ask for {percentage(storm)} of what the workers can do"
+    asks = f"retries raise the load to {percentage(storm)} of the workers' capacity"
     if recovered is None:
-        text = f"One stall could start a retry storm, in which {asks}. This is too large to try."
+        text = (
+            f"One stall could start a retry storm, in which {asks}. The fleet is too large to "
+            "simulate a stall."
+        )
         return [Caveat(f"{text} {remedy}", storm)]
     text = f"One stall would start a retry storm. In a trial the fleet did not recover: {asks}."
     cure = " It did recover with `cancel`." if not client.cancel and recovers(True) else ""

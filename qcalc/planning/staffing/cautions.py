@@ -22,7 +22,7 @@ def notes(staffing: Staffing) -> Iterator[str]:
     forecast, demand = staffing.forecast, staffing.demand
     yield from (*forecast.notes, *staffing.closures.notes)
     if forecast.planned and staffing.has_shrinkage:
-        yield "Took the shrinkage off the planned agents, and rounded down."
+        yield "Subtracted the shrinkage from the planned agents, and rounded down."
     elif any(count % 1 for count in forecast.planned or ()):
         yield "Rounded the planned agents down to whole people."
     if staffing.carry_over and staffing.has_targets:
@@ -59,7 +59,7 @@ def _long_calls(staffing: Staffing) -> list[str]:
         return []
     minutes = (figure(times[long[0]] / 60) for times in (demand.handle_times, demand.lengths))
     return [
-        "The handle time is long against the interval ({} min against {} min".format(*minutes)
+        "The handle time is long compared with the interval ({} min against {} min".format(*minutes)
         + f" {staffing.forecast.place(long[0])}; {counted(len(long), 'interval')} in all). "
         "Calls spill into the next interval, so the real peak is later and lower. "
         "Check the unit (`aht_unit`), or add `carry_over`."
@@ -72,8 +72,8 @@ def _lagging(staffing: Staffing, columns: Columns) -> list[str]:
         return []
     if any(demand.can_wait(rows[0]) for _, rows in demand.by_terms()):
         return [
-            "The target lets work wait for a later interval, but each was staffed to do its own. "
-            "Add `carry_over` to spread the work."
+            "The target lets work wait for a later interval, but each interval was staffed for "
+            "its own work. Add `carry_over` to spread the work."
         ]
     row = likely_miss(demand, columns, staffing.openings())
     if row is None:
@@ -103,8 +103,8 @@ def _never_closed(staffing: Staffing) -> Iterator[str]:
             and not is_known
         ):
             yield (
-                f"The centre is taken to be empty at {staffing.forecast.describe(rows[0])}, though "
-                "it is open round the clock, so the first figures are too good. Start the file "
+                f"The centre is assumed to be empty at {staffing.forecast.describe(rows[0])}, "
+                "though it is open 24 hours, so the first figures are optimistic. Start the file "
                 "earlier than the time that you plan for."
             )
             return
@@ -119,10 +119,10 @@ def _left_at_closing(staffing: Staffing, columns: Columns) -> Iterator[str]:
     for last in sorted({rows[-1] for rows in staffing.openings(agents)} | finals):
         keeps = staffing.demand.outlasts_closing(last)
         if backlog[last] > agents[last] and (last in finals or not keeps):
-            assumed = "the last of them stay to finish, in time that the hours do not count"
+            assumed = "the last agents stay to finish, and that time is not counted in the hours"
             yield Caveat(
                 f"The planned agents leave {figure(backlog[last], 3)} calls waiting when they "
-                f"close after {forecast.describe(last)}. The figures take it that "
+                f"close after {forecast.describe(last)}. The figures assume that "
                 f"{'the same roster is worked again' if keeps else assumed}."
             )
             return

@@ -37,8 +37,8 @@ def _outside(forecast: Forecast, demand: Demand, hours: tuple[float, float]) -> 
         measures.MEAN_WAIT in demand.terms[rows[0]].targets.limits for rows in waiting
     ):
         raise InputError(
-            "`open` is for work that can wait. Give it a service level as long as an interval, "
-            "such as `service_level=Email=90%/24h`, and no other target."
+            "`open` is for work that can wait. Give it a service level whose time is at least one "
+            "interval, such as `service_level=Email=90%/24h`, and no other target."
         )
     open_for = (closes - opens) % DAY or DAY
     closed = set()
@@ -70,11 +70,11 @@ def closures(
             left += round(after)
     notes = []
     if any(demand.calls[row] for row in closed):
-        notes.append("For work that arrives while closed, the target's time starts at the opening.")
+        notes.append("For work that arrives while closed, the wait counts from opening time.")
     if left:
         notes.append(
-            f"{figure(left)} arrive after the last closing, so as many were taken to wait at the "
-            "start. `backlog` changes that."
+            f"{figure(left)} arrive after the last closing, so the same number is assumed to be "
+            "waiting at the start. Set `backlog` to change that."
         )
     return Closures(closed, backlogs, notes)
 

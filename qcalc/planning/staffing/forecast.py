@@ -84,12 +84,12 @@ class Forecast(NamedTuple):
     def scaled_to(self, total: float) -> "Forecast":
         """The forecast with its calls scaled to add up to `total`."""
         if not (own := math.fsum(self.calls)):
-            raise InputError("`total` has no calls to scale: every row of the file has none.")
+            raise InputError("`total` has no calls to scale: every row of the file has 0 calls.")
         whole = any(abs(own / scale - 1) < _ROUNDED_SHARES for scale in (1, 100))
         warnings = list(self.warnings)
         if self.is_profile and not whole:
             warnings.append(
-                f"The shares add up to {figure(own)}, and were scaled as if that were the whole."
+                f"The shares add up to {figure(own)}, and were scaled to add up to 100%."
             )
         return self._replace(calls=[count * total / own for count in self.calls], warnings=warnings)
 

@@ -108,7 +108,7 @@ def regrouped(forecast: Forecast, length: float) -> Forecast:
     )
     note = f"Regrouped the rows into intervals of {figure(length / 60)} min."
     if short := sum(each < length for each in covered):
-        note += f" Rows are missing from {short:,}, which were taken to be shorter."
+        note += f" Rows are missing from {short:,} of them, which are treated as shorter intervals."
     return _noted(_merged(forecast, groups, timetable, math.fsum, fmean).with_own_columns(), note)
 
 
@@ -122,7 +122,10 @@ def _odd_days(forecast: Forecast, weekdays: Sequence[int]) -> list[str]:
         usual = median(calls[day] for day in alike) if len(alike) > 2 else 0
         far = (day for day in alike if not usual / _ODD_DAY <= calls[day] <= usual * _ODD_DAY)
         odd += [day for day in far if usual and abs(calls[day] - usual) > 4 * math.sqrt(usual)]
-    text = "The calls on {} are under half or over twice the usual for that weekday. See `exclude`."
+    text = (
+        "The calls on {} are below half or above twice the usual number for that weekday. Use "
+        "`exclude` to leave out a day."
+    )
     return [text.format(abridged(sorted(odd), 4))] if odd else []
 
 

@@ -68,7 +68,7 @@ def answer(queue: QueueToStaff, performance: Performance, model: Model) -> Resul
         extras = extras._replace(exact=False)
         implied = known.implied(work._replace(service_time=work.service_time * factor))
         values |= {measures.MAX_LOAD: float(work.load), **implied}
-        headline += ["The most load for {servers:server} is {max_load:erlang}."]
+        headline += ["The maximum load for {servers:server} is {max_load:erlang}."]
         headline += implied_headline(implied)
         key.append(measures.MAX_LOAD)
     else:
@@ -130,8 +130,8 @@ def _with_concurrency(result: Result, work: Workload, factor: Fraction) -> Resul
 
 def _missed_warnings(goals: Targets, result: Result) -> list[str]:
     return [
-        f"These servers miss the target for {measure}. Leave out `servers` to size for it, "
-        "or use `require` to fail on it."
+        f"These servers miss the target for {measure}. Leave out `servers` to find the number "
+        "needed, or use `require` to make this a failure."
         for measure in goals.missed(result.values)
     ]
 

@@ -52,5 +52,8 @@ def headline(roster: Roster) -> str:
 
 
 def warnings(roster: Roster) -> list[str]:
-    text = f"The shifts are not proved to be the cheapest. None cost under {figure(roster.bound)}."
+    text = (
+        "The shifts are not proved to be the cheapest. The minimum cost is at least "
+        f"{figure(roster.bound)}."
+    )
     return [] if roster.is_proved else [text]

@@ -163,8 +163,8 @@ def cover(forecast: Forecast, needed: Sequence[int], shifts: Sequence[Shift]) ->
         if missed := [row for row in rows if needed[row] and row not in reached]:
             more = f" or {len(missed) - 1:,} other intervals" * (len(missed) > 1)
             raise NoAnswerError(
-                f"No shift covers {forecast.describe(missed[0])}{more}. Add one that holds the "
-                "whole interval."
+                f"No shift covers {forecast.describe(missed[0])}{more}. Add a shift that covers "
+                "the whole interval."
             )
         if not any(needed[row] for row in rows):
             continue

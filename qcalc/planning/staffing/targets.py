@@ -82,13 +82,15 @@ class Targets(NamedTuple):
 
     def most_load(self, performance: Performance, servers: int) -> Fraction:
         if not servers:
-            raise NoAnswerError("Zero servers take no load. Give at least one.")
+            raise NoAnswerError("Zero servers cannot take any load. Give at least one server.")
         load = last_at_most_zero(
             lambda load: self._worst(performance, Fraction(repr(load)), servers), servers / 2
         )
         if not 0 < load < math.inf:
             every = "every" if load else "no"
-            raise NoAnswerError(f"The targets are met at {every} load, so none is the most.")
+            raise NoAnswerError(
+                f"The targets are met at {every} load, so there is no maximum load."
+            )
         return Fraction(repr(tidy(load) if tidy(load) < servers else load))
 
 

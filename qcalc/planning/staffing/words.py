@@ -153,7 +153,7 @@ def _headline(staffing: Staffing, values: Values, roster: Roster | None) -> list
     else:
         sentences = [
             "The peak needs {peak_servers:agent}, at {peak_time}.",
-            "In all, {calls:call} take {server_hours:agent hour}.",
+            "In total, {calls:call} take {server_hours:agent hour}.",
         ]
         if staffing.has_shrinkage:
             sentences += ["With shrinkage, schedule {scheduled_hours:hour}."]

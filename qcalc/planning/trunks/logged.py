@@ -20,7 +20,7 @@ from qcalc.planning.trunks.codecs import BANDWIDTH
 BUSY_HOUR = measures.text("busy_hour", "Busy hour from")
 GROUPS = measures.group("groups", "Groups")
 BUSY_HOURS = measures.group("busy_hour_choices", "Busy hours")
-PEAK_CONCURRENCY = Measure("peak_concurrency", "Most calls at once", "Nmax", Dimension.COUNT)
+PEAK_CONCURRENCY = Measure("peak_concurrency", "Peak concurrent calls", "Nmax", Dimension.COUNT)
 WORST, TIME_CONSISTENT = "worst", "time-consistent"
 
 _ADDED_UP = (measures.TRUNKS, sizing.MODULES, sizing.INSTALLED_TRUNKS, BANDWIDTH)
@@ -62,7 +62,7 @@ def _traffic(calls: Calls, whole_log: Occupancy) -> LoggedTraffic:
         hours[TIME_CONSISTENT] = f"{hour:02}:{minute:02}", usual
     short = (
         f"The log spans only {figure(whole_log.span / 60, 3)} min, and the rest of the hour was "
-        "taken as idle. If it was not, the load is too low: give a longer log."
+        "assumed to be idle. If it was not, the load is too low: give a longer log."
     )
     sure_peak = Occupancy(calls.starts, (calls.durations - 1).clip(0)).peak
     mean = float(calls.durations.mean())
@@ -98,9 +98,7 @@ def size_group(traffic: LoggedTraffic, kind: str, size: Sizer, trunks: int | Non
     (start, hour), time = traffic.hours[kind], Fraction(traffic.holding_time)
     result = size(Fraction(hour.load), time)
     values: Values = {**result.values, BUSY_HOUR: start, PEAK_CONCURRENCY: traffic.peak}
-    headline = (
-        "The busy hour starts at {busy_hour}; the most calls at once were {peak_concurrency}."
-    )
+    headline = "The busy hour starts at {busy_hour}. Concurrent calls peaked at {peak_concurrency}."
     notes = []
     if days := max(len(each.days) for _, each in traffic.hours.values()) - 1:
         rows: Values = {}
@@ -115,8 +113,10 @@ def size_group(traffic: LoggedTraffic, kind: str, size: Sizer, trunks: int | Non
         notes.append(
             f"The load is the mean over {days + 1:,} days."
             if kind == TIME_CONSISTENT
-            else "The worst hour grows with the length of the log. For the usual busy hour, give "
-            f"`busy_hour={TIME_CONSISTENT}`."
+            else (
+                "A longer log tends to have a busier worst hour. For the usual busy hour, give "
+                f"`busy_hour={TIME_CONSISTENT}`."
+            )
         )
     return result.replace(
         values=values,

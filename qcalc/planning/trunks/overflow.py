@@ -54,7 +54,7 @@ class _Route(NamedTuple):
             return is_huge or log_ratio(self._traffic(load).blocking(trunks), float(self.target))
 
         if not (most := last_at_most_zero(excess, float(self.offered), 1e-12)):
-            raise NoAnswerError("The route meets the target at no load.")
+            raise NoAnswerError("The route misses the target at every load.")
         return Fraction(most)
 
     def achieved(self, load: Fraction, trunks: int) -> Value:
@@ -112,7 +112,7 @@ def size_route(groups: Sequence[Primary], target: Fraction, module: int | None) 
         {name: value for name, value in row.items() if name not in unlike}
         for row in sized[sizing.NEIGHBOURS]
     ]
-    direct = "The blocking is over all calls. Those that overflow see more than direct calls do."
+    direct = "Blocking is over all calls. Overflow calls are blocked more often than direct calls."
     low = "Where the groups differ much, this method can be 1 to 3 trunks short. Allow a margin."
     return sized.replace(
         values=values,

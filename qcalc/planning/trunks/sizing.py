@@ -17,8 +17,10 @@ HEADROOM = Measure("headroom", "Headroom", "h", Dimension.FRACTION)
 MODULE = Measure("module", "Trunks in a module", "m", Dimension.COUNT)
 MODULES = Measure("modules", "Modules", "M", Dimension.COUNT)
 INSTALLED_TRUNKS = Measure("installed_trunks", "Trunks installed", "c'", Dimension.COUNT)
-INSTALLED_MAX_LOAD = Measure("installed_max_load", "Most load installed", "Amax'", Dimension.LOAD)
-NEIGHBOURS = measures.group("neighbours", "One trunk either way")
+INSTALLED_MAX_LOAD = Measure(
+    "installed_max_load", "Maximum load, as installed", "Amax'", Dimension.LOAD
+)
+NEIGHBOURS = measures.group("neighbours", "One trunk fewer or more")
 MEETS_TARGET = measures.text("meets_target", "Meets target")
 
 
@@ -134,7 +136,7 @@ def size_trunks(
             "{load:erlang} of traffic needs {trunks:trunk}.",
             f"{{{grade.measure}}} of calls {outcome}, for a target of {{inputs.{grade.measure}}}.",
             "That is {modules:module} of {module}.",
-            "Filled, they take up to {installed_max_load:erlang}."
+            "With all their trunks in use, the maximum load is {installed_max_load:erlang}."
             if module
             else "Traffic can grow {headroom} before another trunk is needed.",
         ),

@@ -136,7 +136,7 @@ class Designs(Trials[Design]):
         if is_branch(found.value) or found.measure.dimension not in READERS:
             raise InputError(
                 f"An objective is a single number, and {quote(path)} is not one. To add several "
-                "up, price them with `cost` and use cost."
+                "values, price them with `cost` and use cost."
             )
         self.measure = found.measure.renamed(found.path)
         return Term(found, Fraction(1), Price(path, Fraction(1)))
@@ -189,6 +189,7 @@ class Designs(Trials[Design]):
         """The refusal where an input can always move further without harm."""
         return NoAnswerError(
             f"{self.objective.path} has no {'highest' if self.objective.highest else 'lowest'} "
-            f"point: it gets no worse as {self.variables[axis].name} "
-            f"{'rises' if upward else 'falls'}. Limit that with `require`, or weigh it with `cost`."
+            f"value: it gets no worse as {self.variables[axis].name} "
+            f"{'rises' if upward else 'falls'}. Limit that input with `require`, or give it a "
+            "price with `cost`."
         )

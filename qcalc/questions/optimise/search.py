@@ -22,11 +22,11 @@ _NEARBY = 0.01
 
 
 def _check(problem: Problem, variables: Sequence[Variable]) -> None:
-    INPUTS.check(len(variables), "Name fewer in `solve`.")
+    INPUTS.check(len(variables), "Name fewer inputs in `solve`.")
     if len({SearchRange.of(variable).kind.whole for variable in variables}) > 1:
         raise InputError(
-            "`solve` takes several whole inputs or several real ones, but not a mix. Sweep the "
-            "whole ones, and solve for the others."
+            "`solve` cannot mix integer and continuous inputs. Sweep the integer inputs, and "
+            "solve for the others."
         )
     problem.refuse_repeats(variables)
 
@@ -60,12 +60,13 @@ def _none_feasible(designs: Designs, nearest: Design) -> NoAnswerError:
         return refusal_by_caveat(failed[0])
     style = Style(designs.problem.given.units)
     misses = listing(
-        f"{each.path} {style.show(each.actual, each.measure.dimension)}, against {each.requirement}"
+        f"{each.described} at {style.show(each.actual, each.measure.dimension)}, "
+        f"against {each.requirement}"
         for each in failed[:3]
     )
     return NoAnswerError(
         f"No value of {designs.names} was found that meets the requirements. The nearest has "
-        f"{misses}. Relax one, or change another input."
+        f"{misses}. Relax a requirement, or change another input."
     )
 
 
@@ -93,14 +94,17 @@ def _start(designs: Designs) -> Design:
 def _search(designs: Designs, start: Design) -> tuple[Design, Optimum]:
     if designs.kinds[0].whole:
         best, grounds = whole.optimise(designs, start)
-        doubt = "no design one step away is better, but the others were too many to rule out"
+        doubt = "no design one step away is better, but there were too many other designs to check"
     else:
         best, grounds = real.optimise(designs, start), ""
         doubt = "a numerical search found it, and no design nearby is better"
     if not best.feasible:
         raise _none_feasible(designs, best)
     if designs.estimated:
-        doubt = "the designs were compared by simulation, so one that is close may be better"
+        doubt = (
+            "the designs were compared by simulation, so a design with a similar result may be "
+            "better"
+        )
     return best, Optimum(
         designs.measure,
         _value(designs, best),

@@ -37,8 +37,8 @@ def optimise(designs: Designs, start: Design) -> tuple[Design, str]:
             better, complete = separable.improve(scan)
         if complete and separable.is_separable(scan, better):
             return _trimmed(designs, better), (
-                "the objective and the requirements are sums of one term for each input, at every "
-                "design tested, and dynamic programming covered every combination"
+                "dynamic programming covered every combination, and at every design tested the "
+                "objective and the requirements were sums of one term for each input"
             )
         better = _descend(designs, better)
         if not better.beats(best):
@@ -46,8 +46,8 @@ def optimise(designs: Designs, start: Design) -> tuple[Design, str]:
         best = better
     best, complete = BranchAndBound(scan, best).run()
     grounds = (
-        "branch and bound ruled out every other design, given that a measure which moved one way "
-        "with an input wherever that was tested always does"
+        "branch and bound ruled out every other design, assuming that measures which were "
+        "monotonic in the tested designs are monotonic everywhere"
     )
     return _trimmed(designs, _descend(designs, best)), grounds if complete else ""
 

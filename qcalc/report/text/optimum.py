@@ -1,8 +1,8 @@
 """An optimum in words."""
 
 from qcalc.core.figures import Style, input_name
+from qcalc.core.measures import Measure
 from qcalc.core.optimum import Optimum
-from qcalc.report.text import wording
 from qcalc.report.text.blocks import Grid, Paragraph, Section
 
 _MOST_IN_A_SENTENCE = 4
@@ -10,6 +10,10 @@ _MOST_IN_A_SENTENCE = 4
 
 def proof(optimum: Optimum) -> str:
     return f"{'Proved' if optimum.proved else 'Not proved'}: {optimum.grounds}."
+
+
+def _setting(name: Measure, value: float, style: Style) -> str:
+    return f"{name} = {style.show(value, name.dimension)}"
 
 
 def sentence(optimum: Optimum, style: Style, mark: str) -> str:
@@ -20,7 +24,7 @@ def sentence(optimum: Optimum, style: Style, mark: str) -> str:
     start = f"{extreme}{'' if optimum.proved else ' found'} is {value}"
     if len(optimum.inputs) > _MOST_IN_A_SENTENCE:
         return f"{start}."
-    inputs = (wording.named(name, value, style) for name, value in optimum.inputs.items())
+    inputs = (_setting(name, value, style) for name, value in optimum.inputs.items())
     return f"{start}, with {', '.join(inputs)}."
 
 
@@ -38,7 +42,7 @@ def neighbours(optimum: Optimum, style: Style) -> Section:
     body = [["the best", style.show(optimum.value, objective.dimension), ""]]
     for measure, value, score, obstacle in optimum.neighbours:
         shown = "-" if score is None else style.show(score, objective.dimension)
-        body.append([f"{measure} = {style.show(value, measure.dimension)}", shown, obstacle])
+        body.append([_setting(measure, value, style), shown, obstacle])
     return [
         Paragraph("The best design and its neighbours", "heading"),
         Grid(["Design", objective.label, ""], body, [1]),

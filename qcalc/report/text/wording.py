@@ -8,7 +8,7 @@ from typing import Any
 from qcalc.core import paths
 from qcalc.core.comparison import ties
 from qcalc.core.errors import listing
-from qcalc.core.figures import Style, counted, input_name
+from qcalc.core.figures import Style, counted, input_name, is_plural
 from qcalc.core.measures import Dimension, Measure
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Solution, Verdict
@@ -170,7 +170,7 @@ def basis(verdict: Verdict, style: Style) -> str:
 def solved(solution: Solution, style: Style) -> list[str]:
     name, dimension = solution.measure, solution.measure.dimension
     words, style = input_name(name), style._replace(fitted=False)
-    if dimension is Dimension.COUNT and words.endswith("s"):
+    if dimension is Dimension.COUNT and is_plural(words):
         extreme = f"The {'most' if solution.highest else 'fewest'} {words} that meet"
     else:
         extreme = f"The {'highest' if solution.highest else 'lowest'} {words} that meets"

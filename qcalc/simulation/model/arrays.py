@@ -60,8 +60,8 @@ class ModelArrays:
 
     def __init__(self, scenario: Scenario) -> None:
         network = scenario.network
-        CLASSES.check(len(network.classes), "Merge some.")
-        STEPS.check(len(network.stations), "Merge some.")
+        CLASSES.check(len(network.classes), "Merge some stations or classes.")
+        STEPS.check(len(network.stations), "Merge some classes.")
         self.scenario, lone = scenario, scenario.station
         self.group_sizes: Distribution | None = None
         if lone and lone.group:

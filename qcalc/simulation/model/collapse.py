@@ -42,9 +42,9 @@ class CollapseDetector:
         then, admitted_by_then = self._last_healthy
         if present > self._backlog and admitted - admitted_by_then > self._most_rate * (now - then):
             raise UnstableError(
-                "Unstable: the fleet collapsed in a retry storm. Waits passed the timeout, and the "
-                f"retries then asked for {percentage(self._storm)} of what the workers can do. Add "
-                "`replicas`, lengthen `timeout` or lower `retries`.",
+                "Unstable: the fleet collapsed in a retry storm. Waits exceeded the timeout, and "
+                f"retries raised the load to {percentage(self._storm)} of the workers' capacity. "
+                "Add `replicas`, lengthen `timeout` or lower `retries`.",
                 self._storm,
             )
 
@@ -54,8 +54,8 @@ def check_backlogs(network: Network, waiting: Sequence[int]) -> None:
     for name, count in zip(network.stations, waiting, strict=False):
         if count > _HOPELESS:
             raise UnstableError(
-                f"Unstable: the queue at {quote(name)} passed {_HOPELESS:,}, as calls held its "
-                "servers or retries multiplied its work. Add servers there or at the stations "
+                f"Unstable: the queue at {quote(name)} exceeded {_HOPELESS:,}, because calls held "
+                "its servers or retries multiplied its work. Add servers there or at the stations "
                 "that it calls, or lower the retries.",
                 2.0,
             )

@@ -137,7 +137,7 @@ class RunSizing:
         if lone and lone.server_rates and (first.discipline == Discipline.PS or first.vacation):
             raise InputError(
                 "Unequal servers each serve one customer at a time, and take no vacations. Remove "
-                "`server_rates`, or else processor sharing and `vacation`."
+                "`server_rates`, or remove processor sharing and `vacation`."
             )
         for jobs in self.classes:
             for name, service in jobs.services.items():

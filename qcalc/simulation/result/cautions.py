@@ -39,8 +39,8 @@ def refuse_a_hidden_overload(experiment: Experiment, sample: Sample, sums: Batch
         is_behind = sums.unfinished and 2 * (load.value or 0) >= servers
         if load.high is None or load.high >= servers or is_behind:
             raise UnstableError(
-                f"Station {quote(name)} is at or so near overload that this run cannot show it to "
-                "be stable. Add a server, or raise `customers`.",
+                f"Station {quote(name)} is overloaded or nearly so, and this run cannot show that "
+                "it is stable. Add a server, or raise `customers`.",
                 1.0,
             )
 
@@ -54,23 +54,26 @@ def has_no_finite_wait(experiment: Experiment) -> bool:
 def _tails(experiment: Experiment, batches: Batches) -> Iterator[str]:
     if not batches.allowance.bounds:
         yield (
-            "This run drew too few of the rare jobs, routes or spells that hold much of the work. "
-            "Its figures may be far too low, so they have no bounds and meet no requirement. Raise "
-            f"`{'replications' if experiment.timetable else 'customers'}`."
+            "Rare jobs, routes or slow periods cause much of the work, and this run sampled too "
+            "few of them. Its estimates may be far too low, so they have no bounds and fail every "
+            f"requirement. Raise `{'replications' if experiment.timetable else 'customers'}`."
         )
     elif has_no_finite_wait(experiment):
         yield (
-            "A time has infinite variance, so the true mean wait may be infinite, whatever a run "
-            "shows. Go by the percentiles."
+            "A distribution has infinite variance, so the true mean wait may be infinite, "
+            "whatever the run shows. Use the percentiles."
         )
     elif not batches.allowance.mean_bounds:
         yield (
-            "A time has so heavy a tail that this run drew too few of its longest, so the mean "
-            "waits have no upper bound. Run longer, or go by the percentiles."
+            "A distribution has a heavy tail, and this run sampled too few long times. The mean "
+            "waits have no upper bound. Run longer, or use the percentiles."
         )
     unbounded = [quote(name) for name, each in batches.allowance_at.items() if not each.bounds]
     if unbounded and batches.allowance.bounds:
-        yield f"Too few customers came to {abridged(unbounded, 3)} to bound the figures there."
+        yield (
+            f"Too few customers reached {abridged(unbounded, 3)} to give confidence intervals "
+            "there."
+        )
 
 
 def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterator[str]:
@@ -81,8 +84,8 @@ def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterat
         yield f"Interrupted: these figures are from the {sums.customers:,} customers so far.{part}"
     if stranded := int(sample.total[:, layout.STRANDED].sum()):
         yield (
-            f"{counted(stranded, 'customer')} could never be served, so the mean wait is infinite. "
-            "Keep a server after the last arrival, or give those who wait a patience."
+            f"{counted(stranded, 'customer')} could never be served, so the mean wait is "
+            "infinite. Keep a server after the last arrival, or give the customers a patience."
         )
     if not sums.customers:
         yield "Nobody arrived. Lengthen the run, or raise the arrivals."
@@ -95,18 +98,18 @@ def warnings(experiment: Experiment, sample: Sample, batches: Batches) -> Iterat
             "`customers`" if experiment.settings.warmup is None else "`customers` and `warmup`"
         )
         yield (
-            f"The queues were still drifting after a warm-up of {experiment.warmup.customers:,} "
+            f"The queues were still changing after a warm-up of {experiment.warmup.customers:,} "
             "customers, so these figures are not the steady state and have no intervals. Raise "
             f"{lengths}."
         )
     elif batches.short:
         yield (
-            "The run is short for this model: its queues rose and fell too few times, so the "
-            "intervals were widened and are rough. Raise `customers`, or use `precision`."
+            "The run is too short for this model, so the confidence intervals were widened and "
+            "are rough. Raise `customers`, or use `precision`."
         )
     if sums.unfinished:
         yield (
             f"{counted(sums.unfinished, 'customer')} had still not left long after the run, and "
-            "may never be served. The times leave them out, so those have no upper bound."
+            "may never be served. The reported times exclude them, and so have no upper bound."
         )
     yield from _tails(experiment, batches)

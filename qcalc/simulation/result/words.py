@@ -117,7 +117,7 @@ def _notes(experiment: Experiment, analytic: Result | None) -> Iterator[str]:
     ways = [jobs.itinerary for jobs in sizing.classes]
     counts = [way.counts.values() for way in ways if isinstance(way, Visits)]
     if any(len(each) > 1 and set(each) != {1} for each in counts):
-        yield "With visits and no routes, a job takes the stations in the order written."
+        yield "Without routes, a job visits the stations in the order of the file."
     if analytic and experiment.timetable:
         yield "The analytic values are for the long run; this run starts empty and ends."
     if analytic and analytic.approximate:
@@ -208,7 +208,7 @@ def report(experiment: Experiment, analytic: Result | None) -> tuple[Result, boo
             name for of in ("wait", "response") for name in measures.percentiles_among(binned, of)
         ]
         width = experiment.bins.width
-        text = f"a histogram, which is out by at most {percentage(width, 2)}"
+        text = f"a histogram, which is off by at most {percentage(width, 2)}"
         error = MeasuredError(text, 1 + width, numerical=True)
     else:
         values |= trees.beside(tree, analytic)

@@ -79,8 +79,8 @@ class Engine:
             if status == layout.OUT_OF_MEMORY:
                 PRESENT.check(
                     int(control["present"]),
-                    "Arrivals far outrun the service. Lower them, add servers or a capacity, or "
-                    "shorten the run.",
+                    "The arrival rate is far above the service capacity. Lower it, add servers or "
+                    "a capacity, or shorten the run.",
                 )
                 self._grow(min(2 * len(self.occupancy), len(self.occupancy) + PRESENT.most // 4))
             if not wanted:

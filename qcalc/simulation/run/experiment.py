@@ -106,8 +106,9 @@ class Experiment:
         elif self.timetable:
             unused = ["customers", "warmup"]
             because = (
-                "a run with `duration`, a schedule or a trace is measured from start to end. Leave "
-                "those out for the steady state, or add `report_every` to set the start apart"
+                "a run with `duration`, a schedule or a trace is measured from start to end. "
+                "Remove them to get the steady state, or add `report_every` to see the first "
+                "period separately"
             )
         for name in unused:
             if (value := getattr(settings, name)) is not None and value is not False:
@@ -136,16 +137,16 @@ class Experiment:
         return RunFactory(tallies, engine, self.threads, antithetic)
 
     def _check_span(self, span: float) -> None:
-        remedy = "The clock would lose the digits that time a service. Shorten the run."
+        remedy = "The clock is not precise enough for such a long run. Shorten the run."
         CLOCK.check(span / self.sizing.shortest, remedy)
 
     def _check_visits(self, customers: float, asked: bool) -> None:
         visits, timetable = customers * self.sizing.events, self.timetable
         shorter = "Shorten the run, or use fewer replications."
-        longer = f"For more, give {'`replications`' if timetable else '`customers`'}."
+        longer = f"For a longer run, give {'`replications`' if timetable else '`customers`'}."
         if timetable and timetable.follows_a_file:
-            shorter = "Take part of the traffic, such as its peak, with `from` and `to`."
-            longer = f"{shorter} To wait for all of it, give `replications=2`."
+            shorter = "Select part of the traffic, such as its peak, with `from` and `to`."
+            longer = f"{shorter} To simulate all of it anyway, give `replications=2`."
         VISITS.check(visits, shorter)
         if not asked:
             UNASKED_VISITS.check(visits, longer)

@@ -54,7 +54,7 @@ class Timetable:
             PERIODS.check(count, "Lengthen `report_every`.")
             starts |= {float(every * step) for step in range(count)}
         ordered = sorted({0.0, *(start for start in starts if start < self.closing)})
-        PERIODS.check(len(ordered), "Coarsen the schedule.")
+        PERIODS.check(len(ordered), "Use fewer steps in the schedule.")
         self.periods = list(zip(ordered, [*ordered[1:], self.closing], strict=True))
         self._changes: dict[float, dict[int, int]] = defaultdict(dict)
         for place, station in enumerate(self._stations):

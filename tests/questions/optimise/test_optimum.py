@@ -160,7 +160,7 @@ def test_a_sweep_a_batch_and_a_plan_ask_it_too(folder):
         ("mm1 --lambda 1 --mu 2 --minimize W", 2, "needs an input"),
         ("mm1 --lambda 1 --solve mu --minimize cost", 2, "--cost"),
         ("mm1 --lambda 1 --solve mu --minimize W --maximize rho", 2, "both"),
-        ("mm1 --lambda 1 --solve mu,capacity --minimize W", 2, "not a mix"),
+        ("mm1 --lambda 1 --solve mu,capacity --minimize W", 2, "cannot mix"),
         ("mm1 --lambda 1 --solve mu,capacity --require W<1", 2, "needs an objective"),
     ],
 )

@@ -154,7 +154,7 @@ def test_heavy_tails_are_flagged():
     found = answer(f"{line} pareto:mean=1,shape=1.8")
     assert found["confidence"]["mean_wait"]["high"] is None
     assert "infinite variance" in found["warnings"][0]
-    assert "heavy a tail" in answer(f"{line} lognormal:mean=1,cv=5")["warnings"][-1]
+    assert "has a heavy tail" in answer(f"{line} lognormal:mean=1,cv=5")["warnings"][-1]
 
 
 def test_a_starved_class_is_flagged():

@@ -47,8 +47,7 @@ def _check_targets(demand: Demand) -> None:
             share = 1 - limit if measure is measures.SERVICE_LEVEL else limit
             if measure in _SHARES and share < _FINEST_SHARE:
                 raise InputError(
-                    f"`carry_over` cannot tell fewer than 0.01% of calls from none. "
-                    f"Loosen `{measure}`."
+                    f"`carry_over` cannot resolve less than 0.01% of calls. Relax `{measure}`."
                 )
 
 
