@@ -66,3 +66,9 @@ def test_an_undefined_measure_fails():
 )
 def test_a_bad_requirement_is_never_a_pass(requirement, words):
     assert words in refusal([*QUEUE.split(), "--require", requirement])
+
+
+def test_a_failed_estimate_names_the_confidence_limit_and_not_its_path():
+    line = "simulate M/M/1 --lambda 1 --mu 2 --customers 5000 --get Wq --require"
+    assert "(the upper confidence limit of mean_wait is" in qcalc(f"{line} 'Wq < 0.01'").err
+    assert "(the lower confidence limit of mean_wait is" in qcalc(f"{line} 'Wq > 9'").err

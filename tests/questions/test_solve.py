@@ -117,7 +117,10 @@ def test_where_nothing_works_it_says_why(line, words):
         ("mm1 --load 0.5 --solve states --require 'p_wait < 0.6'", "only controls"),
         ("simulate M/M/1 --load 0.5 --solve seed --require 'p_wait < 0.5'", "only controls"),
         ("simulate M/M/1 --load 0.5 --solve customers --require 'p_wait < 0.5'", "only controls"),
-        ("aloha --attempt-rate 1 --simulate --solve attempts --require 'throughput > 0'", "steers"),
+        (
+            "aloha --attempt-rate 1 --simulate --solve attempts --require 'throughput > 0'",
+            "only controls",
+        ),
     ],
 )
 def test_a_bad_solve_is_bad_input(line, words):

@@ -158,7 +158,7 @@ def test_the_working_adds_up_and_the_day_is_drawn():
     [
         ([10**6], 420, TARGET, "10,000 agents or erlangs"),
         ([10**9], 0.001, TARGET, "Split the forecast"),
-        ([10], 420, "--p-wait 1e-9", "Loosen --p-wait"),
+        ([10], 420, "--p-wait 1e-9", "Relax --p-wait"),
     ],
 )
 def test_refusals(calls, aht, options, message):

@@ -153,9 +153,9 @@ def test_a_sweep_a_batch_and_a_plan_ask_it_too(folder):
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("erlang-c --lambda 9 --mu 1 --solve servers --minimize Wq", 3, "no lowest point"),
-        ("mm1 --lambda 1 --solve mu --minimize W", 3, "no lowest point"),
-        ("mm1 --mu 1 --solve lambda --maximize rho", 3, "no highest point"),
+        ("erlang-c --lambda 9 --mu 1 --solve servers --minimize Wq", 3, "no lowest value"),
+        ("mm1 --lambda 1 --solve mu --minimize W", 3, "no lowest value"),
+        ("mm1 --mu 1 --solve lambda --maximize rho", 3, "no highest value"),
         (f"{SHOP} --lambda 8 --require W<0.05", 3, "meets the requirements"),
         ("mm1 --lambda 1 --mu 2 --minimize W", 2, "needs an input"),
         ("mm1 --lambda 1 --solve mu --minimize cost", 2, "--cost"),

@@ -141,7 +141,7 @@ def test_a_run_that_still_remembers_its_start_gives_no_interval():
 def test_a_run_that_never_settles_gives_no_interval(warmup):
     found = answer(f"simulate E2/E2/1/1000000 --lambda 2 --mu 1 --customers 20000 {warmup}")
     assert found["confidence"]["mean_wait"] == {"low": None, "high": None}
-    assert "drifting" in found["warnings"][0]
+    assert "still changing" in found["warnings"][0]
 
 
 def test_a_run_that_is_too_short_says_so():
