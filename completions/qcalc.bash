@@ -102,16 +102,23 @@ _qcalc() {
         queue) case "$before" in
             --discipline) words="fifo ps lifo" ;;
             --method) words="auto exact approximate simulate" ;;
-            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth rho cv scv stddev variance second-moment arrival-cv arrival-stddev servers capacity population think-time patience group at start within deadline at-least states longer-than more-waiting seed precision customers confidence-level" ;;
+            --arrival-schedule) files=yes ;;
+            --traffic-is) words="rate count counter" ;;
+            --trace) files=yes ;;
+            --input-format) words="ab alb apache asterisk cisco cloudflare counts envoy freeswitch gatling ghz haproxy hdr hey ingress-nginx jaeger jmeter json k6 k6-summary locust ltsv nginx otlp percentiles postgresql prometheus table traefik vegeta w3c zipkin" ;;
+            --unit) words="ns us ms s min h d" ;;
+            --arrival-unit) words="ns us ms s min h d" ;;
+            --decimal) words="point comma" ;;
+            --delimiter) words="tab semicolon pipe comma space" ;;
+            --date-order) words="dmy mdy ymd" ;;
+            --solve) words="arrival-rate interarrival-time load service-time service-rate packet-size link-rate growth rho cv scv stddev variance second-moment arrival-cv arrival-stddev servers capacity population think-time patience group at start within deadline at-least states longer-than more-waiting seed precision customers confidence-level duration report-every" ;;
             --batch) files=yes ;;
             --plot-file) files=yes ;;
             --output) files=yes ;;
-            --decimal) words="point comma" ;;
-            --delimiter) words="tab semicolon pipe comma space" ;;
             --format) words="table json csv markdown" ;;
             --time-unit) words="ns us ms s min h d" ;;
-            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--join|--at|--start|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--seed|--precision|--customers|--confidence-level|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--encoding|--sheet|--get|--digits) ;;
-            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --join --at --start --discipline --within --deadline --at-least --states --percentiles --longer-than --more-waiting --method --seed --precision --customers --confidence-level --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --decimal --delimiter --encoding --sheet --format --json --get --all --digits --time-unit --help" ;;
+            --arrival-rate|--lambda|--interarrival-time|--load|--service-time|--holding-time|--aht|--service-rate|--mu|--packet-size|--link-rate|--service|--growth|--rho|--cv|--scv|--stddev|--variance|--second-moment|--arrivals|--arrival-cv|--arrival-stddev|--servers|-c|--agents|--trunks|--workers|--capacity|--population|--sources|--think-time|--patience|--group|--server-rates|--join|--at|--start|--within|--deadline|--at-least|--states|--percentiles|--longer-than|--more-waiting|--seed|--precision|--customers|--confidence-level|--vacation|--class|--classes|--from|--to|--server-schedule|--log-format|--pattern|--where|--duration-column|--arrival-column|--end-column|--date-column|--encoding|--sheet|--duration|--report-every|--require|--sweep|--set|--cost|--minimize|--maximize|--plot|--get|--digits) ;;
+            *) words="--arrival-rate --lambda --interarrival-time --load --service-time --holding-time --aht --service-rate --mu --packet-size --link-rate --service --growth --rho --cv --scv --stddev --variance --second-moment --arrivals --arrival-cv --arrival-stddev --servers -c --agents --trunks --workers --capacity --population --sources --think-time --patience --group --server-rates --join --at --start --discipline --within --deadline --at-least --states --percentiles --longer-than --more-waiting --method --seed --precision --customers --confidence-level --vacation --class --classes --preemptive --arrival-schedule --traffic-is --from --to --server-schedule --trace --log-format --pattern --input-format --where --unit --duration-column --arrival-column --end-column --date-column --arrival-unit --decimal --delimiter --encoding --sheet --date-order --duration --report-every --require --strict --solve --sweep --batch --set --cost --minimize --maximize --explain --fractions --plot --plot-file --output --format --json --get --all --digits --time-unit --help" ;;
         esac ;;
         engset) case "$before" in
             --solve) words="sources trunks idle-load load arrival-rate interarrival-time think-time service-time service-rate packet-size link-rate growth blocking at-least states" ;;

@@ -2,10 +2,11 @@
 # mypy: disable-error-code="overload-overlap"
 from typing import Any, overload, type_check_only
 
-from qcalc.api.asking import QcalcWarning, ask
+from qcalc.api.asking import ask
 from qcalc.api.results import Result, Results
 from qcalc.api.values import Amount, File, Several, Sweep, Times
 from qcalc.core.errors import InputError, LimitError, NoAnswerError, QcalcError, UnstableError
+from qcalc.core.errors import QcalcWarning
 from qcalc.core.version import __version__
 
 __all__ = [
@@ -154,103 +155,117 @@ def autoscale(
     batch: None = None,
     **options: object,
 ) -> _AutoscaleResult:
-    """A day of real traffic through an autoscaler.
+    """Simulate an autoscaler on a day of real traffic.
 
     Simulates a traffic curve on replicas that follow Kubernetes' HorizontalPodAutoscaler. It
     gives the replica hours, the response times and the worst period, with confidence intervals.
     `plot="day"` draws the traffic, the replicas and the latency.
 
-    Each row of the file holds for one step, and several series add up. `where` chooses among
-    series by their labels, or by a column's name as series=NAME.
+    Each row of the file gives the traffic for one time step. Several series are added together.
+    `where` selects a series by its labels, or a column by its name, as in series=NAME.
 
     Args:
-        file: The traffic: Prometheus's query_range JSON, a table of times and values, or a log.
-        target: The share of the workers that the autoscaler aims to keep busy. Default: 80%.
-        min_replicas: The fewest replicas that the autoscaler keeps. Default: 1.
-        max_replicas: The most replicas that the autoscaler may have. Default: 1000.
-        startup: How long a new replica takes to accept traffic. It is paid for meanwhile.
-        stabilization: Scale down only to the most replicas that were wanted during this long.
-            Default: 5min.
-        metric_delay: How late the autoscaler's readings are; not at all unless given.
+        file: The traffic, as a table of times and values, a log, or Prometheus's query_range
+            JSON.
+        target: The utilization that the autoscaler aims for. Default: 80%.
+        min_replicas: Minimum number of replicas. Default: 1.
+        max_replicas: Maximum number of replicas. Default: 1000.
+        startup: Time until a new replica accepts traffic. This time counts in the replica
+            hours.
+        stabilization: Scale-down window. The autoscaler keeps the highest number of replicas
+            that it wanted during this time. Default: 5min.
+        metric_delay: Age of the metrics that the autoscaler reads. The default is 0.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
-            exponential.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        cv: Coefficient of variation of the service time. It is the standard deviation divided
+            by the mean: 0 for a constant time, and 1 for an exponential time.
         scv: The square of `cv`.
         stddev: Standard deviation of the service time.
         variance: Variance of the service time, such as 4min^2.
         second_moment: Mean of the square of the service time.
-        workers: Requests that one replica serves at once. Default: 1.
-        balancer: How a request is given a replica. two-choices takes the less busy of two at
-            random, and shared is one queue for all. Default: random.
-        capacity: Most that can be at one replica, waiting plus in service. Any more are turned
-            away.
-        timeout: The client gives up on an attempt after this long; gives failure and goodput.
-        retries: Further attempts, through the balancer, after one that timed out or was turned
-            away.
-        backoff: The pause before each retry; none unless given.
-        cancel: A replica drops an attempt, waiting or in service, when the client gives up on
-            it.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
+        workers: Number of requests that one replica serves at once. Default: 1.
+        balancer: How the load balancer chooses a replica. two-choices picks two replicas at
+            random and uses the less busy one. shared is one queue for all replicas. Default:
+            random.
+        capacity: Maximum number of requests at one replica, waiting or in service. Further
+            requests are turned away.
+        timeout: Time after which the client gives up on an attempt. Reports failure and
+            goodput.
+        retries: Maximum number of retries after an attempt times out or is turned away. Each
+            retry goes through the balancer.
+        backoff: The pause before each retry. The default is 0.
+        cancel: Cancel an attempt when the client gives up on it. The replica drops the attempt,
+            whether it is waiting or in service.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
         percentiles: Percentiles to report. Default: 50,95,99.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        traffic_is: What the traffic's values are, if its file does not say: requests per
-            second, requests in each step, or a running total.
-        from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
-            start.
-        to: Take the traffic up to this time.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        traffic_is: The meaning of the traffic values, if the file does not say. rate is
+            requests per second, count is requests in each time step, and counter is a running
+            total.
+        from_: Use the traffic from this time on. Write 09:00, '2026-03-02 09:00', or an offset
+            from the start, such as 2h.
+        to: Use the traffic up to this time.
         log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
-        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
-            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
             percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
-        unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none. A+B adds two
-            up.
-        arrival_column: The column of arrival times, by name or number, or none.
-        end_column: The column that stamps the end of each request, where the log lacks arrivals
-            or durations.
-        date_column: The column of dates, where they are apart from the arrival times, or none.
-        arrival_unit: The unit of arrival times that are bare numbers, if it is not `unit`.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        unit: Unit of the log's numbers, such as s or ms, if the header gives no unit.
+        duration_column: The column of service times, by name or number. A+B adds two columns.
+            Write none if there is no such column.
+        arrival_column: The column of arrival times, by name or number. Write none if there is
+            no such column.
+        end_column: The column of end times. It is used if the log has no arrival times or no
+            durations.
+        date_column: The column of dates, if dates and times are in separate columns. Write none
+            to use no date column.
+        arrival_unit: Unit of numeric arrival times, if it differs from `unit`.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
-        report_every: Also report each period of this length; goes with `duration`, a schedule
-            or a trace.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        precision_of: A measure that `precision` goes by instead, such as response_p99.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
+        report_every: Also report each period of this length. Needs `duration`, a schedule or a
+            trace.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        precision_of: Apply `precision` to this measure instead, such as response_p99.
             Repeatable.
-        replications: Independent runs to take the intervals from, in place of batch means. With
-            `precision`, the most.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        antithetic: Pair each run with one of opposite luck, and report the variance saved.
-        control_variates: Correct for arrivals and service that ran above or below their means,
-            and report the variance saved.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        replications: Number of independent runs. The confidence intervals then come from the
+            runs instead of batch means. With `precision`, this is the maximum.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        antithetic: Use antithetic variates to reduce the variance. Each run is paired with a
+            run that uses the opposite random numbers. Reports the variance saved.
+        control_variates: Use control variates to reduce the variance. They correct for sampled
+            arrival and service times that were above or below their means. Reports the variance
+            saved.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def autoscale(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_AutoscaleResult]: ...
@@ -305,13 +320,13 @@ def drain(
 ) -> _DrainResult:
     """How long a backlog lasts, after an outage or a spike.
 
-    The peak backlog, the time until it is gone and the longest wait. Give any of a backlog, an
-    outage and a spike; each starts at time 0. `scale_to` changes the number of servers (1
-    unless given) after a delay, and `growth` scales the spike too.
+    Gives the peak backlog, the time to clear it and the longest wait. Give a backlog, an
+    outage, a spike or any mix of them. Each starts at time 0. `scale_to` changes the number of
+    servers (1 by default) after a delay. `growth` also scales the spike.
 
-    This is a fluid model: it uses only the mean rates. An upper limit on max_wait or
-    peak_backlog must also hold for the queue that chance could build. `plot="backlog"` and
-    `plot="wait"` draw the course of events.
+    This is a fluid model: it uses only the mean rates. A requirement that limits max_wait or
+    peak_backlog must also hold with random variation added. `plot="backlog"` and `plot="wait"`
+    draw the backlog and the wait over time.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -319,35 +334,39 @@ def drain(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         servers: Number of servers.
         backlog: Jobs waiting at time 0.
-        outage: Nothing is served for this long, from time 0.
+        outage: Length of an outage that starts at time 0. Nothing is served during it.
         spike: The arrival rate from time 0 until `spike_time`.
         spike_time: How long the spike lasts.
-        scale_to: The number of servers from `scale_delay` on.
-        scale_delay: How long an autoscaler or a cold start takes, from time 0.
-        partitions: The work is spread evenly over this many partitions, each of which has one
-            server.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        scale_to: Number of servers after `scale_delay`.
+        scale_delay: Time until the number of servers changes to `scale_to`.
+        partitions: Number of partitions, which share the work evenly. Each partition is read by
+            one server.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -448,14 +467,15 @@ def fleet(
 ) -> _FleetResult:
     """Replicas behind a balancer, with timeouts and lost zones.
 
-    Response times of a service whose replicas each have their own queue. The workload is that
-    of the whole fleet, and arrivals are Poisson unless you say otherwise.
+    Gives the response times of a service whose replicas each have their own queue. The arrival
+    rate is the total for the fleet. Arrivals are Poisson by default.
 
     The answer is exact where each queue has a formula, as under the random, round-robin and
     shared balancers with exponential service. Otherwise it is simulated, with confidence
     intervals, and a requirement holds only if the whole interval meets it.
 
-    With a timeout, the times are of the requests that succeed, so require failure too.
+    With a timeout, the response times count only the requests that succeed, so also put a
+    requirement on the measure failure.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -463,78 +483,88 @@ def fleet(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
-            exponential.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        cv: Coefficient of variation of the service time. It is the standard deviation divided
+            by the mean: 0 for a constant time, and 1 for an exponential time.
         scv: The square of `cv`.
         stddev: Standard deviation of the service time.
         variance: Variance of the service time, such as 4min^2.
         second_moment: Mean of the square of the service time.
         arrivals: Distribution of the time between arrivals.
-        arrival_cv: Standard deviation of the time between arrivals over its mean: 1 is like
-            Poisson.
+        arrival_cv: Coefficient of variation of the time between arrivals. It is the standard
+            deviation divided by the mean, and is 1 for Poisson arrivals.
         arrival_stddev: Standard deviation of the time between arrivals.
-        replicas: Replicas, each with its own queue, before any are lost.
-        workers: Requests that one replica serves at once. Default: 1.
-        balancer: How a request is given a replica. two-choices takes the less busy of two at
-            random, and shared is one queue for all. Default: random.
-        capacity: Most that can be at one replica, waiting plus in service. Any more are turned
-            away.
+        replicas: Number of replicas, before any are lost. Each replica has its own queue.
+        workers: Number of requests that one replica serves at once. Default: 1.
+        balancer: How the load balancer chooses a replica. two-choices picks two replicas at
+            random and uses the less busy one. shared is one queue for all replicas. Default:
+            random.
+        capacity: Maximum number of requests at one replica, waiting or in service. Further
+            requests are turned away.
         discipline: Order of service: first come, first served (the default); processor sharing;
             or last come, first served without interruption.
-        fan_out: A request goes to this many distinct replicas, and ends with the slowest.
-        timeout: The client gives up on an attempt after this long; gives failure and goodput.
-        retries: Further attempts, through the balancer, after one that timed out or was turned
-            away.
-        backoff: The pause before each retry; none unless given.
-        cancel: A replica drops an attempt, waiting or in service, when the client gives up on
-            it.
-        zones: Zones that the replicas are spread evenly over.
-        lose_zones: This many zones are down: the fullest ones.
-        lose_replicas: This many replicas are down, besides those of any lost zones.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
+        fan_out: Number of different replicas that each request goes to. The request ends when
+            the slowest replica answers.
+        timeout: Time after which the client gives up on an attempt. Reports failure and
+            goodput.
+        retries: Maximum number of retries after an attempt times out or is turned away. Each
+            retry goes through the balancer.
+        backoff: The pause before each retry. The default is 0.
+        cancel: Cancel an attempt when the client gives up on it. The replica drops the attempt,
+            whether it is waiting or in service.
+        zones: Number of zones. The replicas are spread evenly over them.
+        lose_zones: Number of zones that are down. The zones with the most replicas are lost
+            first.
+        lose_replicas: Number of replicas that are down, in addition to any lost zones.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
         percentiles: Percentiles to report. Default: 50,95,99.
-        customers: Customers to simulate after the warm-up, in each replication. With
-            `precision`, the most.
-        duration: Start empty, close the doors after this long and serve those inside. Overload
-            is allowed.
-        report_every: Also report each period of this length; goes with `duration`, a schedule
-            or a trace.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        precision_of: A measure that `precision` goes by instead, such as response_p99.
+        customers: Number of customers to simulate in each replication, after the warm-up. With
+            `precision`, this is the maximum.
+        duration: Simulate arrivals for this long, starting empty. Customers who are still
+            present at the end are served. Overload is allowed.
+        report_every: Also report each period of this length. Needs `duration`, a schedule or a
+            trace.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        precision_of: Apply `precision` to this measure instead, such as response_p99.
             Repeatable.
-        replications: Independent runs to take the intervals from, in place of batch means. With
-            `precision`, the most.
-        warmup: Customers to drop at the start of each steady-state run, in place of the
-            detected warm-up.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        antithetic: Pair each run with one of opposite luck, and report the variance saved.
-        control_variates: Correct for arrivals and service that ran above or below their means,
-            and report the variance saved.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        replications: Number of independent runs. The confidence intervals then come from the
+            runs instead of batch means. With `precision`, this is the maximum.
+        warmup: Number of customers to discard at the start of each steady-state run. By
+            default, the warm-up is detected.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        antithetic: Use antithetic variates to reduce the variance. Each run is paired with a
+            run that uses the opposite random numbers. Reports the variance saved.
+        control_variates: Use control variates to reduce the variance. They correct for sampled
+            arrival and service times that were above or below their means. Reports the variance
+            saved.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -616,10 +646,11 @@ def mg1(
 ) -> _Mg1Result:
     """One server with any service time (M/G/1).
 
-    Waits and queue lengths for one server with Poisson arrivals and any distribution of service
-    time. With `service` the percentiles and the service level are exact, so the p50 and p99 of
-    a service give its p99 under load. With only `cv`, `variance` or the like the means are
-    still exact, and the percentiles are marked as approximate.
+    Gives the waits and queue lengths for one server with Poisson arrivals and any distribution
+    of service time. With `service`, the percentiles and the service level are exact. For
+    example, give the p50 and p99 of the service time to get the p99 under load. With only `cv`,
+    `variance` or a similar option, the means are still exact, and the percentiles are marked as
+    approximate.
 
     'qcalc help dist' lists the distributions.
 
@@ -629,50 +660,55 @@ def mg1(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
-        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
-            exponential.
+        cv: Coefficient of variation of the service time. It is the standard deviation divided
+            by the mean: 0 for a constant time, and 1 for an exponential time.
         scv: The square of `cv`.
         stddev: Standard deviation of the service time.
         variance: Variance of the service time, such as 4min^2.
         second_moment: Mean of the square of the service time.
-        vacation: Distribution of the time the server goes away for whenever it finds nobody
-            waiting.
-        discipline: Order of service: first come, first served (the default); processor sharing;
-            last come, first served without interruption; or shortest job first, without and
-            with interruption.
-        group: Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival
-            rate then counts groups; the load and the measures are of customers.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        vacation: Distribution of the server's vacation time. The server takes a vacation
+            whenever it finds nobody waiting.
+        discipline: Order of service. fifo is first come, first served (the default). ps is
+            processor sharing. lifo is last come, first served, without preemption. sjf is
+            shortest job first, and srpt is its preemptive form.
+        group: Number of customers who arrive together. For mixed sizes, give shares such as
+            25%@1,75%@2. The arrival rate then counts groups, but the load and the measures
+            count customers.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        longer_than: Give p_wait_longer and p_response_longer, the chances of taking longer than
-            this.
-        more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        longer_than: Report the probability that a wait or a response is longer than this. The
+            measures are p_wait_longer and p_response_longer.
+        more_waiting: Report p_more_waiting, the share of time with more than N in the queue.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -754,9 +790,9 @@ def mm1(
 ) -> _Mm1Result:
     """One server with random arrivals and service (M/M/1).
 
-    Waits, queue lengths and exact percentiles for one server with Poisson arrivals and
-    exponential service. With `capacity`, arrivals that find the system full are turned away,
-    and any load has an answer.
+    Gives the waits, queue lengths and exact percentiles for one server with Poisson arrivals
+    and exponential service. With `capacity`, arrivals that find the system full are turned
+    away, and the queue is stable at any load.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -764,47 +800,52 @@ def mm1(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        longer_than: Give p_wait_longer and p_response_longer, the chances of taking longer than
-            this.
-        more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
-        group: Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival
-            rate then counts groups; the load and the measures are of customers.
+        longer_than: Report the probability that a wait or a response is longer than this. The
+            measures are p_wait_longer and p_response_longer.
+        more_waiting: Report p_more_waiting, the share of time with more than N in the queue.
+        group: Number of customers who arrive together. For mixed sizes, give shares such as
+            25%@1,75%@2. The arrival rate then counts groups, but the load and the measures
+            count customers.
         join: The chance that an arrival joins when n are present, such as '1/(n+1)'. blocking
             is then the share that does not.
         at: Give the numbers present at this time, in place of the long run.
         start: With `at`, the number present at time 0; none unless you give it.
-        step: Build the chain in slots of this length: up with chance λ × step, down with μ ×
-            step.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        step: Use discrete time, with slots of this length. In each slot, an arrival has
+            probability λ × step and a departure has probability μ × step.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -848,46 +889,51 @@ def multiplex(
     sheet: Several | None = None,
     **options: object,
 ) -> _MultiplexResult:
-    """One fast line against pooled or divided channels.
+    """Compare one fast line with pooled or divided channels.
 
     Compares three ways to share a line: statistical (one queue for the whole line), pooled (one
     queue for M channels, each at 1/M of the speed) and divided (TDM or FDM: a queue and a
     channel for each stream).
 
-    The arrival rate is the total of all streams, and the service is that of the whole line.
+    The arrival rate is the total of all streams, and the service time is measured at the full
+    speed of the line.
 
     Args:
-        streams: Number of equal streams, and so of channels.
+        streams: Number of equal streams. It is also the number of channels.
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
         interarrival_time: Mean time between arrivals.
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
         percentiles: Percentiles to report. Default: 50,95,99.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -947,46 +993,50 @@ def priority(
     sheet: Several | None = None,
     **options: object,
 ) -> _PriorityResult:
-    """Classes of priority, at one server or several.
+    """Priority classes at one or more servers.
 
-    Mean waits by class for one server with Poisson arrivals and any service times. Give the
-    classes from the highest down; a time alone is an exponential service with that mean. When
-    the low classes overload the server, the stable ones still get their answer.
+    Gives the mean wait of each class, for Poisson arrivals and any service times. List the
+    classes from the highest priority to the lowest. A service time without a distribution is
+    the mean of an exponential. If the low classes overload the server, the stable classes still
+    get an answer.
 
-    With `servers` the answer is exact if all the classes have the same exponential service, and
-    is simulated otherwise, or with `deadline`.
+    With several `servers`, the answer is exact if all classes have the same exponential service
+    time. Otherwise it is simulated. It is also simulated with `deadline`.
 
     Args:
         classes: A class, highest priority first: its arrival rate and its service time or
             distribution, such as voice=300/s@deterministic:mean=1ms.
         preemptive: A higher class interrupts a lower one, whose service later resumes where it
             stopped.
-        servers: Number of servers; one unless you give it.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        customers: Customers to simulate after the warm-up, in each replication. With
-            `precision`, the most.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        servers: Number of servers. The default is 1.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        customers: Number of customers to simulate in each replication, after the warm-up. With
+            `precision`, this is the maximum.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -994,7 +1044,6 @@ def priority(*, sweep: Sweep = ..., batch: File = ..., **options: object) -> Res
 
 @type_check_only
 class _QueueResult(Result):
-    abandonment: float
     batches: int
     blocking: float
     carried_load: float
@@ -1007,7 +1056,6 @@ class _QueueResult(Result):
     mean_response: float
     mean_wait: float
     mean_wait_allen_cunneen: float
-    mean_wait_answered: float
     mean_wait_if_delayed: float
     on_time: float
     p_at_least: float
@@ -1055,7 +1103,7 @@ def queue(
     capacity: Amount | None = None,
     population: Amount | None = None,
     think_time: Amount | None = None,
-    patience: Amount | None = None,
+    patience: Times | None = None,
     group: Amount | None = None,
     server_rates: Several | None = None,
     join: Several | None = None,
@@ -1074,6 +1122,32 @@ def queue(
     precision: Amount | None = None,
     customers: Amount | None = None,
     confidence_level: Amount | None = None,
+    vacation: Times | None = None,
+    classes: Several | None = None,
+    preemptive: bool | None = None,
+    arrival_schedule: File | None = None,
+    traffic_is: str | None = None,
+    from_: Several | None = None,
+    to: Several | None = None,
+    server_schedule: Several | None = None,
+    trace: File | None = None,
+    log_format: Several | None = None,
+    pattern: Several | None = None,
+    input_format: str | None = None,
+    where: Several | None = None,
+    unit: Several | None = None,
+    duration_column: Several | None = None,
+    arrival_column: Several | None = None,
+    end_column: Several | None = None,
+    date_column: Several | None = None,
+    arrival_unit: Several | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: Several | None = None,
+    sheet: Several | None = None,
+    date_order: str | None = None,
+    duration: Amount | None = None,
+    report_every: Amount | None = None,
     require: Several | None = None,
     strict: bool | None = None,
     solve: Several | None = None,
@@ -1085,10 +1159,6 @@ def queue(
     fractions: bool | None = None,
     time_unit: Several | None = None,
     batch: None = None,
-    decimal: str | None = None,
-    delimiter: str | None = None,
-    encoding: Several | None = None,
-    sheet: Several | None = None,
     **options: object,
 ) -> _QueueResult:
     """Any one station in Kendall's notation, such as M/M/3/10.
@@ -1105,6 +1175,10 @@ def queue(
     `group`, `server_rates`, `join` and `at` give arrivals in groups, unequal servers, balking,
     and the state at a time.
 
+    It also takes the station options of 'qcalc simulate'. A `patience` that is not exponential,
+    `class_`, a schedule, `trace` and `duration` are simulated. So is `vacation`, except in
+    M/G/1, where it is exact.
+
     Args:
         kendall: The queue as arrivals/service/servers[/capacity[/population]], such as M/M/3 or
             M/G/1/10.
@@ -1113,72 +1187,121 @@ def queue(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
-        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
-            exponential.
+        cv: Coefficient of variation of the service time. It is the standard deviation divided
+            by the mean: 0 for a constant time, and 1 for an exponential time.
         scv: The square of `cv`.
         stddev: Standard deviation of the service time.
         variance: Variance of the service time, such as 4min^2.
         second_moment: Mean of the square of the service time.
         arrivals: Distribution of the time between arrivals.
-        arrival_cv: Standard deviation of the time between arrivals over its mean: 1 is like
-            Poisson.
+        arrival_cv: Coefficient of variation of the time between arrivals. It is the standard
+            deviation divided by the mean, and is 1 for Poisson arrivals.
         arrival_stddev: Standard deviation of the time between arrivals.
         servers: Number of servers.
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
-        population: Number of sources (machines, users); `arrival_rate` is then per idle source.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
+        population: Number of sources, such as machines or users. `arrival_rate` is then the
+            rate of one idle source.
         think_time: Mean time that a source is idle between one visit and the next.
-        patience: Mean time that a caller will wait before giving up.
-        group: Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival
-            rate then counts groups; the load and the measures are of customers.
-        server_rates: Unequal servers: the service rate of each, such as 2,1. An arrival takes
-            the first that is free, in this order.
+        patience: Time that a customer will wait before giving up: a mean, or a distribution.
+        group: Number of customers who arrive together. For mixed sizes, give shares such as
+            25%@1,75%@2. The arrival rate then counts groups, but the load and the measures
+            count customers.
+        server_rates: Service rate of each server, such as 2,1, for unequal servers. An arrival
+            takes the first free server in this order.
         join: The chance that an arrival joins when n are present, such as '1/(n+1)'. blocking
             is then the share that does not.
         at: Give the numbers present at this time, in place of the long run.
         start: With `at`, the number present at time 0; none unless you give it.
         discipline: Order of service: first come, first served (the default); processor sharing;
             or last come, first served without interruption.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        longer_than: Give p_wait_longer and p_response_longer, the chances of taking longer than
-            this.
-        more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
-        method: auto (the default) is exact where it can be, and otherwise simulates.
-            approximate is an instant formula, and exact refuses what it cannot do.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        customers: Customers to simulate after the warm-up, in each replication. With
-            `precision`, the most.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
-        set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        longer_than: Report the probability that a wait or a response is longer than this. The
+            measures are p_wait_longer and p_response_longer.
+        more_waiting: Report p_more_waiting, the share of time with more than N in the queue.
+        method: How to compute the answer. auto (the default) uses an exact method if there is
+            one, and otherwise simulates. approximate uses a fast formula. exact gives an error
+            if there is no exact method.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        customers: Number of customers to simulate in each replication, after the warm-up. With
+            `precision`, this is the maximum.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        vacation: Distribution of the server's vacation time. The server takes a vacation
+            whenever it finds nobody waiting.
+        classes: A class, highest priority first: its arrival rate and its service time or
+            distribution, such as voice=300/s@deterministic:mean=1ms.
+        preemptive: A higher class interrupts a lower one, whose service later resumes where it
+            stopped.
+        arrival_schedule: Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0, or a
+            file of traffic as 'qcalc autoscale' reads it.
+        traffic_is: The meaning of the traffic values, if the file does not say. rate is
+            requests per second, count is requests in each time step, and counter is a running
+            total.
+        from_: Use the traffic from this time on. Write 09:00, '2026-03-02 09:00', or an offset
+            from the start, such as 2h.
+        to: Use the traffic up to this time.
+        server_schedule: Servers, each from a time on, such as 0s=4,1h=6; write c for them in
+            the notation.
+        trace: Replay a log of arrival times, and of service times unless an option gives those.
+        log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
+            gunicorn or Envoy.
+        pattern: A regular expression for the log's lines. Its named groups are columns, such as
+            duration, time, end, status and endpoint.
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+            percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
+        where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
+        unit: Unit of the log's numbers, such as s or ms, if the header gives no unit.
+        duration_column: The column of service times, by name or number. A+B adds two columns.
+            Write none if there is no such column.
+        arrival_column: The column of arrival times, by name or number. Write none if there is
+            no such column.
+        end_column: The column of end times. It is used if the log has no arrival times or no
+            durations.
+        date_column: The column of dates, if dates and times are in separate columns. Write none
+            to use no date column.
+        arrival_unit: Unit of numeric arrival times, if it differs from `unit`.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
+        duration: Simulate arrivals for this long, starting empty. Customers who are still
+            present at the end are served. Overload is allowed.
+        report_every: Also report each period of this length. Needs `duration`, a schedule or a
+            trace.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
+        set: Change a value inside a model file or a distribution. Repeatable.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def queue(kendall: Several | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_QueueResult]: ...
@@ -1236,19 +1359,21 @@ def engset(
 ) -> _EngsetResult:
     """Blocking when a small number of sources share trunks.
 
-    As erlang-b, for so few `sources` that those in a call noticeably thin the arrivals. Give
-    the traffic of all sources together (`load`, the carried load over 1 - blocking, or
-    `arrival_rate` with a holding time), or that of one idle source (`idle_load`, or
-    `think_time` with a holding time). With `blocking`, it finds the trunks or the load,
-    whichever is left out.
+    Like erlang-b, but for a small number of `sources`, so that the arrival rate falls while
+    sources are in calls. With `blocking`, it finds the trunks or the load, whichever you leave
+    out.
 
-    blocking is the share of calls that are lost (call congestion); time_congestion is the share
+    For the traffic of all sources together, give `load`, or `arrival_rate` with a holding time.
+    Here `load` is the carried load divided by (1 - blocking). For the traffic of one idle
+    source, give `idle_load`, or `think_time` with a holding time.
+
+    blocking is the share of calls that are lost (call congestion). time_congestion is the share
     of time with every trunk busy.
 
     Args:
-        sources: Number of callers or extensions, each with at most one call at a time.
+        sources: Number of callers or extensions. Each has at most one call at a time.
         trunks: Number of trunks.
-        idle_load: Erlangs that one source offers while it is idle: its holding time over its
+        idle_load: Erlangs that one idle source offers. This is its holding time divided by its
             idle time.
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -1256,29 +1381,33 @@ def engset(
         think_time: Mean time that a source is idle between one visit and the next.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        blocking: Target: the largest share of calls that may be turned away, such as 1%.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        blocking: Target: the maximum share of calls that are blocked, such as 1%.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1369,12 +1498,13 @@ def erlang_a(
 ) -> _ErlangAResult:
     """Waits, abandonment or agents needed when callers give up.
 
-    As erlang-c, but a caller leaves the queue after an exponential `patience`, so any load has
-    an answer and fewer agents than erlangs may meet the targets. With `capacity`, callers who
-    find every line taken are turned away.
+    Like erlang-c, but callers leave the queue when their `patience` ends. Patience is
+    exponential. The queue is stable at any load, so the targets may need fewer agents than
+    erlangs. With `capacity`, callers are turned away when every line is busy.
 
-    service_level counts all arrivals, and mean_wait all who get a line, whether or not they are
-    answered. The other usual ways to count have names of their own.
+    service_level counts all arrivals. mean_wait counts all callers who get a line, whether or
+    not they are answered. Other common definitions are reported under their own names, such as
+    service_level_excluding_short.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -1382,51 +1512,56 @@ def erlang_a(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         patience: Mean time that a caller will wait before giving up.
         servers: Number of servers.
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
-        service_level: Target: the share of arrivals to answer within `within`, such as 80%.
-            80/20 is 80% in 20 s.
-        p_wait: Target: the largest share of arrivals that may wait.
-        mean_wait: Target: the longest mean wait (average speed of answer).
-        max_occupancy: Target: the highest utilization of the servers.
-        abandonment: Target: the largest share of arrivals that may give up.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
+        service_level: Target: the share of arrivals answered in time, such as 80%. `within`
+            gives the time. 80/20 means 80% within 20 s.
+        p_wait: Target: the maximum share of arrivals that wait.
+        mean_wait: Target: the maximum mean wait (average speed of answer).
+        max_occupancy: Target: the maximum utilization of the servers.
+        abandonment: Target: the maximum share of arrivals that give up.
         shrinkage: Share of paid time lost to breaks, training and absence.
-        concurrency: Chats that an agent handles at once; the handle time is divided by it.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        concurrency: Number of chats that an agent handles at once. The handle time is divided
+            by this number.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        longer_than: Give p_wait_longer and p_response_longer, the chances of taking longer than
-            this.
-        more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
+        longer_than: Report the probability that a wait or a response is longer than this. The
+            measures are p_wait_longer and p_response_longer.
+        more_waiting: Report p_more_waiting, the share of time with more than N in the queue.
         short_abandon: Callers who give up within this time are left out of
-            service_level_excluding_short. It is the time of `within` unless you give it.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+            service_level_excluding_short. The default is the value of `within`.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1486,8 +1621,8 @@ def erlang_b(
     """Blocking, trunks or load when blocked calls are lost.
 
     Give any two of the load, `trunks` and `blocking`, and get the third. With `retry`, some
-    blocked calls try again (extended Erlang B): load is then that of first attempts, and
-    blocking is per attempt.
+    blocked calls try again (extended Erlang B): load then counts only first attempts, and
+    blocking counts every attempt.
 
     Args:
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
@@ -1495,35 +1630,39 @@ def erlang_b(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        users: Subscribers or extensions. With `per_user`, they give the load.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        users: Number of subscribers or extensions. The load is this number times `per_user`.
         per_user: The busy-hour load of one user, such as 25mE or 0.025.
-        carried_load: Erlangs that a switch reports on its `trunks`, in place of `load`: blocked
-            calls are added.
+        carried_load: Erlangs that a switch measured on its `trunks`, instead of `load`. The
+            blocked calls are added to give the offered load.
         trunks: Number of trunks.
-        blocking: Target: the largest share of calls that may be turned away, such as 1%.
+        blocking: Target: the maximum share of calls that are blocked, such as 1%.
         retry: Share of blocked calls that try again.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1605,11 +1744,11 @@ def erlang_c(
     sheet: Several | None = None,
     **options: object,
 ) -> _ErlangCResult:
-    """Waits, or the agents or workers needed, with one queue.
+    """Waits, or agents or workers needed, for one shared queue.
 
-    With `servers`, the waits and exact percentiles of an M/M/c queue. With targets in their
-    place, the fewest servers that meet them all. With `servers` and targets but no arrivals,
-    the most load that those servers take.
+    With `servers`, it gives the waits and exact percentiles of an M/M/c queue. With targets
+    instead of servers, it finds the minimum number of servers that meets every target. With
+    `servers` and targets but no arrivals, it finds the maximum load.
 
     Shrinkage is applied last: scheduled is servers / (1 - shrinkage), rounded up.
 
@@ -1619,45 +1758,50 @@ def erlang_c(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
         servers: Number of servers.
-        service_level: Target: the share of arrivals to answer within `within`, such as 80%.
-            80/20 is 80% in 20 s.
-        p_wait: Target: the largest share of arrivals that may wait.
-        mean_wait: Target: the longest mean wait (average speed of answer).
-        max_occupancy: Target: the highest utilization of the servers.
+        service_level: Target: the share of arrivals answered in time, such as 80%. `within`
+            gives the time. 80/20 means 80% within 20 s.
+        p_wait: Target: the maximum share of arrivals that wait.
+        mean_wait: Target: the maximum mean wait (average speed of answer).
+        max_occupancy: Target: the maximum utilization of the servers.
         shrinkage: Share of paid time lost to breaks, training and absence.
-        concurrency: Chats that an agent handles at once; the handle time is divided by it.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        concurrency: Number of chats that an agent handles at once. The handle time is divided
+            by this number.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        longer_than: Give p_wait_longer and p_response_longer, the chances of taking longer than
-            this.
-        more_waiting: Give p_more_waiting, the fraction of time with more than N in the queue.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        longer_than: Report the probability that a wait or a response is longer than this. The
+            measures are p_wait_longer and p_response_longer.
+        more_waiting: Report p_more_waiting, the share of time with more than N in the queue.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1697,35 +1841,38 @@ def multirate(
     sheet: Several | None = None,
     **options: object,
 ) -> _MultirateResult:
-    """Blocking when calls of several widths share a link.
+    """Blocking when calls of different bandwidths share a link.
 
-    Erlang B for mixed traffic, by the Kaufman-Roberts recursion. A call is admitted when its
-    whole width is free, so wider calls are blocked more often. Give the capacity and the widths
-    in any one unit, as whole numbers.
+    Erlang B for mixed traffic, by the Kaufman-Roberts recursion. The width of a call is the
+    bandwidth that it takes. A call is admitted only if that much is free, so wider calls are
+    blocked more often. Give the capacity and the widths as integers in the same unit.
 
     Args:
-        capacity: Units of bandwidth on the link: channels, time slots or kbit/s.
-        classes: Offered erlangs of one class and the units that each call takes, such as
-            video=3@4.
-        state: Give p_state, the share of time with these numbers present. Any not named may
-            hold any.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        capacity: Bandwidth of the link, in units such as channels, time slots or kbit/s.
+        classes: A class of calls, with its offered erlangs and its width. For example,
+            video=3@4 is 3 erlangs of calls that each take 4 units.
+        state: Report p_state, the probability of these numbers of jobs, such as web=2,db=0. The
+            names that you leave out may have any number.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1767,35 +1914,38 @@ def shared_buffer(
     sheet: Several | None = None,
     **options: object,
 ) -> _SharedBufferResult:
-    """Loss when several queues share one pool of places.
+    """Loss when several queues share one buffer.
 
-    Each class has its own exponential server, and all draw on the same places, as the ports of
-    a switch share its memory. An arrival is lost when the pool is full, so one overloaded class
-    makes every class lose.
+    Each class has its own exponential server. All classes share one buffer, as the ports of a
+    switch share its memory. An arrival is lost when the buffer is full, so one overloaded class
+    causes losses in every class.
 
     Args:
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
         classes: One queue and its offered erlangs, such as uplink=0.75.
-        state: Give p_state, the share of time with these numbers present. Any not named may
-            hold any.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        state: Report p_state, the probability of these numbers of jobs, such as web=2,db=0. The
+            names that you leave out may have any number.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -1888,82 +2038,91 @@ def size_trunks(
     batch: None = None,
     **options: object,
 ) -> _SizeTrunksResult:
-    """How many trunks for a load, with headroom and modules.
+    """Trunks needed for a load, with headroom and modules.
 
-    The fewest trunks that meet a blocking target (1% unless you give one) or a delay target,
-    the most load those trunks take, and what one trunk fewer or more would give. With `sources`
-    it uses Engset's model, and the load is that of all sources together.
+    Finds the minimum number of trunks for a blocking target (1% by default) or a delay target.
+    It also gives the maximum load on those trunks, and the result with one trunk fewer or more.
+    With `sources`, it uses Engset's model, and the load is the total of all sources.
 
     Given a log of calls, it sizes for the busy hour. A call holds its trunk while it rings, and
     the legs of one call count once.
 
     Args:
-        file: A log with a row for each call, such as Asterisk's Master.csv, in place of a load.
+        file: A log with a row for each call, such as Asterisk's Master.csv. Use it instead of a
+            load.
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
         interarrival_time: Mean time between arrivals.
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        users: Subscribers or extensions. With `per_user`, they give the load.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        users: Number of subscribers or extensions. The load is this number times `per_user`.
         per_user: The busy-hour load of one user, such as 25mE or 0.025.
-        overflow_from: Size a route for the calls that this group blocks, and for any direct
-            load. Repeatable.
-        carried_load: Erlangs that a switch reports on its `trunks`, in place of `load`: blocked
-            calls are added.
-        trunks: The trunks on which `carried_load` or the log was measured; what they blocked is
-            added.
-        daily_minutes: Call minutes in a day, in place of a load; goes with `busy_hour_share`.
-        busy_hour_share: Share of the day's minutes in its busiest hour; 17% is a usual figure
-            for an office.
-        blocking: Target: the largest share of calls that may be turned away, such as 1%.
-        p_wait: Target in place of `blocking`: calls queue, and at most this share may wait.
-        sources: Number of callers or extensions, each with at most one call at a time.
+        overflow_from: Load and trunks of a primary group, such as 20@20. The route is sized for
+            the calls that this group blocks, plus any direct load. Repeatable.
+        carried_load: Erlangs that a switch measured on its `trunks`, instead of `load`. The
+            blocked calls are added to give the offered load.
+        trunks: Number of trunks on which `carried_load` or the log was measured. The calls that
+            they blocked are added to the load.
+        daily_minutes: Call minutes in a day, instead of a load. Needs `busy_hour_share`.
+        busy_hour_share: Share of the day's call minutes in the busiest hour. 17% is typical for
+            an office.
+        blocking: Target: the maximum share of calls that are blocked, such as 1%.
+        p_wait: Target: the maximum share of calls that wait. Use it instead of `blocking` when
+            calls queue.
+        sources: Number of callers or extensions. Each has at most one call at a time.
         retry: Share of blocked calls that try again.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        module: Trunks come in modules: T1 is 24, E1 is 30.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        module: Number of trunks in one module. T1 is 24, and E1 is 30.
         codec: The voice codec, which gives the bandwidth of the trunks.
-        packet_time: The speech in each packet of the `codec`; by default 20ms.
-        busy_hour: Size for the log's worst hour (the default), or for the time of day with the
-            most mean load.
-        by: A column of the log that names the trunk group. Each is sized separately.
+        packet_time: Length of the speech in each packet of the `codec`. The default is 20ms.
+        busy_hour: How to choose the busy hour of a log. worst is the single busiest hour (the
+            default). time-consistent is the time of day with the highest mean load.
+        by: A column of the log that names the trunk group. Each group is sized separately.
         log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
-        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
-            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
             percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
-        unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none. A+B adds two
-            up.
-        arrival_column: The column of arrival times, by name or number, or none.
-        end_column: The column that stamps the end of each request, where the log lacks arrivals
-            or durations.
-        date_column: The column of dates, where they are apart from the arrival times, or none.
-        arrival_unit: The unit of arrival times that are bare numbers, if it is not `unit`.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        unit: Unit of the log's numbers, such as s or ms, if the header gives no unit.
+        duration_column: The column of service times, by name or number. A+B adds two columns.
+            Write none if there is no such column.
+        arrival_column: The column of arrival times, by name or number. Write none if there is
+            no such column.
+        end_column: The column of end times. It is used if the log has no arrival times or no
+            durations.
+        date_column: The column of dates, if dates and times are in separate columns. Write none
+            to use no date column.
+        arrival_unit: Unit of numeric arrival times, if it differs from `unit`.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def size_trunks(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_SizeTrunksResult]: ...
@@ -2053,36 +2212,36 @@ def staff(
 ) -> _StaffResult:
     """Agents for each interval of a forecast.
 
-    Reads a table of calls by interval, as a spreadsheet or a contact centre exports it, or a
-    log of calls, and finds the fewest agents that meet every target in each interval: by Erlang
-    C, or by Erlang A with `patience`. Columns are found by their names, and the interval from
-    the times. Several queues are staffed separately, and a target such as Chat=80/60 is for
-    that queue alone.
+    Finds the minimum number of agents that meets every target in each interval. It uses Erlang
+    C, or Erlang A with `patience`. The input is a table of calls by interval, such as a
+    spreadsheet or a contact centre's export, or a log of calls. Columns are found by their
+    names, and the interval length from the times. Several queues are staffed separately. A
+    target such as Chat=80/60 applies only to that queue.
 
-    Each interval stands alone, unless `carry_over` follows the queue through the day. That plan
-    holds where calls outlast their interval, and spreads work that can wait.
+    By default, each interval is staffed independently. `carry_over` follows the queue through
+    the day. Use it when calls are long compared with the interval, or to spread work that can
+    wait, such as email.
 
     Shrinkage is applied last. With a column of planned agents, it also gives the service that
     they achieve. `format="csv"` prints your rows with the agents added.
 
     Args:
-        file: A table with a row for each interval, or a log with one for each call; - is
-            standard input.
-        service_level: Target: the share of arrivals to answer within `within`, such as 80%.
-            80/20 is 80% in 20 s.
-        p_wait: Target: the largest share of arrivals that may wait.
-        mean_wait: Target: the longest mean wait (average speed of answer).
-        max_occupancy: Target: the highest utilization of the servers.
-        abandonment: Target: the largest share of arrivals that may give up.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
+        file: A forecast with a row for each interval, or a log of calls. Use - for standard
+            input.
+        service_level: Target: the share of arrivals answered in time, such as 80%. `within`
+            gives the time. 80/20 means 80% within 20 s.
+        p_wait: Target: the maximum share of arrivals that wait.
+        mean_wait: Target: the maximum mean wait (average speed of answer).
+        max_occupancy: Target: the maximum utilization of the servers.
+        abandonment: Target: the maximum share of arrivals that give up.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
         patience: Mean time that a caller will wait before giving up.
         shrinkage: Share of paid time lost to breaks, training and absence.
-        min_agents: The fewest agents at work on each queue, in any open interval.
-        concurrency: Chats that an agent handles at once, such as Chat=2; the handle time is
-            divided by it.
-        carry_over: Follow the queue through the day, so that calls and backlog pass into the
-            next interval.
+        min_agents: Minimum number of agents on each queue in every open interval.
+        concurrency: Number of chats that an agent handles at once, such as Chat=2. The handle
+            time is divided by this number.
+        carry_over: Carry unfinished calls and backlog into the next interval.
         open: The hours in which work that can wait is done. It implies `carry_over`.
         backlog: The work that waits at the start. It implies `carry_over`.
         shift: Find the cheapest shifts of this length, such as 8h, at any start. Repeatable.
@@ -2090,52 +2249,59 @@ def staff(
             cost.
         paid_hours: One person's paid time, as 37.5h/week or as a time for the whole file; gives
             fte.
-        typical_week: Staff the mean of each weekday and interval over the file's weeks.
+        typical_week: Staff one average week. Each weekday and interval is the mean over the
+            weeks in the file.
         exclude: Leave out this day, such as 2026-12-25. Repeatable.
         pool: Staff these queues with one team, as in Sales+Support. Repeatable.
-        service_time: One handle time for every interval; with `aht_column`, for those that have
-            none.
-        interval: Length of an interval. Finer rows, or the calls of a log, are grouped into it.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        total: Scale the file's calls or shares so that they add up to this many.
+        service_time: Handle time for every interval. With `aht_column`, it applies only to
+            intervals that have no handle time.
+        interval: Length of an interval. Shorter rows, or the calls in a log, are grouped into
+            intervals of this length.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        total: Scale the file's calls or shares so that they add up to this total.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
-        calls_column: The column of calls offered, by name or number, or a sum:
+        calls_column: The column of calls offered, by name or number. A sum also works, such as
             answered+abandoned.
-        aht_column: The column of handle times, or their parts, as in talk+hold+wrap.
-        time_column: The column of the times at which intervals or calls start.
-        date_column: The column of dates, if they are apart from the times.
-        queue_column: A column that names the queue; each queue is staffed on its own.
+        aht_column: The column of handle times. A sum of columns also works, such as
+            talk+hold+wrap.
+        time_column: The column of start times of the intervals or calls.
+        date_column: The column of dates, if dates and times are in separate columns.
+        queue_column: The column of queue names. Each queue is staffed separately.
         agents_column: The column of planned agents, to find the service they achieve.
-        aht_unit: Unit of the bare handle times in the file; by default its header's, or
-            seconds.
-        aht_is: Whether the file's handle time is that of one call, or the sum over those
-            handled.
+        aht_unit: Unit of the handle times that have no unit in the file. The default is the
+            unit in the header, or seconds.
+        aht_is: Whether the file gives the average handle time of a call, or the total for all
+            handled calls.
         log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
-        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
-            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
             percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def staff(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_StaffResult]: ...
@@ -2198,46 +2364,51 @@ def aloha(
 ) -> _AlohaResult:
     """Throughput and delay of a random-access channel.
 
-    Pure or slotted ALOHA. `attempt_rate` gives the throughput. `throughput` gives the two
-    attempt rates that carry it, one stable and one not. `backlog` with `arrival_rate` gives the
-    delay of a backlogged frame and the best retry rate. With none of them, the peak.
+    Models pure or slotted ALOHA. `attempt_rate` gives the throughput. `throughput` gives the
+    two attempt rates that carry it, one stable and one unstable. `backlog` with `arrival_rate`
+    gives the delay of a backlogged frame and the best retry rate. With none of these options,
+    it gives the maximum throughput.
 
-    Bare values are per frame time. With `frame_time`, or a size and a speed, every rate takes a
-    unit.
+    A rate without a unit is per frame time. With `frame_time`, or `packet_size` and
+    `link_rate`, every rate needs a unit.
 
     Args:
         slotted: Frames start only at slot boundaries.
-        stations: Number of stations, if they are not very many.
-        attempt_rate: Attempts by all stations, new and repeated (G).
-        throughput: Frames that must get through (S); gives both attempt rates.
-        backlog: Stations with a frame to send again; goes with `arrival_rate`.
-        arrival_rate: New frames from all stations. Without `backlog` it is the throughput.
-        retry_rate: Attempts by each backlogged station. The default is the best rate.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        stations: Number of stations. The default is an infinite number.
+        attempt_rate: Rate of attempts by all stations, new and repeated (G).
+        throughput: Rate of successful frames (S). Reports the two attempt rates that give it.
+        backlog: Number of stations with a frame to send again. Needs `arrival_rate`.
+        arrival_rate: Rate of new frames from all stations. Without `backlog`, it is the
+            throughput.
+        retry_rate: Rate of attempts by each backlogged station. The default is the best rate.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         frame_time: Time to send a frame, such as 1ms. Rates then take units, such as 500/s.
-        packet_size: Size of a frame, such as 200bit; with `link_rate` it gives the frame time.
+        packet_size: Size of a frame, such as 200bit. With `link_rate`, it gives the frame time.
         link_rate: Speed of the link, such as 10Mbps.
         simulate: Simulate the channel, and give estimates with confidence intervals beside the
             formulas.
-        attempts: Attempts to simulate; a million unless given.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        attempts: Number of attempts to simulate. The default is one million.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2285,39 +2456,45 @@ def bounds(
     sheet: Several | None = None,
     **options: object,
 ) -> _BoundsResult:
-    """The bottleneck, and the best and worst a network can do.
+    """Bottleneck and performance bounds of a network.
 
-    The bottleneck, the most throughput and the least response of a network, from a model file
-    or from each device's demand. Given a population or an arrival rate, it adds the asymptotic
-    and balanced bounds with the solved answer beside them. Given a target response, it says
-    whether the asymptotic bound allows that, and which devices must be how much faster.
+    Gives the bottleneck, the maximum throughput and the minimum response time of a network,
+    from a model file or from each device's demand. With a population or an arrival rate, it
+    also gives the asymptotic and balanced bounds, next to the solved answer. With a target
+    response time, it says whether the asymptotic bound allows the target, and how much faster
+    each device must be.
 
     Args:
         file: The model: a TOML, JSON or JMVA file, or - for standard input.
-        demand: A device and all the service that one job needs from it, in place of a file.
-            Repeatable.
-        population: Users or jobs that circulate, in place of the file's workload.
-        arrival_rate: All arrivals together, in place of the file's; several streams keep their
-            proportions.
+        demand: A device and the total service time that one job needs from it. Use it instead
+            of a file. Repeatable.
+        population: Number of users or jobs in a closed network. It replaces the file's
+            workload.
+        arrival_rate: Total arrival rate, which replaces the rate in the file. Several streams
+            keep their proportions.
         think_time: Mean time a user spends between one response and the next request.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        target_response: A mean response to aim for; gives feasible and each station's speedup.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        target_response: Target for the mean response time. Reports feasible and the speedup
+            that each station needs.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2395,58 +2572,67 @@ def network(
 ) -> _NetworkResult:
     """A network of stations, from a model file.
 
-    Throughput, response time and the bottleneck of an open, closed or mixed network, for each
-    class and each station. The model is a TOML or JSON file of stations and classes, or a file
-    saved by JMVA. The answer is exact wherever the product form holds and the size allows, and
-    approximate past that size or for packets on links. Any other network, and the percentiles
-    of any but a line of M/M/1 stations, are simulated.
+    Gives the throughput, response time and bottleneck of an open, closed or mixed network, for
+    each class and each station. The model is a TOML or JSON file of stations and classes, or a
+    file saved by JMVA.
+
+    The answer is exact for a product-form network. It is approximate if that network is very
+    large, or for packets on links. Other networks are simulated. Percentiles are also
+    simulated, except for M/M/1 stations in series.
 
     The file gives an arrival_rate, or a population and a think_time. Each [stations.NAME] has a
-    service_time, and may have servers, and visits or routes. A service that waits for others
-    has calls, and may have replicas and cores. Any number in the file can be changed by its
-    path, such as db.servers, in `set`, `solve` and `sweep`.
+    service_time, and may have servers, and visits or routes. A service that calls other
+    services has the key calls, and may have replicas and cores. Any number in the file can be
+    changed by its path, such as db.servers, in `set`, `solve` and `sweep`.
 
     Args:
         file: The model: a TOML, JSON or JMVA file, or - for standard input.
-        population: Users or jobs that circulate, in place of the file's workload.
-        arrival_rate: All arrivals together, in place of the file's; several streams keep their
-            proportions.
+        population: Number of users or jobs in a closed network. It replaces the file's
+            workload.
+        arrival_rate: Total arrival rate, which replaces the rate in the file. Several streams
+            keep their proportions.
         think_time: Mean time a user spends between one response and the next request.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        percentiles: Percentiles of the response to report, end to end and by class.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        state: Give p_state, the share of time with these numbers present. Any not named may
-            hold any.
-        from_: With `to`, find the quickest route over the links at their present loads.
-        to: The node at which that route ends.
-        diagram: Print a diagram with utilizations in place of the table.
-        method: auto (the default) is exact where it can be, and otherwise simulates.
-            approximate is an instant formula, and exact refuses what it cannot do.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        customers: Customers to simulate after the warm-up, in each replication. With
-            `precision`, the most.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        percentiles: Percentiles of the end-to-end response time to report, overall and by
+            class.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        state: Report p_state, the probability of these numbers of jobs, such as web=2,db=0. The
+            names that you leave out may have any number.
+        from_: The node at which a route starts. With `to`, finds the fastest route at the
+            current link loads.
+        to: The node at which the route from `from_` ends.
+        diagram: Print a diagram with utilizations instead of the table.
+        method: How to compute the answer. auto (the default) uses an exact method if there is
+            one, and otherwise simulates. approximate uses a fast formula. exact gives an error
+            if there is no exact method.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        customers: Number of customers to simulate in each replication, after the warm-up. With
+            `precision`, this is the maximum.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2497,49 +2683,52 @@ def birth_death(
     sheet: Several | None = None,
     **options: object,
 ) -> _BirthDeathResult:
-    """Any chain that moves up or down by one, from its rates.
+    """State probabilities from birth and death rates.
 
-    The long-run probability of each state, and the means that follow. Use it for a queue whose
-    arrivals balk or whose service speeds up with the number present.
+    Gives the long-run probability of each state, and the means. Use it for a queue in which the
+    arrival rate or the service rate depends on the number in the system.
 
-    `set`, `solve` and `sweep` reach one rate by the state it leaves: births.0, deaths.1.
+    In `set`, `solve` and `sweep`, a rate is named by the state that it leaves, such as births.0
+    or deaths.1.
 
-    An expression has n, numbers, + - * / ^, comparisons, and min, max, abs, floor, ceil, sqrt,
-    exp and ln; a unit at its end is that of the whole. Beside one, a single rate holds for
-    every n, and the chain goes on until its births stop, or to `capacity`.
+    An expression may use n, numbers, + - * / ^, comparisons, and min, max, abs, floor, ceil,
+    sqrt, exp and ln. A unit at the end applies to the whole expression. If one option is an
+    expression and the other is a single rate, that rate applies to every n. The chain then ends
+    where the birth rate is 0, or at `capacity`.
 
     Args:
-        births: Rates of going up from states 0, 1, 2..., such as 3,2,1; or an expression in n,
-            such as '3/(n+1)'.
-        deaths: Rates of going down from states 1, 2, 3..., such as 1,1,1; or an expression in
-            n, such as '2*min(n,3)/h'.
-        repeat_last: The last birth rate and the last death rate hold for every further state,
-            without end.
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
-        servers: Count this many of those present as in service; gives the utilization and the
-            wait.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        births: Birth rates of states 0, 1, 2 and so on, such as 3,2,1. An expression in n also
+            works, such as '3/(n+1)'.
+        deaths: Death rates of states 1, 2, 3 and so on, such as 1,1,1. An expression in n also
+            works, such as '2*min(n,3)/h'.
+        repeat_last: Use the last birth rate and the last death rate for all higher states.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
+        servers: Number of servers. It is used to report the utilization and the wait.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         at: Give the numbers present at this time, in place of the long run.
         start: With `at`, the number present at time 0; none unless you give it.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2607,7 +2796,8 @@ def dist(
     pareto:mean=10ms,shape=2.5, hyperexponential:mean=10ms,cv=2 or
     hyperexponential:90%@1ms,10%@20ms, hypoexponential:1ms,2ms, discrete:60%@1ms,40%@12ms,
     arq:frame=1ms,window=4,error=10%, normal:mean=10ms,stddev=2ms, binomial:n=10,p=0.3,
-    geometric:p=0.25, mixture:80%@(DIST),20%@(DIST), empirical:FILE#COLUMN.
+    geometric:p=0.25, mixture:80%@(DIST),20%@(DIST), empirical:FILE#COLUMN. poisson:mean=3 is a
+    count, so no other command takes it.
 
     Wherever cv is a key, scv or stddev may stand in for it. An exponential, an Erlang or
     gamma:shape=4 takes a rate in place of its mean.
@@ -2622,22 +2812,25 @@ def dist(
         congruential: Draw `sample` by inverse transform of x/m, where x becomes (a x + c) mod m
             from `seed`.
         percentiles: Percentiles to report. Default: 50,95,99.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2700,18 +2893,18 @@ def laws(
     sheet: Several | None = None,
     **options: object,
 ) -> _LawsResult:
-    """All that follows from a few measurements.
+    """Derive measures from measurements (operational laws).
 
-    Give whatever you know of a system and of one device in it. The utilization, forced flow and
-    response time laws and Little's law then fix what they can. Inputs that contradict each
-    other are named and refused.
+    Give what you know about a system and one device in it. The command derives every value that
+    follows from the utilization law, the forced flow law, the response time law and Little's
+    law. If inputs contradict each other, an error names them.
 
-    Busy time, utilization, service time, visits and demand are the device's. The rest are the
-    whole system's. `growth` scales the counts, the rates, the busy time and the utilization,
-    and leaves the rest as given.
+    Busy time, utilization, service time, visits and demand describe the device. The other
+    inputs describe the whole system. `growth` scales only the counts, the rates, the busy time
+    and the utilization.
 
     Args:
-        period: How long the system was watched.
+        period: Length of the measurement period.
         arrivals: Jobs that arrived in the period.
         completions: Jobs that left in the period.
         busy_time: Time in the period that the device was busy.
@@ -2720,29 +2913,32 @@ def laws(
         throughput: Jobs that leave the system per unit time.
         utilization: Share of the time that the device is busy.
         service_time: The device's mean time for one visit.
-        visits: Visits of a job to the device, if not one.
-        demand: The device's time for all visits of a job.
-        in_system: Mean number present.
+        visits: Number of visits that one job makes to the device. The default is 1.
+        demand: Total service time that one job needs from the device.
+        in_system: Mean number in the system.
         response: Mean time from arriving to leaving.
-        population: Users, whether thinking or in the system.
+        population: Number of users, both thinking and in the system.
         think_time: A user's mean time between one job and the next.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2781,34 +2977,38 @@ def little(
     sheet: Several | None = None,
     **options: object,
 ) -> _LittleResult:
-    """Number present, arrival rate or time, from the other two.
+    """Little's law: number in system, arrival rate or response.
 
-    Little's law: the mean number present is the rate of admitted arrivals times their mean
-    response. It holds for any system, or any part of one, such as its queue. Given all three
-    figures, it checks that they agree. `growth` scales the arrival rate alone.
+    Give two of the three values to get the third. The mean number in the system is the rate of
+    admitted arrivals times their mean response time. The law holds for any system, and for any
+    part of a system, such as its queue. If you give all three values, the command checks that
+    they agree. `growth` scales only the arrival rate.
 
     Args:
-        in_system: Mean number present.
+        in_system: Mean number in the system.
         arrival_rate: Arrivals per unit time, such as 100/h or 425/30min.
         response: Mean time from arriving to leaving.
         blocking: Share of arrivals that are turned away.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2852,45 +3052,53 @@ def markov(
     batch: None = None,
     **options: object,
 ) -> _MarkovResult:
-    """Long run, passage times and classes of a Markov chain.
+    """Steady state, passage times and classes of a Markov chain.
 
     Classifies the states of a discrete or continuous chain, and gives their long-run
-    probabilities and recurrence times. With `start`, also where it ends up and where it is `at`
-    a time; with `to`, how long it takes to reach a state.
+    probabilities and recurrence times. With `start`, it also gives the probability of ending in
+    each state. `at` gives the state probabilities at a given time, and `to` gives the time to
+    reach a state.
 
-    With several closed classes and no `start`, each has its own distribution. A transition is
-    an input named FROM.TO, for `set`, `solve` and `sweep`.
+    With several closed classes and no `start`, each class has its own distribution. In `set`,
+    `solve` and `sweep`, a transition is named FROM.TO.
 
     Args:
-        file: A table: a matrix, or a list with the header from,to,rate or from,to,probability.
-        matrix: In place of a file: rows that sum to 1 (discrete) or 0 (continuous), as in '0.5
-            0.5; 1 0'.
+        file: A transition matrix, or a list of transitions. A list has the header from,to,rate
+            or from,to,probability.
+        matrix: The transition matrix, such as '0.5 0.5; 1 0', instead of a file. Each row sums
+            to 1 (discrete) or 0 (continuous).
         names: Names for the states of `matrix`, such as up,down. The default is 0, 1 and so on.
-        start: The state at time zero, or their chances, such as up=90%,down=10%.
-        at: Give probability_at, after this time or this many steps from `start`. With no start,
-            give the whole matrix.
-        steps: For a discrete chain, `at` as a whole number that can be solved for.
-        to: Give the mean time to first reach this state. Repeat it for the first of several.
-            With `start` and `at`, also the chance of first reaching it at or by then.
-        simulate: Sample a path of this many steps or jumps, and give each state's share of it.
-        seed: Seed of that path; 1 unless given.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        start: The state at time 0. Probabilities also work, such as up=90%,down=10%.
+        at: Report probability_at, the state probabilities after this time or number of steps.
+            Without `start`, report the whole matrix.
+        steps: Number of steps of a discrete chain. It is like `at`, but is an integer that you
+            can solve for.
+        to: Report the mean time to first reach this state. Repeat the option to reach any of
+            several states. With `start` and `at`, also report the probability of first arriving
+            at that time, and by that time.
+        simulate: Simulate this many steps or jumps. Reports the share of the path in each
+            state.
+        seed: Random seed of the simulated path. The default is 1.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def markov(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_MarkovResult]: ...
@@ -2941,39 +3149,42 @@ def poisson(
     sheet: Several | None = None,
     **options: object,
 ) -> _PoissonResult:
-    """Chances of so many random arrivals in a period.
+    """Probability of a number of random arrivals in a period.
 
-    The chances of exactly, at most and at least `count` arrivals in a period, and the time
-    until that many have arrived. Repeat `rate` to merge streams and to see which comes first,
-    and give `share` to split off a part. With a period and a count, it also gives the mean time
-    of each arrival if just that many came.
+    Gives the probability of exactly, at most and at least `count` arrivals in a period, and the
+    time until that many have arrived. Repeat `rate` to merge streams and to see which stream
+    has the first arrival. Give `share` to count only part of the arrivals. With a period and a
+    count, it also gives the mean time of each arrival, given exactly that many arrivals.
 
     Args:
         rate: Rate of a stream, such as 4/min. Several streams are merged.
-        rate_schedule: In place of `rate`: rates that each hold from a time on, such as
-            0h=5/h,2h=20/h.
+        rate_schedule: Rates that change over time, such as 0h=5/h,2h=20/h. Each rate starts at
+            its time. Use it instead of `rate`.
         share: Count only this share of arrivals, chosen at random.
         from_: The time in the schedule at which counting starts.
         over: The period in which arrivals are counted.
-        count: The number of arrivals in question, k.
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        count: The number of arrivals, k, whose probability you want.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         percentiles: Percentiles to report. Default: 50,95,99.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
     """
 @overload
@@ -2996,19 +3207,20 @@ def check(
 ) -> _CheckResult:
     """Run a plan of capacity checks, as a gate in CI.
 
-    A plan is a list of [[check]] tables. Each has a name, a command, that command's options in
-    snake case, and require, a list of requirements; it may also have set, solve, sweep, cost,
-    minimize, maximize and strict. The options in [defaults] go to each check that takes them.
-    Files are found relative to the plan.
+    A plan is a list of [[check]] tables. Each check has a name, a command, that command's
+    options in snake_case, and a list of requirements called require. It may also have set,
+    solve, sweep, cost, minimize, maximize and strict. An option in [defaults] applies to every
+    check that accepts it. File paths are relative to the plan.
 
-    The exit status is 1 if any check fails or is unstable. It is 2 if one cannot run, as with
-    an unknown key, a missing file or nothing required; the others still run.
+    The exit status is 1 if any check fails or is unstable. It is 2 if a check cannot run, for
+    example because of an unknown key, a missing file or no requirement. The other checks still
+    run.
 
     Args:
         plan: A TOML or JSON file of checks.
-        growth: This much more traffic in every check, such as 20%, on top of a check's own
-            growth.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
+        growth: Growth in traffic for every check, such as 20%. It applies on top of a check's
+            own growth.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
         junit: Also write a JUnit XML report to this file.
     """
 
@@ -3060,68 +3272,75 @@ def fit(
     batch: None = None,
     **options: object,
 ) -> _FitResult:
-    """From a log of durations and arrivals to a model.
+    """Fit a model to a log of durations and arrivals.
 
-    Reads a log of durations, arrival times or both. It fits eight families to the durations by
-    maximum likelihood, ranks them by AIC and tests each, and says so when none fits. It tests
-    whether the arrivals are Poisson and steady, and finds the busy hour and any spikes. It ends
-    with a qcalc command, ready to paste, that models the workload.
+    Reads a log of durations, arrival times or both. It fits eight families of distributions to
+    the durations by maximum likelihood, ranks them by AIC and tests each fit. It tells you if
+    no family fits. It tests whether the arrivals are Poisson and steady, and finds the busy
+    hour and any spikes. It ends with a qcalc command, ready to paste, that models the workload.
 
-    It knows access logs, the results of load tests, distributed traces, JSON records,
-    histograms and any table with a row for each request or call. The notes say what it took the
-    file to be. `plot="service"`, `plot="tail"` and `plot="arrivals"` draw the data.
+    It reads access logs, the results of load tests, distributed traces, JSON records,
+    histograms and any table with a row for each request or call. The notes say which format was
+    detected. `plot="service"`, `plot="tail"` and `plot="arrivals"` draw the data.
 
     Args:
-        file: A log, a load test's results or a histogram; or - for standard input. Several
-            files, which may be gzip, are read as one.
-        by: Fit each value of a column apart, such as each endpoint or queue.
-        model: From traces, write a model of the services and their calls to this TOML file, for
-            network.
-        servers: The workers that served the log. Each duration then loses the time it waited
-            for one.
-        peak_window: Size for the busiest window of this length, such as 1min, in place of the
+        file: A log, load test results or a histogram. Use - for standard input. Several files
+            are read as one, and may be compressed with gzip.
+        by: Fit separately for each value of this column, such as endpoint or queue.
+        model: Write a network model of the traced services to this TOML file. Needs distributed
+            traces.
+        servers: Number of workers that served the logged requests. The wait for a worker is
+            then subtracted from each duration.
+        peak_window: Size for the busiest window of this length, such as 1min, instead of the
             busy hour.
-        against: Test the durations against this distribution too; with none, the times between
-            arrivals.
+        against: Also test the durations against this distribution. If the log has no durations,
+            test the times between arrivals.
         log_format: The log's format, pasted from the configuration of nginx, Apache, Tomcat,
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
-        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
-            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
             percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
-        unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none. A+B adds two
-            up.
-        arrival_column: The column of arrival times, by name or number, or none.
-        end_column: The column that stamps the end of each request, where the log lacks arrivals
-            or durations.
-        date_column: The column of dates, where they are apart from the arrival times, or none.
-        arrival_unit: The unit of arrival times that are bare numbers, if it is not `unit`.
-        significance: How often a test may reject a model that is true. Default: 5%.
-        max_occupancy: The highest utilization of the servers in the suggested command. Default:
+        unit: Unit of the log's numbers, such as s or ms, if the header gives no unit.
+        duration_column: The column of service times, by name or number. A+B adds two columns.
+            Write none if there is no such column.
+        arrival_column: The column of arrival times, by name or number. Write none if there is
+            no such column.
+        end_column: The column of end times. It is used if the log has no arrival times or no
+            durations.
+        date_column: The column of dates, if dates and times are in separate columns. Write none
+            to use no date column.
+        arrival_unit: Unit of numeric arrival times, if it differs from `unit`.
+        significance: Significance level: the probability that a test rejects a correct model.
+            Default: 5%.
+        max_occupancy: Maximum utilization of the servers in the suggested command. Default:
             80%.
         percentiles: Percentiles to report. Default: 50,95,99.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def fit(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_FitResult]: ...
@@ -3167,11 +3386,12 @@ def scalability(
     batch: None = None,
     **options: object,
 ) -> _ScalabilityResult:
-    """From a load test to the peak throughput (Gunther's law).
+    """Estimate peak throughput from a load test (Gunther's law).
 
-    Fits the universal scalability law to a table of concurrency and throughput, and gives the
-    contention, the coherency, the concurrency at which throughput peaks and that peak, each
-    with an interval. A table of mean latencies serves too, by Little's law.
+    Fits the universal scalability law to a table of concurrency and throughput. It gives the
+    contention, the coherency, the peak throughput and the concurrency at the peak, each with a
+    confidence interval. A table of mean latencies also works: Little's law converts them to
+    throughputs.
 
     `plot="throughput"` and `plot="mean_response"` draw the points and the curve.
 
@@ -3181,26 +3401,29 @@ def scalability(
         think_time: Each user's mean pause between requests in the test.
         concurrency_column: The column of users, threads or nodes.
         throughput_column: The column of throughputs.
-        latency_column: The column of mean latencies, to use in place of throughputs.
-        unit: The unit of latencies that state none, such as ms.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        latency_column: The column of mean latencies, to use instead of throughputs.
+        unit: Unit of the latencies that have no unit in the file, such as ms.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def scalability(file: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_ScalabilityResult]: ...
@@ -3335,46 +3558,50 @@ def simulate(
         load: Offered erlangs (arrival rate times service time), such as 12 or 432ccs.
         service_time: Mean time to serve one arrival, such as 30ms or 3min.
         service_rate: Completions per unit time of one busy server.
-        packet_size: Mean packet size, such as 1500B; goes with `link_rate`.
+        packet_size: Mean packet size, such as 1500B. Needs `link_rate`.
         link_rate: Speed of the link, such as 10Mbps.
-        service: Distribution of the service time, as family:key=value,...
-        growth: This much more traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
+        service: Distribution of the service time, such as gamma:mean=10ms,cv=2. 'qcalc help
+            dist' lists the distributions.
+        growth: Growth in traffic, such as 20% or 2x. `solve="growth"` gives the headroom.
         rho: Offered load per server, λ / (c × μ), such as 0.75.
-        cv: Standard deviation of the service time over its mean: 0 is constant, 1 like
-            exponential.
+        cv: Coefficient of variation of the service time. It is the standard deviation divided
+            by the mean: 0 for a constant time, and 1 for an exponential time.
         scv: The square of `cv`.
         stddev: Standard deviation of the service time.
         variance: Variance of the service time, such as 4min^2.
         second_moment: Mean of the square of the service time.
         arrivals: Distribution of the time between arrivals.
-        arrival_cv: Standard deviation of the time between arrivals over its mean: 1 is like
-            Poisson.
+        arrival_cv: Coefficient of variation of the time between arrivals. It is the standard
+            deviation divided by the mean, and is 1 for Poisson arrivals.
         arrival_stddev: Standard deviation of the time between arrivals.
         servers: Number of servers.
-        capacity: Most that can be present, waiting plus in service. Further arrivals are turned
-            away.
-        population: Number of sources (machines, users); `arrival_rate` is then per idle source.
+        capacity: Maximum number in the system, waiting or in service. Further arrivals are
+            turned away.
+        population: Number of sources, such as machines or users. `arrival_rate` is then the
+            rate of one idle source.
         think_time: Mean time a user spends between one response and the next request.
         patience: Time that a customer will wait before giving up: a mean, or a distribution.
-        group: Customers who arrive together: a size, or shares such as 25%@1,75%@2. The arrival
-            rate then counts groups; the load and the measures are of customers.
-        server_rates: Unequal servers: the service rate of each, such as 2,1. An arrival takes
-            the first that is free, in this order.
+        group: Number of customers who arrive together. For mixed sizes, give shares such as
+            25%@1,75%@2. The arrival rate then counts groups, but the load and the measures
+            count customers.
+        server_rates: Service rate of each server, such as 2,1, for unequal servers. An arrival
+            takes the first free server in this order.
         discipline: Order of service: first come, first served (the default); processor sharing;
             or last come, first served without interruption.
-        vacation: Distribution of the time the server goes away for whenever it finds nobody
-            waiting.
+        vacation: Distribution of the server's vacation time. The server takes a vacation
+            whenever it finds nobody waiting.
         classes: A class, highest priority first: its arrival rate and its service time or
             distribution, such as voice=300/s@deterministic:mean=1ms.
         preemptive: A higher class interrupts a lower one, whose service later resumes where it
             stopped.
         arrival_schedule: Arrival rates, each from a time on, such as 0s=10/s,1h=25/s,2h=0, or a
             file of traffic as 'qcalc autoscale' reads it.
-        traffic_is: What the traffic's values are, if its file does not say: requests per
-            second, requests in each step, or a running total.
-        from_: Take the traffic from this time: 09:00, '2026-03-02 09:00', or 2h after its
-            start.
-        to: Take the traffic up to this time.
+        traffic_is: The meaning of the traffic values, if the file does not say. rate is
+            requests per second, count is requests in each time step, and counter is a running
+            total.
+        from_: Use the traffic from this time on. Write 09:00, '2026-03-02 09:00', or an offset
+            from the start, such as 2h.
+        to: Use the traffic up to this time.
         server_schedule: Servers, each from a time on, such as 0s=4,1h=6; write c for them in
             the notation.
         trace: Replay a log of arrival times, and of service times unless an option gives those.
@@ -3382,65 +3609,73 @@ def simulate(
             gunicorn or Envoy.
         pattern: A regular expression for the log's lines. Its named groups are columns, such as
             duration, time, end, status and endpoint.
-        input_format: What wrote the log, if it is not recognised: ab, alb, apache, asterisk,
-            cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr, hey,
-            ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
+        input_format: The kind of log, if it is not detected. Choose from ab, alb, apache,
+            asterisk, cisco, cloudflare, counts, envoy, freeswitch, gatling, ghz, haproxy, hdr,
+            hey, ingress-nginx, jaeger, jmeter, json, k6, k6-summary, locust, ltsv, nginx, otlp,
             percentiles, postgresql, prometheus, table, traefik, vegeta, w3c or zipkin.
         where: Keep only the rows that meet a condition, such as outcome=AGENT or 'took>0'.
-        unit: The unit of bare numbers in the log, such as s or ms, where the header has none.
-        duration_column: The column of service times, by name or number, or none. A+B adds two
-            up.
-        arrival_column: The column of arrival times, by name or number, or none.
-        end_column: The column that stamps the end of each request, where the log lacks arrivals
-            or durations.
-        date_column: The column of dates, where they are apart from the arrival times, or none.
-        arrival_unit: The unit of arrival times that are bare numbers, if it is not `unit`.
-        decimal: The table's decimal mark, where 1,250 could be read either way.
-        delimiter: What separates the table's columns, if it is not found.
-        encoding: The table's encoding, such as cp1251, if its text comes out wrong.
+        unit: Unit of the log's numbers, such as s or ms, if the header gives no unit.
+        duration_column: The column of service times, by name or number. A+B adds two columns.
+            Write none if there is no such column.
+        arrival_column: The column of arrival times, by name or number. Write none if there is
+            no such column.
+        end_column: The column of end times. It is used if the log has no arrival times or no
+            durations.
+        date_column: The column of dates, if dates and times are in separate columns. Write none
+            to use no date column.
+        arrival_unit: Unit of numeric arrival times, if it differs from `unit`.
+        decimal: The table's decimal mark. Use it if a number such as 1,250 is ambiguous.
+        delimiter: The table's column separator, if it is not detected.
+        encoding: The table's encoding, such as cp1251, if its text is read incorrectly.
         sheet: The sheet of a workbook to read, by name or number.
-        date_order: The order of day, month and year, where 01/02/2026 could be read either way.
+        date_order: The order of day, month and year. Use it if a date such as 01/02/2026 is
+            ambiguous.
         independent_lengths: Draw a packet's length afresh at each link of a network, as the
             formulas assume.
-        customers: Customers to simulate after the warm-up, in each replication. With
-            `precision`, the most.
-        duration: Start empty, close the doors after this long and serve those inside. Overload
-            is allowed.
-        report_every: Also report each period of this length; goes with `duration`, a schedule
-            or a trace.
-        precision: Run until the intervals of the mean times and the losses are within this
-            share, such as 1%.
-        precision_of: A measure that `precision` goes by instead, such as response_p99.
+        customers: Number of customers to simulate in each replication, after the warm-up. With
+            `precision`, this is the maximum.
+        duration: Simulate arrivals for this long, starting empty. Customers who are still
+            present at the end are served. Overload is allowed.
+        report_every: Also report each period of this length. Needs `duration`, a schedule or a
+            trace.
+        precision: Simulate until the estimates have this relative precision, such as 1%. It
+            applies to the confidence intervals of the mean times and the losses.
+        precision_of: Apply `precision` to this measure instead, such as response_p99.
             Repeatable.
-        replications: Independent runs to take the intervals from, in place of batch means. With
-            `precision`, the most.
-        warmup: Customers to drop at the start of each steady-state run, in place of the
-            detected warm-up.
-        seed: Seed of the random numbers, 1 unless given: the same seed gives the same output.
-        confidence_level: How often an interval should hold the true value; 95% unless given.
-        antithetic: Pair each run with one of opposite luck, and report the variance saved.
-        control_variates: Correct for arrivals and service that ran above or below their means,
-            and report the variance saved.
-        within: Give service_level, the share that wait no longer than this for service to
-            start.
-        deadline: Give on_time, the share of all arrivals that are finished within this. Lost
-            ones are late.
-        at_least: Give p_at_least, the fraction of time with N or more present.
-        states: List the probabilities of 0 to N present.
+        replications: Number of independent runs. The confidence intervals then come from the
+            runs instead of batch means. With `precision`, this is the maximum.
+        warmup: Number of customers to discard at the start of each steady-state run. By
+            default, the warm-up is detected.
+        seed: Random seed. The default is 1. The same seed gives the same output.
+        confidence_level: Confidence level of the intervals. The default is 95%.
+        antithetic: Use antithetic variates to reduce the variance. Each run is paired with a
+            run that uses the opposite random numbers. Reports the variance saved.
+        control_variates: Use control variates to reduce the variance. They correct for sampled
+            arrival and service times that were above or below their means. Reports the variance
+            saved.
+        within: Time limit on the wait, for the service level. Reports service_level, the share
+            of arrivals that wait no longer than this.
+        deadline: Time limit on the response. Reports on_time, the share of all arrivals that
+            finish within this time. Lost arrivals count as late.
+        at_least: Report p_at_least, the share of time with N or more in the system.
+        states: List the probabilities of 0 to N in the system.
         percentiles: Percentiles to report. Default: 50,95,99.
-        require: Exit 1 unless this holds, such as 'response_p99 < 200ms'. Repeatable.
-        strict: Fail a requirement that has a caveat, such as a log too short to decide.
-        solve: Find the value of this input at the edge of the requirements, or the best for an
-            objective.
+        require: Exit with status 1 unless this condition holds, such as 'response_p99 < 200ms'.
+            Repeatable.
+        strict: Fail any requirement that has a caveat, such as a log that is too short.
+        solve: Find the lowest or highest value of this input that meets the requirements. With
+            `minimize` or `maximize`, find its best value.
         set: Change a value inside a model file or a distribution. Repeatable.
-        sweep: Answer for a list (6,12,18) or a range (10..20, 1s..9s:2s). Twice for a grid.
-        cost: Add the price times this input or measure to cost, such as servers=10. Repeatable.
-        minimize: Solve for the least of this, such as cost. `solve` may then name several:
-            '*.servers'.
-        maximize: Solve for the most of this.
-        fractions: Give exact values, such as 27/14, where there are any.
-        time_unit: The unit of every time and rate; seconds in JSON and CSV unless set.
-        batch: Answer each row of a table whose columns are options; - is standard input.
+        sweep: Answer for each value in a list (6,12,18) or a range (10..20, 1s..9s:2s). Use the
+            option twice for a grid.
+        cost: Put a price on an input or a measure. For example, servers=10 adds 10 per server
+            to the measure cost. Repeatable.
+        minimize: Minimize this measure, such as cost. `solve` may then name several inputs,
+            such as '*.servers'.
+        maximize: Maximize this measure.
+        fractions: Show exact fractions, such as 27/14, where possible.
+        time_unit: The unit of every time and rate. JSON and CSV use seconds by default.
+        batch: Answer each row of a table whose columns are options. Use - for standard input.
     """
 @overload
 def simulate(model: File | None = None, *, sweep: Sweep = ..., batch: File = ..., **options: object) -> Results[_SimulateResult]: ...

@@ -75,7 +75,7 @@ def _errors(record: Record, label: str, what: str, quoted: str) -> Iterator[Figu
             typical, worst = f"{median(errors):.0%}", f"{max(errors):.0%}"
             shown.append(f"`{name}` {typical} ({worst})")
             said = re.search(
-                rf"{name} (?:was out )?by a median of (\d+%) and at worst (\d+%)", quoted
+                rf"{name} (?:was off )?by a median of (\d+%) and at worst (\d+%)", quoted
             )
             agrees[name] = said.groups() == (typical, worst) if said else name not in quoted
     yield across(f"{what}: median (worst) error", ", ".join(shown), "as verdicts quote", agrees)

@@ -30,7 +30,8 @@ def inexact(results: Sequence[Result], names: Sequence[str]) -> list[str]:
 def symbols(names: Sequence[str]) -> list[str]:
     """A note on W, which many courses use for the wait in the queue."""
     note = "W is mean_response, the wait plus the service. For the wait in the queue, get Wq."
-    return [note] if any(name.rpartition(".")[2] == "W" for name in names) else []
+    asked = {name.rpartition(".")[2] for name in names}
+    return [note] if "W" in asked and "Wq" not in asked else []
 
 
 def missing_fractions(results: Sequence[Result]) -> list[str]:

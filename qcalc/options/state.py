@@ -23,7 +23,8 @@ def _read_state(text: str, units: Units, where: str) -> dict[str, int]:
 STATE = Option(
     measures.STATE,
     kinds.CommaList("NAME=N,...", _read_state),
-    "Give p_state, the share of time with these numbers present. Any not named may hold any.",
+    "Report p_state, the probability of these numbers of jobs, such as web=2,db=0. The names that "
+    "you leave out may have any number.",
     echoed=False,
     label_like=True,
 )

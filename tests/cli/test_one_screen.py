@@ -55,7 +55,7 @@ def test_what_was_asked_for_is_never_left_out(option, shown):
 
 def test_the_headline_of_a_fleet_names_its_defaults():
     headline = qcalc("fleet --lambda 4 --mu 1 --replicas 9").out.partition("\n\n")[0]
-    assert "the random balancer, 1 worker a replica and exponential" in " ".join(headline.split())
+    assert "the random balancer, 1 worker per replica and exponential" in " ".join(headline.split())
 
 
 def test_digits_suit_the_number_unless_they_are_set():

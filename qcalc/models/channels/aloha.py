@@ -126,7 +126,7 @@ BACKLOG = Measure("backlog", "Backlogged stations", "n", Dimension.COUNT)
 RETRY_RATE = Measure("retry_rate", "Retry rate", "μ", Dimension.RATE)
 BEST_RETRY_RATE = Measure("best_retry_rate", "Best retry rate", "μ*", Dimension.RATE)
 MEAN_BACKLOG_DELAY = Measure("mean_backlog_delay", "Mean backlog delay", "D", Dimension.TIME)
-MIN_BACKLOG_DELAY = Measure("min_backlog_delay", "Least backlog delay", "D*", Dimension.TIME)
+MIN_BACKLOG_DELAY = Measure("min_backlog_delay", "Minimum backlog delay", "D*", Dimension.TIME)
 BACKLOG_DRIFT = Measure("backlog_drift", "Growth of the backlog", "Δ", Dimension.RATE)
 
 # The shared load and utilization, under the letters that every text on ALOHA gives them.

@@ -87,7 +87,7 @@ class FleetReport(NamedTuple):
     def setting(self) -> str:
         """The headline's sentence on the inputs that have defaults, since they decide much."""
         is_exponential = self.traffic.service.is_exponential
-        parts = ["the {inputs.balancer} balancer", "{inputs.workers:worker} a replica"]
+        parts = ["the {inputs.balancer} balancer", "{inputs.workers:worker} per replica"]
         return f"This is with {listing([*parts, *['exponential service'] * is_exponential])}."
 
     def losses(self) -> Iterator[str]:

@@ -251,7 +251,7 @@ def _solution_section(solution: Solution, verdicts: Sequence[Verdict], style: St
     def point(value: float, found: Sequence[Verdict], reason: str = "") -> Paragraph:
         exact = style._replace(digits=15)  # A continuous solution is very close to its neighbour.
         facts = [
-            f"{verdict.path} is {wording.actual(verdict, style)}, so {verdict.requirement} "
+            f"{verdict.described} is {wording.actual(verdict, style)}, so {verdict.requirement} "
             + ("holds" if verdict.holds else "fails")
             for verdict in found
         ]

@@ -113,7 +113,7 @@ def actual(verdict: Verdict, style: Style) -> str:
 def finding(result: Result, verdict: Verdict, style: Style) -> str:
     """The actual value, marked if approximate, with its path if the requirement has a `*`."""
     text = mark(result, verdict.path) + actual(verdict, style)
-    return f"{text} ({verdict.path})" if "*" in verdict.requirement else text
+    return f"{text} ({verdict.subject})" if "*" in verdict.requirement else text
 
 
 def margin(verdict: Verdict, style: Style) -> str:
