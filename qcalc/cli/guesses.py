@@ -128,7 +128,9 @@ def _no_such_option(command: Command, word: str) -> str:
         if name in words.split()
         for each in flags.split()
     ]
-    meant += get_close_matches(f"--{name}", known, n=1, cutoff=0.85)
+    names = [each.lstrip("-") for each in known]
+    swapped = [each for each in names if sorted(each) == sorted(name)]
+    meant += map(flag, [*swapped, *get_close_matches(name[:60], names, n=1, cutoff=0.83)])
     if fitting := [each for each in meant if each in known]:
         return f"{start} Did you mean {fitting[0]}?"
     others = [each.name for each in commands.load_all() if word in _flags(each)]

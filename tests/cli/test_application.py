@@ -9,7 +9,7 @@ from tests.support import qcalc, refusal
 def test_version_and_help():
     assert qcalc("--version").out == f"qcalc {__version__}\n"
     assert qcalc("").out == qcalc("-h").out
-    assert qcalc("help mm1").out == qcalc("mm1 -h").out == qcalc("mm1 --mu 1 --help").out
+    assert qcalc("help mm1").out == qcalc("mm1 --help").out == qcalc("mm1 --mu 1 --help").out
     assert "complete -F _qcalc qcalc" in qcalc("--completion bash").out
 
 

@@ -67,6 +67,7 @@ def test_w_is_explained():
         ("erlang-b --erlangs x", "--erlangs: 'x' is not a load"),
         ("fleet --pods 3", "Did you mean --replicas?"),
         ("erlang-c --server 3", "Did you mean --servers?"),
+        ("erlang-c --laod 3", "Did you mean --load?"),
         ("erlang-c --patience 1min", "erlang-a"),
         ("size-trunks --load 6 --growth 2", "2% or 2x"),
         ("size-trunks --load 6 --growth 0.5x", "1x or more"),
@@ -78,6 +79,7 @@ def test_hints(line, hint):
 
 def test_no_hint_goes_by_a_loose_likeness():
     assert "mean" not in refusal("erlang-b --extensions 12")
+    assert "mean" not in refusal("autoscale --traffic day.csv")
 
 
 def test_a_batch_keeps_its_columns_and_its_errors(folder):

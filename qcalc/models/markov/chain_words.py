@@ -130,11 +130,12 @@ def _headline(answer: Figures, closed: int) -> list[str]:
         time = "{mean_passage}" if answer.chain.stays is None else "{mean_passage:step}"
         sentences = [f"From the start, the mean time to the target is {time}."]
     sentences += ["The chance of first getting there at that step is {p_first_passage}."]
+    sentences += ["In the long run the likeliest state is {likeliest_state}."]
     if closed == 1 and not transient:
         sentences += ["The chain has {state_count:state} and is irreducible."]
     else:
         sentences += ["The chain has {state_count:state}, with {closed_class_count:closed class}."]
-    return [*sentences, "In the long run the likeliest state is {likeliest_state}."]
+    return sentences
 
 
 def _chart(names: Sequence[str], columns: Mapping[str, list[Any]]) -> Chart:
