@@ -6,7 +6,6 @@ The spellings are for the command line alone, so they never capture a column of 
 import re
 import shlex
 from collections.abc import Callable, Collection, Sequence
-from difflib import get_close_matches
 from typing import NamedTuple
 
 from qcalc import commands
@@ -81,7 +80,8 @@ def _meant(word: str, value: str, known: Collection[str]) -> tuple[str, str] | N
 def _input_named(text: str, known: Collection[str]) -> str:
     """The value of --solve, --sweep or --set, with its input under the usual name."""
     name, equals, rest = text.partition("=")
-    if flag(name) in known or not (meant := _meant(flag(name), rest, known)):
+    # A bare `rate` is also a key of several distributions.
+    if flag(name) in (*known, "--rate") or not (meant := _meant(flag(name), rest, known)):
         return text
     if rewritten := _SPELLINGS[flag(name)].value:
         rest = "".join(map(rewritten, re.split(r"(\.\.|[,:])", rest)))
@@ -120,6 +120,8 @@ def respelled(command: Command, arguments: Sequence[str]) -> tuple[list[str], di
 
 
 def _no_such_option(command: Command, word: str) -> str:
+    from difflib import get_close_matches
+
     known, start = _flags(command), f"{command.name} has no option {quote(word)}."
     name = word.lstrip("-").replace("_", "-").lower()
     meant = [

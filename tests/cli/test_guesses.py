@@ -43,6 +43,11 @@ def test_a_guess_answers_as_the_usual_words_do(guess, usual):
     assert answer(guess) == answer(usual)
 
 
+def test_a_bare_rate_is_still_the_key_of_a_distribution():
+    line = "mg1 --lambda 1 --service exponential:rate=9 --sweep rate=2,4 --get utilization"
+    assert qcalc(line).out.split() == ["0.5", "0.25"]
+
+
 def test_other_names_of_measures():
     outcome = qcalc("mm1 --lambda 1 --mu 2 --get Ls,Ws,p99,p99.9")
     assert [*map(float, outcome.out.split())] == pytest.approx([1, 1, 4.6051702, 6.9077553])

@@ -9,11 +9,11 @@ import pytest
 from tests.support import answer
 from tools.snapshot import pinned_values
 
-RELEASED = [
-    pytest.param(line, values, id=f"{file.stem}: {line}")
+RELEASED = {
+    file.stem: json.loads(file.read_text("utf-8"))
     for file in sorted((Path(__file__).parent / "answers").glob("*.json"))
-    for line, values in json.loads(file.read_text("utf-8")).items()
-]
+}
+LINES = list(dict.fromkeys(line for answers in RELEASED.values() for line in answers))
 # Twelve digits, or a fit's own tolerance, which depends on the processor's linear algebra.
 DIGITS = {"fit": 1e-6, "scalability": 1e-6}
 
@@ -32,14 +32,15 @@ def agrees(now, released, tolerance, scale):
 
 
 @pytest.mark.usefixtures("folder")
-@pytest.mark.parametrize(("line", "released"), RELEASED)
-def test_answers(line, released):
+@pytest.mark.parametrize("line", LINES)
+def test_answers(line):
     now, tolerance = pinned_values(answer(line)), DIGITS.get(line.split()[0], 1e-12)
     # A margin is a difference, so it has the digits of its limit and not its own.
     scales = {path[:-5] + "margin": each for path, each in now.items() if path.endswith(".limit")}
     moved = {
-        path: (value, now.get(path))
-        for path, value in released.items()
+        (version, path): (value, now.get(path))
+        for version, answers in RELEASED.items()
+        for path, value in answers.get(line, {}).items()
         if path not in now or not agrees(now[path], value, tolerance, scales.get(path, 0))
     }
     assert moved == {}
