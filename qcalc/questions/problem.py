@@ -94,10 +94,12 @@ class Problem(NamedTuple):
 
     def naming(self, paths: Iterable[str]) -> "Problem":
         """A copy that also computes every percentile that these paths name."""
-        named, paths = set(self.aim.percentiles), tuple(map(full_name, filter(None, paths)))
-        for path in paths:
+        named, typed = set(self.aim.percentiles), [*filter(None, paths)]
+        paths = [*map(full_name, typed)]
+        for path in typed:
             if any(map(str.isdigit, path)) and (match := re.search(_PERCENTILE, path)):
                 named.update(read_percentiles(match[1].replace("_", "."), self.given.units, path))
+                paths.append(path)  # Some results have a p99 of their own.
         paths = tuple(dict.fromkeys([*self.aim.paths, *paths]))
         return self._replace(aim=self.aim._replace(paths=paths, percentiles=tuple(sorted(named))))
 

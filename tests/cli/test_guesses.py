@@ -100,3 +100,7 @@ def test_other_spellings_are_not_listed():
 
 def test_the_version():
     assert qcalc("-V").out == qcalc("--version").out
+
+
+def test_a_result_with_its_own_p99_explains_it():
+    assert "ln(1 / 0.01)" in qcalc("dist exp:1 --require p99<9 --explain").out
