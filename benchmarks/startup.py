@@ -1,7 +1,7 @@
 """Start-up and long tables
 
 The start-up of `qcalc size-trunks --load 12 --get trunks` is compared with that of a Typer program
-with two empty commands.
+with two empty commands. qcalc does not import Typer for such a plain command line.
 
 Each table is a CSV of 50,000 loads from 50 to 100 erlangs. Its peer is a plain Python loop that
 runs the Erlang B recursion to 100 trunks for each load, and prints four numbers.

@@ -104,7 +104,7 @@ def _result_name(command: Command) -> str:
 def _result_class(command: Command, amounts: _Written) -> str:
     """A class for editors alone. Other measures still pass, through `Result.__getattr__`."""
     seen: dict[Measure, list[object]] = {}
-    taken = {*dir(Result), *Result.__dataclass_fields__}
+    taken = {*dir(Result), *inspect.signature(Result).parameters}
     for values in _answers(command, amounts):
         for name, value in values.items():
             is_attribute = name.isidentifier() and not iskeyword(name) and name not in taken

@@ -114,10 +114,6 @@ class Result(core.Result):
 
     _form = OutputSettings()
 
-    def __setattr__(self, name: str, value: object) -> None:
-        # A frozen dataclass lets a subclass set any name that is not a field, such as a measure's.
-        raise AttributeError("a result cannot be changed")
-
     def __contains__(self, path: object) -> bool:
         return isinstance(path, str) and bool(self.search(path))
 

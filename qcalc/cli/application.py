@@ -1,14 +1,7 @@
-"""The command line, parsed by Typer. A command's module is imported only when it is run.
-
-Typer reads a function's signature, so one is made from the declared options. Everything arrives as
-text, since an option's kind reads it with the problem's units.
-"""
+"""From a command line to what it asks for. A command's module is imported only when it is run."""
 
 from collections.abc import Mapping, Sequence
-from inspect import Parameter, Signature
 from typing import Any
-
-import typer
 
 from qcalc import commands
 from qcalc.cli.streams import show
@@ -21,63 +14,42 @@ from qcalc.core.version import __version__
 from qcalc.options.keywords import aliases_among
 from qcalc.options.questions import all_options
 
-_Declared = tuple[object, Any]
-"""A parameter's type, and its `typer.Option` or `typer.Argument`."""
 
+def _plainly_parsed(command: Command, arguments: Sequence[str]) -> dict[Option[Any], Any] | None:
+    """What Typer would give for known flags, each with its value. None for anything else.
 
-def _flag(*flags: str) -> _Declared:
-    return bool, typer.Option(False, *flags)
-
-
-def _declared(option: Option[Any]) -> _Declared:
-    if option.positional and option.kind.repeatable:
-        return list[str], typer.Argument(None)
-    if option.positional:
-        return str, typer.Argument(None)
-    if isinstance(option.kind, Flag):
-        return _flag(*option.flags)
-    return list[str], typer.Option(None, *option.flags)
-
-
-def _parse(program: str, declared: Sequence[_Declared], arguments: Sequence[str]) -> list[Any]:
-    """The value of each parameter, in order."""
-    names = [f"value_{place}" for place in range(len(declared))]
-
-    def collect(**values: Any) -> list[Any]:
-        return [values[name] for name in names]
-
-    collect.__annotations__ = {name: kind for name, (kind, _) in zip(names, declared, strict=True)}
-    collect.__signature__ = Signature(  # type: ignore[attr-defined]
-        [
-            Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-            for name, (kind, default) in zip(names, declared, strict=True)
-        ]
-    )
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.command(add_help_option=False)(collect)
-    try:
-        values: list[Any] | int = app(list(arguments), program, standalone_mode=False)
-    except typer.TyperException as error:
-        raise InputError(f"{error.format_message().rstrip('.')}. See '{program} --help'.") from None
-    if isinstance(values, int):  # Typer returns an exit status after Ctrl-C.
-        raise KeyboardInterrupt
-    return values
-
-
-def _flags_in(arguments: Sequence[str]) -> set[str]:
-    return {word.partition("=")[0] for word in arguments if word.startswith("-")}
-
-
-def _in_use(options: Sequence[Option[Any]], arguments: Sequence[str]) -> list[Option[Any]]:
-    """The options to declare to Typer. Each costs start-up time, so only those typed are."""
-    typed = _flags_in(arguments) | {word[:2] for word in arguments}
-    return [option for option in options if option.positional or typed.intersection(option.flags)]
+    Importing Typer takes longer than the whole of most answers.
+    """
+    options = all_options(command)
+    by_flag = {each: option for option in options if not option.positional for each in option.flags}
+    argument = next((option for option in options if option.positional), None)
+    typed: dict[Option[Any], Any] = {}
+    words = iter(arguments)
+    for word in words:
+        name, equals, attached = word.partition("=")
+        option = by_flag.get(name if name.startswith("--") else word)
+        if option and isinstance(option.kind, Flag):
+            if equals:
+                return None
+            typed[option] = True
+        elif option and (value := attached if equals else next(words, None)) is not None:
+            typed.setdefault(option, []).append(value)
+        elif word.startswith("-") or not argument:
+            return None
+        elif argument.kind.repeatable:
+            typed.setdefault(argument, []).append(word)
+        elif argument in typed:
+            return None
+        else:
+            typed[argument] = word
+    return {option: typed[option] for option in options if option in typed}
 
 
 def _respelled(command: Command, arguments: Sequence[str]) -> tuple[Sequence[str], dict[str, str]]:
     """The arguments without other spellings, and the word that was typed for each such option."""
     known = {each for option in all_options(command) for each in option.flags}
-    if _flags_in(arguments) <= known - {"--solve", "--sweep", "--set"}:
+    flags = {word.partition("=")[0] for word in arguments if word.startswith("-")}
+    if flags <= known - {"--solve", "--sweep", "--set"}:
         return arguments, {}
     from qcalc.cli.guesses import respelled
 
@@ -86,23 +58,16 @@ def _respelled(command: Command, arguments: Sequence[str]) -> tuple[Sequence[str
 
 def _read(command: Command, arguments: Sequence[str]) -> tuple[dict[Option[Any], object], str]:
     """The raw value of each option, and the flag that asks for help, if there is one."""
-    options = _in_use(all_options(command), arguments)
-    takes_the_rest = any(option.positional and option.kind.repeatable for option in options)
-    declared = [*map(_declared, options), _flag("--help"), _flag("-h")]
-    declared += [] if takes_the_rest else [(list[str], typer.Argument(None))]
-    values = _parse(f"qcalc {command.name}", declared, arguments)
-    in_full, in_brief, *stray = values[len(options) :]
-    if in_full or in_brief:
-        return {}, "--help" if in_full else "-h"
-    if any(stray):
-        from qcalc.cli.guesses import stray_values
+    if (typed := _plainly_parsed(command, arguments)) is not None:
+        return _once_each(typed), ""
+    from qcalc.cli import parsing
 
-        raise stray_values(command, stray[0])
-    return _once_each(dict(zip(options, values, strict=False))), ""
+    typed, help_flag = parsing.of_command(command, arguments)
+    return _once_each(typed), help_flag
 
 
-def _once_each(parsed: Mapping[Option[Any], Any]) -> dict[Option[Any], object]:
-    written = {option: value for option, value in parsed.items() if value not in (None, False, [])}
+def _once_each(typed: Mapping[Option[Any], Any]) -> dict[Option[Any], object]:
+    written = dict(typed)
     for option, value in written.items():
         if isinstance(value, list) and not option.kind.repeatable:
             if len(set(value)) > 1:
@@ -132,14 +97,9 @@ def written_on(command: Command, arguments: Sequence[str]) -> dict[Option[Any], 
 
 
 def _program_output(arguments: Sequence[str]) -> str:
-    declared = [
-        (list[str], typer.Argument(None)),
-        _flag("--version", "-V"),
-        (str, typer.Option(None, "--completion")),
-        _flag("--help"),
-        _flag("-h"),
-    ]
-    _, version, shell, in_full, _ = _parse("qcalc", declared, arguments)
+    from qcalc.cli import parsing
+
+    version, shell, in_full = parsing.of_program(arguments)
     if version:
         return f"qcalc {__version__}\n"
     from qcalc.cli import completions, help_text

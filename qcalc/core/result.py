@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -92,28 +91,54 @@ class Outcome(NamedTuple):
 _UNASKED = Outcome()
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """An answer. `api.results.Result` extends it with the methods that Python callers use."""
+    """An answer. `api.results.Result` extends it with the methods that Python callers use.
+
+    It is not a dataclass, because that module is slow to import.
+    """
 
     method: str
     values: Mapping[str, Value]
     """Plain floats, ints and text by Measure, the answer first. None is undefined."""
     words: Words
-    approximate: Sequence[str] = ()
-    warnings: Sequence[str] = ()
-    notes: Sequence[str] = ()
+    approximate: Sequence[str]
+    warnings: Sequence[str]
+    notes: Sequence[str]
     """Sentences on how the input was read or what the answer means."""
-    inputs: Mapping[str, Value] = field(default_factory=dict)
+    inputs: Mapping[str, Value]
     """A model lists here what it derived from the options; the options are added for it."""
-    outcome: Outcome = _UNASKED
-    measured_error: MeasuredError | None = None
+    outcome: Outcome
+    measured_error: MeasuredError | None
     """What the approximate values rest on and how far out that has been, for a verdict to quote."""
-    at_worst: Mapping[str, Measure] = field(default_factory=dict)
+    at_worst: Mapping[str, Measure]
     """For a figure that leaves out chance, the measure on which an upper limit is judged."""
 
+    def __init__(
+        self,
+        method: str,
+        values: Mapping[str, Value],
+        words: Words,
+        approximate: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+        notes: Sequence[str] = (),
+        inputs: Mapping[str, Value] | None = None,
+        outcome: Outcome = _UNASKED,
+        measured_error: MeasuredError | None = None,
+        at_worst: Mapping[str, Measure] | None = None,
+    ) -> None:
+        own = vars(self)
+        own.update(method=method, values=values, words=words, approximate=approximate)
+        own.update(warnings=warnings, notes=notes, inputs=inputs or {}, outcome=outcome)
+        own.update(measured_error=measured_error, at_worst=at_worst or {})
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a result cannot be changed")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a result cannot be changed")
+
     def replace(self, **changes: Any) -> Result:
-        """A changed copy, several times faster than dataclasses.replace, for long sweeps."""
+        """A changed copy."""
         twin = object.__new__(Result)
         object.__setattr__(twin, "__dict__", self.__dict__ | changes)
         return twin

@@ -1,8 +1,12 @@
 """Parsing the command line. CI runs these on the pinned Typer and on the newest."""
 
+import random
+
 import pytest
 
-from qcalc import __version__
+from qcalc import __version__, commands
+from qcalc.cli import application, parsing
+from qcalc.options.questions import all_options
 from tests.support import qcalc, refusal
 
 
@@ -34,3 +38,17 @@ def test_every_spelling_of_an_option(servers):
 )
 def test_usage_errors(line, said):
     assert said in refusal(line)
+
+
+@pytest.mark.parametrize("name", ["erlang-b", "fit", "network", "queue"])
+def test_a_plain_line_is_read_as_typer_reads_it(name):
+    command, draw, plain = commands.load(name), random.Random(1), 0
+    flags = [flag for option in all_options(command) for flag in option.flags]
+    for _ in range(40):
+        pairs = ([draw.choice(flags), draw.choice(["1", "", "-3", "--json"])] for _ in range(3))
+        words = [word for pair in pairs for word in pair[: draw.choice([1, 2, 2, 2])]]
+        words[:0] = draw.choice([[], [], ["a"], ["a", "b"], ["--"], ["--get=a=b"], ["--all="]])
+        if (typed := application._plainly_parsed(command, words)) is not None:
+            plain += 1
+            assert [*typed.items()] == [*parsing.of_command(command, words)[0].items()], words
+    assert plain >= 5
