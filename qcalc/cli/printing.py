@@ -11,6 +11,7 @@ from qcalc.cli.streams import show, show_on_stderr, tell
 from qcalc.core.errors import InputError
 from qcalc.core.figures import Style
 from qcalc.core.options import Given
+from qcalc.core.paths import flatten
 from qcalc.core.result import Document, Result
 from qcalc.core.series import Series
 from qcalc.core.units import Units
@@ -188,7 +189,7 @@ class Printer:
         if self.format == "json":
             return export.as_json(picks[0] if single else picks)
         if self.format == "csv":
-            return export.as_csv([export.flatten(pick) for pick in picks])
+            return export.as_csv([flatten(pick) for pick in picks])
         return "".join(export.as_line(pick[name] for name in self.names) for pick in picks)
 
     def _working(self, result: Result | None, style: Style) -> dict[str, object]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qcalc.core import measures
@@ -29,6 +30,7 @@ _SYMBOLS = {
     "mu": measures.SERVICE_RATE,
 }
 _MOST_SUGGESTED = 2000
+BRANCHES = frozenset([dict, list, tuple])
 
 
 class Found(NamedTuple):
@@ -66,6 +68,27 @@ def leaves(node: object, measure: Measure = _UNNAMED, path: str = "") -> Iterato
             yield from leaves(child.value, child.measure, child.path)
         else:
             yield child
+
+
+@lru_cache(maxsize=256)
+def _prefixed(prefix: str, *keys: object) -> list[str]:
+    """Cached, since every row of a table has the same paths."""
+    return [f"{prefix}{key}" for key in keys]
+
+
+def flatten(tree: Any, prefix: str = "") -> dict[str, Any]:
+    """Every single value of a tree, by its path."""
+    keys, values = (tree, tree.values()) if isinstance(tree, dict) else (range(len(tree)), tree)
+    pairs = zip(_prefixed(prefix, *keys), values, strict=True)
+    if BRANCHES.isdisjoint(map(type, values)):
+        return dict(pairs)
+    record = {}
+    for path, value in pairs:
+        if type(value) in BRANCHES:
+            record.update(flatten(value, path + "."))
+        else:
+            record[path] = value
+    return record
 
 
 def _step(parent: Found, name: str) -> list[Found]:

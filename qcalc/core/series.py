@@ -12,7 +12,7 @@ from qcalc.core.units import Units
 class Row(NamedTuple):
     """One point of a sweep or one line of a batch. `labels` are its varied inputs and columns.
 
-    One that a command's shortcut answered has `values` in place of a result.
+    One that a command's shortcut answered has `values`, by path, in place of a result.
     """
 
     labels: Mapping[str, Value]

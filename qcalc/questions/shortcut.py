@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from qcalc.core.errors import QcalcError
 from qcalc.core.measures import Values
 from qcalc.core.options import Given
+from qcalc.core.paths import BRANCHES, flatten
 from qcalc.core.series import Row
 from qcalc.questions.asking import Question
 from qcalc.questions.problem import Problem, Variable
@@ -28,6 +29,8 @@ def by_shortcut(
         for labels, point in points:
             inputs.update(zip(options, point, strict=True))
             values = shortcut.values(given)
+            if not BRANCHES.isdisjoint(map(type, values.values())):
+                values = flatten(values)  # At once, so that the rows take less memory.
             if wanted and not values.keys() >= wanted:
                 return []
             rows.append(Row(labels, None, None, None, values))

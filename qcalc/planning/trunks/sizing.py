@@ -52,6 +52,9 @@ class LossSystem(NamedTuple):
     extras: Extras = NO_EXTRAS
     measure: Measure = measures.BLOCKING
 
+    def __hash__(self) -> int:
+        return hash(self.target.as_integer_ratio())  # A Fraction's own hash is slow.
+
     def fewest(self, load: Fraction) -> int:
         return erlang_b.fewest_trunks(load, self.target, self.retry)
 

@@ -5,13 +5,13 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from qcalc.core import exact, paths
 from qcalc.core.measures import CONFIDENCE, TIME_POWERS, Measure
+from qcalc.core.paths import BRANCHES, flatten
 from qcalc.core.quantities import SECONDS
 from qcalc.core.result import Result
 from qcalc.core.series import Row, Series
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from qcalc.core.verdicts import Verdict
 
 _Record = dict[str, Any]
-_BRANCHES = frozenset([dict, list, tuple])
 _PLAIN_NUMBER = r"-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,2}|\.[0-9]{4,20})?"  # 1.234 may be 1234.
 _PLAIN = (int, str, bool, type(None))
 
@@ -131,7 +130,7 @@ class Exporter:
         """A tree as one level, keyed by path."""
         if self.time_unit != "s":
             return flatten(self.plain(values))
-        return values if _BRANCHES.isdisjoint(map(type, values.values())) else flatten(values)
+        return values if BRANCHES.isdisjoint(map(type, values.values())) else flatten(values)
 
     def records(self, result: Result) -> list[Mapping[str, Any]]:
         """The CSV rows of a result: its records if it has any, else one row for all of it."""
@@ -181,7 +180,7 @@ class Exporter:
             return {"error": str(row.error)}
         if names:
             return flatten(self.picked_in(row, names))
-        return self.record(row.result) if row.result else self.flat(row.values)
+        return self.record(row.result) if row.result else row.values
 
     def series_records(self, series: Series, names: Sequence[str] = ()) -> list[_Record]:
         """The CSV rows of a sweep or a batch: each row's labels, then its result or error."""
@@ -206,7 +205,7 @@ def _are_flat(rows: Sequence[Any]) -> bool:
     """Whether every row is a dict of scalars. Built-in iterators keep the scan fast."""
     if set(map(type, rows)) != {dict}:
         return False
-    return _BRANCHES.isdisjoint(map(type, chain.from_iterable(map(dict.values, rows))))
+    return BRANCHES.isdisjoint(map(type, chain.from_iterable(map(dict.values, rows))))
 
 
 def typed(cells: list[Any]) -> list[Any]:
@@ -219,27 +218,6 @@ def typed(cells: list[Any]) -> list[Any]:
     if not all(isinstance(cell, str) and re.fullmatch(_PLAIN_NUMBER, cell) for cell in filled):
         return cells
     return [(float(cell) if "." in cell else int(cell)) if cell else None for cell in cells]
-
-
-@lru_cache(maxsize=256)
-def _prefixed(prefix: str, *keys: object) -> list[str]:
-    """Cached, since every row of a table has the same paths."""
-    return [f"{prefix}{key}" for key in keys]
-
-
-def flatten(tree: Any, prefix: str = "") -> _Record:
-    """A tree of values as one CSV row."""
-    keys, values = (tree, tree.values()) if isinstance(tree, dict) else (range(len(tree)), tree)
-    pairs = zip(_prefixed(prefix, *keys), values, strict=True)
-    if _BRANCHES.isdisjoint(map(type, values)):
-        return dict(pairs)
-    record = {}
-    for path, value in pairs:
-        if type(value) in _BRANCHES:
-            record.update(flatten(value, path + "."))
-        else:
-            record[path] = value
-    return record
 
 
 def as_json(document: object) -> str:
@@ -279,6 +257,13 @@ def _values_of(name: str, records: Sequence[Mapping[str, Any]]) -> list[Any]:
     return values
 
 
+def _repeats_as_text(values: list[Any]) -> Iterable[Any]:
+    """A column that repeats a few floats, with each written only once. Writing a float is slow."""
+    if values[0] not in values[1:9] or set(map(type, values)) != {float} or 0 in values:
+        return values
+    return map({value: repr(value) for value in set(values)}.__getitem__, values)
+
+
 def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
     """CSV text with a header; `error`, if any row has one, is the last column."""
     import csv
@@ -291,7 +276,7 @@ def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
     writer.writerow(map(inert, header))
     if all(plain):  # Nearly twice as fast as the writer, which inspects every character.
         line = ",".join(["%s"] * len(header)) + "\n"
-        text.writelines(map(line.__mod__, zip(*columns, strict=True)))
+        text.writelines(map(line.__mod__, zip(*map(_repeats_as_text, columns), strict=True)))
     else:
         cells = (each if ok else map(_cell, each) for each, ok in zip(columns, plain, strict=True))
         writer.writerows(zip(*cells, strict=True))
