@@ -4,11 +4,13 @@ Three solves of `fleet`, with `--service lognormal:p50=20ms,p99=300ms`, are time
 0.2.0 from the git history.
 
 For the accuracy, M/M/c queues of 2 to 32 servers are solved with `--method simulate`, and the
-exact formula gives the true `response_p99` at each answer. The limit is close to the p99 at 70% to
-95% busy, where a solve is hardest to decide.
+exact formula gives the true `response_p99` at each answer. The limit is within 3% of the p99 at
+70% to 95% busy, where a solve is hard to decide. It is at least 5% above the p99 of the service
+time. Closer than that, a solve may need `--customers` to find any answer.
 """
 
 import json
+import math
 import random
 import subprocess
 import tempfile
@@ -54,13 +56,21 @@ def _speed() -> Iterator[Figure]:
             yield Figure(what, figures, "at least 2.5", ratio >= 2.5)
 
 
-def _accuracy() -> Iterator[Figure]:
-    draw, wrong, extra, unused = random.Random(1), [], [], []
-    for seed in range(1, _QUEUES + 1):
+def _hard_case(draw: random.Random) -> tuple[int, float, float]:
+    """Servers, an arrival rate, and a limit close to their p99."""
+    while True:
         servers = draw.randint(2, 32)
         rate = round(servers * draw.uniform(0.7, 0.95), 3)
         p99 = qcalc.queue("M/M/c", servers=servers, arrival_rate=rate, mu=1).response_p99
-        asked = {"mu": 1, "require": f"response_p99 < {p99 * draw.uniform(0.97, 1.03):.4f}"}
+        if (limit := p99 * draw.uniform(0.97, 1.03)) > 1.05 * math.log(100):
+            return servers, rate, limit
+
+
+def _accuracy() -> Iterator[Figure]:
+    draw, wrong, extra, unused = random.Random(1), [], [], []
+    for seed in range(1, _QUEUES + 1):
+        servers, rate, limit = _hard_case(draw)
+        asked = {"mu": 1, "require": f"response_p99 < {limit:.4f}"}
         for inputs in (
             {"arrival_rate": rate, "solve": "servers"},
             {"servers": servers, "solve": "arrival_rate"},
