@@ -215,3 +215,9 @@ def test_a_simulated_solve_for_a_rate_ends_just_on_the_safe_side():
     line = "queue M/M/4 --mu 1 --solve arrival-rate --require 'response_p99 < 6'"
     exact, found = (answer(line + more)["solved"] for more in ("", " --method simulate"))
     assert 0.95 < found["arrival_rate"] / exact["arrival_rate"] < 1
+
+
+def test_a_lucky_trial_does_not_decide_a_solve():
+    line = "queue M/M/c --lambda 23.499 --mu 1 --solve servers --require 'response_p99 < 5.4063'"
+    # With this seed, a short run passes 25 servers.
+    assert answer(f"{line} --method simulate --seed 35")["solved"] == answer(line)["solved"]

@@ -30,7 +30,7 @@ USUAL_PRECISION = Fraction(3, 100)
 _LOOSE = "is not pinned down"
 
 _LEAST_GROWTH, _MOST_GROWTH, _MARGIN = 1.25, 10, 1.1
-_GROWTH_IN_DOUBT, _GROWTH_OF_A_CONFIRMATION = 3, 2
+_GROWTH_IN_DOUBT = 3
 # About two seconds of work for each kernel.
 _QUICK_FIFO_VISITS, _QUICK_VISITS = 3 * 10**7, 10**7
 _TRIALS_A_RUN = 3  # The trial runs of a solve are shorter still.
@@ -130,9 +130,8 @@ class StoppingRule:
         if headline is None:
             lone = self.experiment.arrays.scenario.lone
             return _widths(result, _usual_targets(result, lone)), []
-        # The answer of a solve is its input, so the other figures may keep wider intervals.
-        shown = () if aim.searching or aim.solving else headline
-        return _widths(result, aim.paths), _widths(result, shown)
+        # A search favours a lucky trial. Only a longer run, as the headline needs, undoes that.
+        return _widths(result, aim.paths), _widths(result, () if aim.searching else headline)
 
     def _quick_size(self) -> float:
         """The size, in customers or replications, of a run that takes a couple of seconds."""
@@ -209,9 +208,7 @@ class StoppingRule:
                 sizes.append(_GROWTH_IN_DOUBT * size)
         if max(sizes) <= size:
             return 0
-        is_confirming = aim.solving and not aim.searching and size >= quick / _MOST_GROWTH
-        growth = _GROWTH_OF_A_CONFIRMATION if is_confirming else _MOST_GROWTH
-        return min(max(*sizes, _LEAST_GROWTH * size), growth * size, most)
+        return min(max(*sizes, _LEAST_GROWTH * size), _MOST_GROWTH * size, most)
 
     def with_shortfall(self, result: Result) -> Result:
         """A result that says how far the run got, if it stopped short of its precision."""
