@@ -12,8 +12,9 @@ from pathlib import Path
 from statistics import fmean
 
 import qcalc
-from benchmarks.harness import QCALC, Figure, listed
+from benchmarks.harness import QCALC, Figure
 from benchmarks.logs import usage
+from qcalc.core.errors import listing
 
 _DAY = Path(__file__).resolve().parent.parent / "examples" / "traffic.csv"
 _MEAN_RATE, _SEEDS = 4.6385, 200
@@ -65,10 +66,10 @@ def _coverage() -> Iterator[Figure]:
         passed.append(fmean(run["confidence.on_time.low"] >= limit for run in runs))
     for name, shares in covered.items():
         what = f"Coverage of `{name}`, 4 and 10 replications"
-        yield Figure(what, listed(f"{each:.1%}" for each in shares))
+        yield Figure(what, listing(f"{each:.1%}" for each in shares))
     yield Figure(
         "Gates that wrongly pass, 4 and 10 replications",
-        listed(f"{each:.1%}" for each in passed),
+        listing(f"{each:.1%}" for each in passed),
         "at most 2.5%",
         max(passed) <= 0.025,
     )

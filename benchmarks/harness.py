@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean, quantiles
 from typing import NamedTuple
@@ -37,12 +37,6 @@ class Figure(NamedTuple):
 def share(outcomes: Sequence[float]) -> str:
     """How many of some outcomes are true, as text."""
     return f"{sum(outcomes):.0f} of {len(outcomes)} ({sum(outcomes) / len(outcomes):.1%})"
-
-
-def listed(items: Iterable[str]) -> str:
-    """Two or more items as text, such as "a, b and c"."""
-    *others, last = items
-    return f"{', '.join(others)} and {last}"
 
 
 def across(what: str, measured: str, target: str, cases: Mapping[str, bool]) -> Figure:

@@ -13,7 +13,8 @@ from itertools import product
 
 from mpmath import mp
 
-from benchmarks.harness import Figure, across, listed
+from benchmarks.harness import Figure, across
+from qcalc.core.errors import listing
 from qcalc.distributions.deterministic import Deterministic
 from qcalc.distributions.exponential import Exponential, Hyperexponential
 from qcalc.distributions.gamma import Gamma
@@ -108,7 +109,7 @@ def measure() -> Iterator[Figure]:
         "M/G/1/K": list(_general_finite()),
     }
     yield across(
-        f"Worst error in {sum(map(len, errors.values()))} cases of {listed(errors)}",
+        f"Worst error in {sum(map(len, errors.values()))} cases of {listing(errors)}",
         f"{max(map(max, errors.values())):.1e}",
         f"{_TARGET:g}",
         {name: max(found) <= _TARGET for name, found in errors.items()},

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 import qcalc
-from benchmarks.harness import Figure, listed, share
+from benchmarks.harness import Figure, share
 from benchmarks.peers.line_simulator import Time, draw, replayed_p99
 from benchmarks.peers.workloads import Workload, mean_of
+from qcalc.core.errors import listing
 
 _ROWS, _REPLAYS = 50_000, 100
 _LENGTHS, _LOGS = (50, 200, 1500, 5000, 20_000), 60
@@ -84,13 +85,13 @@ def short() -> Iterator[Figure]:
         over.append(min(right))
     yield Figure(
         "Short logs: tight limits that pass",
-        listed(f"{each:.0%}" for each in under),
+        listing(f"{each:.0%}" for each in under),
         "at most 15%",
         max(under) <= 0.15,
     )
     yield Figure(
         "Short logs: limits of twice the true value that pass",
-        listed(f"{each:.0%}" for each in over),
+        listing(f"{each:.0%}" for each in over),
         f"at least 75% at {_LENGTHS[-1]:,} rows",
         over[-1] >= 0.75,
     )

@@ -140,7 +140,7 @@ class Result(core.Result):
         """The assumptions and the working, formula by formula."""
         from qcalc.report.text import explanation
 
-        return _Text(_text(explanation.sections(self, self._style._replace(fitted=False))))
+        return _Text(_text(explanation.sections(self, self._style)))
 
     def plot(self, chart: str | None = None, *, ax: Axes | Iterable[Axes] | None = None) -> Figure:
         """One of the model's charts, by default the first, in a new figure or in `ax`."""

@@ -197,7 +197,7 @@ class Printer:
             return {}
         from qcalc.report.text import explanation
 
-        return {"working": explanation.as_data(result, style._replace(fitted=False))}
+        return {"working": explanation.as_data(result, style)}
 
     def _explained(self, result: Result, style: Style, of: str = "") -> list[Section]:
         if not self.explain:
@@ -206,7 +206,7 @@ class Printer:
         from qcalc.report.text.blocks import Paragraph
 
         lead = [Paragraph(f"The working below is that of {of}.")] if of else []
-        return [lead, *explanation.sections(result, style._replace(fitted=False))]
+        return [lead, *explanation.sections(result, style)]
 
     def _with_plot_and_files(
         self, text: str, subject: Result | Series, style: Style, warnings: Sequence[str]

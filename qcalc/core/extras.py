@@ -39,12 +39,6 @@ PERCENTILES = Option(
 )
 
 
-def share_beyond(percent: Fraction) -> float:
-    """The share of times above a percentile, rounded only once."""
-    top, bottom = percent.as_integer_ratio()
-    return (100 * bottom - top) / (100 * bottom)
-
-
 class Count(Protocol):
     """The distribution of a whole number from zero up."""
 
@@ -97,7 +91,7 @@ class Extras(NamedTuple):
         The share is passed, not its complement, so that p99.9999 loses no digits.
         """
         return {
-            measures.percentile(of, percent): exceeded_by(share_beyond(percent))
+            measures.percentile(of, percent): exceeded_by(measures.share_beyond(percent))
             for percent in self.percentiles
         }
 

@@ -73,6 +73,12 @@ def text(name: str, label: str) -> Measure:
     return Measure(name, label, "", Dimension.TEXT)
 
 
+def share_beyond(percent: Fraction) -> float:
+    """The share of times above a percentile, rounded only once."""
+    top, bottom = percent.as_integer_ratio()
+    return (100 * bottom - top) / (100 * bottom)
+
+
 @cache
 def percentile(of: str, percent: Fraction) -> Measure:
     """The measure for a percentile of a time; `of` may be empty.
@@ -85,7 +91,7 @@ def percentile(of: str, percent: Fraction) -> Measure:
     label = f"{of.capitalize()} p{figure}".lstrip()
     symbol = {"wait": "Wq", "response": "W"}.get(of, "t")
     measure = Measure(name, label, f"{symbol}[{figure}%]", Dimension.TIME)
-    measure.percentile_of, measure.share_beyond = of, float(1 - percent / 100)
+    measure.percentile_of, measure.share_beyond = of, share_beyond(percent)
     return measure
 
 

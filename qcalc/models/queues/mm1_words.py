@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from qcalc.core import measures
-from qcalc.core.extras import NO_EXTRAS, Extras, share_beyond
+from qcalc.core.extras import NO_EXTRAS, Extras
 from qcalc.core.result import Result
 from qcalc.core.working import Line
 from qcalc.models.queues import station_words as shared
@@ -40,7 +40,7 @@ def mm1_result(load: Fraction, service_time: Fraction, extras: Extras = NO_EXTRA
 def _lines(load: Fraction, extras: Extras) -> tuple[Line, ...]:
     tails = []
     for percent in extras.percentiles:
-        share = f"{share_beyond(percent):.12g}"
+        share = f"{measures.share_beyond(percent):.12g}"
         wait = f"max(0, {{mean_response}} × ln({{utilization}} / {share}))" if load else "0"
         tails += [
             (measures.percentile("wait", percent), wait),

@@ -70,7 +70,7 @@ def _lines(load: Fraction, servers: int, extras: Extras) -> tuple[Line, ...]:
         tail = "e^(−t/S) + Pw·(e^(−t/S) − e^(−t/Wd)) / (c − A − 1)"
     tails: list[Line] = []
     for percent in extras.percentiles:
-        share = f"{float(1 - percent / 100):.12g}"
+        share = f"{measures.share_beyond(percent):.12g}"
         wait = f"{{mean_wait_if_delayed}} × ln(max(1, {{p_wait}} / {share}))"
         tails += [
             (measures.percentile("wait", percent), wait),

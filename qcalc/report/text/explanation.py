@@ -7,9 +7,8 @@ from itertools import combinations
 from typing import Any, NamedTuple, cast
 
 from qcalc.core import exact
-from qcalc.core.extras import share_beyond
 from qcalc.core.figures import SMALLEST_PERCENTAGE, Style, figure, is_ratio, percentage
-from qcalc.core.measures import TIME_POWERS, Dimension, Measure
+from qcalc.core.measures import TIME_POWERS, Dimension, Measure, share_beyond
 from qcalc.core.result import Result
 from qcalc.core.verdicts import Solution, Verdict
 from qcalc.core.working import Balance, Step
@@ -266,6 +265,7 @@ def _solution_section(solution: Solution, verdicts: Sequence[Verdict], style: St
 
 def sections(result: Result, style: Style) -> list[Section]:
     """The assumptions, the working and, after a solve, the values on each side of the solution."""
+    style = style._replace(fitted=False)  # The arithmetic needs every digit.
     working = work_out(result, style)
     lines = working.steps
     assumed = [Paragraph(sentence, lead="  - ") for sentence in working.assumptions]
@@ -287,6 +287,7 @@ def sections(result: Result, style: Style) -> list[Section]:
 
 def as_data(result: Result, style: Style) -> dict[str, object]:
     """The working as JSON holds it."""
+    style = style._replace(fitted=False)  # The arithmetic needs every digit.
     working = work_out(result, style)
     steps = [
         {

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from qcalc.core.measures import share_beyond
 from qcalc.simulation.kernels.layout import Records
 from qcalc.simulation.statistics.histogram import Bins
 from qcalc.simulation.statistics.intervals import Estimate, Estimator
@@ -59,7 +60,7 @@ class PercentileEstimator:
             return Estimate(value, error=0.0 if uniform else math.inf)
         # Entry n is the chance of lying in bin n or above.
         least, most = self._beyond
-        share = float(1 - percent / 100)
+        share = share_beyond(percent)
         doubtful = np.flatnonzero(least <= share)[0]
         possible = np.flatnonzero(most > share)[-1]
         low = float(self._starts[doubtful - 1]) if doubtful else 0.0
